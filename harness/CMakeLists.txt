@@ -1,0 +1,4 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+
+add_subdirectory(cli)

@@ -1,0 +1,7 @@
+add_executable(qqc main.cc command.cc)
+target_compile_options(qqc PRIVATE ${QQC_WARNINGS})
+target_compile_definitions(qqc PRIVATE QQC_VERSION="${PROJECT_VERSION}")
+target_link_libraries(qqc PRIVATE qqc_checkers absl::time CLI11::CLI11 nlohmann_json::nlohmann_json)
+# Parsing options is not worth optimizing, and CLI11 is slow to compile.
+target_compile_options(qqc PRIVATE -O0)
+set_target_properties(qqc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
