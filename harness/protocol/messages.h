@@ -1,0 +1,158 @@
+// How the `qqc` command talks to a target binary.
+//
+// It runs `BINARY --qqc-request=JSON` with a pipe as descriptor 3, and reads one event from each
+// line. The last event is Done or Error. If the pipe closes without one, the process has died.
+// Standard output and error carry only what the code under test prints. SIGINT and SIGTERM make it
+// finish promptly, with Done. Without that flag the binary is a plain libFuzzer binary.
+#ifndef QQC_HARNESS_PROTOCOL_MESSAGES_H_
+#define QQC_HARNESS_PROTOCOL_MESSAGES_H_
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "harness/protocol/counterexample.h"
+#include "harness/protocol/history_sample.h"
+#include "harness/protocol/trace.h"
+
+namespace qqc::internal {
+
+inline constexpr std::string_view kRequestFlag = "--qqc-request=";
+inline constexpr int kEventDescriptor = 3;
+
+enum class Job : uint8_t {
+  kDescribe,  // A TargetInfo for each target in the binary.
+  kFuzz,     // Progress a few times a second and at the end; a Finding for each new or smaller one.
+  kExplore,  // Progress, Findings, then Explored.
+  kReplay,   // Replayed, for `file`.
+  kMinimize,  // A Finding, if `file` still fails; else Replayed.
+  kRecover,   // A Finding of `recovered_kind` from `flight_file`, if it died inside an execution.
+  kStress,    // On real threads: Progress, and a Finding that has a history and no schedule.
+};
+
+struct Request {
+  Job job = Job::kDescribe;
+  std::string target;
+  double seconds = 0;  // The time budget, minimizing included; 0 for none, or replay's default.
+  uint64_t runs = 0;   // The most executions; 0 for no limit.
+  uint64_t seed = 1;
+
+  std::string condition;  // If set, the only claim, and the first violation ends the job.
+  std::string assume;
+  bool races = true;
+  std::vector<std::string> allowed_races;  // As for AllowRace in qqc.h.
+
+  // kFuzz. The binary refuses a strategy that it does not know, and lists those that it does.
+  std::string strategy;  // Empty for the portfolio.
+  uint32_t threads = 0;  // 0 lets it vary.
+  uint32_t ops = 0;
+  // libFuzzer's working inputs: read at the start and now and then, and added to. May be shared
+  // between processes, and files may vanish. If empty, they stay in memory.
+  std::string inputs_dir;
+  // A small file that the process maps, and in which it keeps the execution that is running.
+  std::string flight_file;
+  // By cause, the counterexamples that are stored and still fail. Only smaller ones are reported.
+  std::map<std::string, Size> known;
+
+  // kExplore.
+  uint32_t max_ops = 0;
+  uint32_t max_open = 0;
+  int32_t max_preemptions = -1;  // -1 for any number.
+  bool reduce = true;
+  bool keep_going = false;      // Count every violation, even with `condition`.
+  bool list_histories = false;  // Fill Explored::histories.
+
+  // kReplay and kMinimize.
+  std::string file;
+  bool verify = false;  // Only run the recorded schedule, and do not search.
+
+  // kRecover.
+  std::string recovered_kind;  // crash, hang or out-of-memory.
+  std::string recovered_reason;
+};
+
+struct ClaimInfo {
+  std::string property;
+  std::string assuming;
+  bool known_to_break = false;
+};
+
+struct TargetInfo {
+  std::string name;
+  std::string spec;  // A specification's name, or "test".
+  std::string summary;
+  std::vector<ClaimInfo> claims;
+};
+
+// Totals since the process began, except for `new_histories`.
+struct Progress {
+  uint64_t executions = 0;
+  uint64_t judged = 0;  // Those that satisfied `assume`.
+  uint64_t steps = 0;
+  double seconds = 0;
+  std::map<std::string, uint64_t> executions_by_strategy;
+  uint64_t features = 0;        // Of interleaving coverage. It grows while behaviour is new.
+  HistorySample new_histories;  // Since the last Progress. Merge them to count distinct ones.
+};
+
+struct Finding {
+  Trace trace;  // Minimized, as far as time allowed.
+  std::string strategy;
+  uint64_t executions = 0;  // Until it was first seen.
+  double seconds = 0;
+  double minimize_seconds = 0;
+};
+
+struct Explored {
+  bool complete = false;  // False if time, memory or a violation cut the search short.
+  std::string coverage;   // Exactly what was covered, in sentences.
+  uint64_t scenarios = 0;
+  uint64_t executions = 0;  // Complete ones.
+  uint64_t judged = 0;
+  uint64_t distinct_histories = 0;
+  std::map<std::string, uint64_t> violations;  // Executions, by cause.
+  // The distinct judged histories in bracket notation, with values numbered in order of addition.
+  std::vector<std::string> histories;
+};
+
+enum class ReplayOutcome : uint8_t {
+  kReproduced,    // The recorded schedule gives exactly what the file records.
+  kStillFailing,  // Something has changed, and the recorded scenario still fails.
+  kFixed,         // No schedule of the recorded scenario fails.
+  kUndecided,
+  kDiffers,  // Only with `verify`: anything but kReproduced.
+};
+
+struct Replayed {
+  ReplayOutcome outcome = ReplayOutcome::kUndecided;
+  std::string explanation;  // What was run and searched, in sentences.
+  Trace trace;              // The failing execution, or else what the file records, without steps.
+};
+
+// Something that the user should know, such as code that the scheduler cannot see.
+struct Warning {
+  std::string message;
+};
+
+// The request or the target is unusable (no scheduling points, does not repeat, ...): exit 2.
+struct Error {
+  std::string message;
+};
+
+struct Done {};
+
+using Event = std::variant<TargetInfo, Progress, Finding, Explored, Replayed, Warning, Error, Done>;
+
+// Each encoding is one line, without its line break.
+std::string EncodeRequest(const Request& request);
+absl::StatusOr<Request> DecodeRequest(std::string_view text);
+std::string EncodeEvent(const Event& event);
+absl::StatusOr<Event> DecodeEvent(std::string_view text);
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_PROTOCOL_MESSAGES_H_
