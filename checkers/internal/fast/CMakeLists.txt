@@ -1,0 +1,1 @@
+target_sources(qqc_checkers PRIVATE counter.cc fast.cc timeline.cc)

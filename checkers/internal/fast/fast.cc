@@ -1,0 +1,112 @@
+#include "checkers/internal/fast/fast.h"
+
+#include <algorithm>
+
+#include "absl/functional/function_ref.h"
+#include "checkers/internal/fast/counter.h"
+#include "checkers/internal/fast/outcome.h"
+#include "checkers/internal/fast/timeline.h"
+
+namespace qqc::internal {
+namespace {
+
+using FastChecker = absl::FunctionRef<Outcome(const Timeline&, const FastRequest&)>;
+
+// The number of events up to the last one that the culprits take part in.
+EventIndex EventsThrough(const Timeline& timeline, const std::vector<OperationId>& culprits) {
+  EventIndex last = 0;
+  for (const OperationId id : culprits) {
+    last = std::max(last, timeline.pending(id) ? timeline[id].call : timeline[id].ret);
+  }
+  return last + 1;
+}
+
+// Replaces `failure` by that of the shortest failing prefix. A prefix of a history that holds holds
+// too, so this is a binary search. It starts where the culprits end, which is seldom far off, with
+// steps that double. Only a return can make a prefix fail, so only those are tried.
+void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastChecker checker,
+                    CheckResult& failure) {
+  std::vector<bool> is_return;
+  for (const Operation& operation : timeline.history().operations) {
+    if (operation.pending()) continue;
+    if (operation.ret >= is_return.size()) is_return.resize(2 * size_t{operation.ret} + 1);
+    is_return[operation.ret] = true;
+  }
+  std::vector<EventIndex> ends = {0};
+  for (EventIndex event = 0; event < is_return.size(); ++event) {
+    if (is_return[event]) ends.push_back(event + 1);
+  }
+  const auto near_culprits = [&](const Timeline& where) {
+    const auto it =
+        std::lower_bound(ends.begin(), ends.end(), EventsThrough(where, failure.culprits));
+    return static_cast<size_t>(it - ends.begin());
+  };
+
+  FastRequest probe = request;
+  probe.wants_witness = false;
+  size_t holds = 0;
+  size_t fails = ends.size() - 1;
+  // Under qqc and qc, calls after the last return pay for nothing, and lin has no use for them.
+  size_t guess = near_culprits(timeline);
+  for (size_t step = 1; holds + 1 < fails;) {
+    const size_t tried = std::clamp(guess, holds + 1, fails - 1);
+    const Timeline prefix = timeline.Prefix(ends[tried]);
+    Outcome outcome = checker(prefix, probe);
+    if (!outcome || outcome->verdict == Verdict::kUndecided) {
+      failure.reason += " A shorter prefix may fail too: that was not decided.";
+      break;
+    }
+    if (outcome->verdict == Verdict::kYes) {
+      holds = tried;
+      guess = holds + std::min(step, (fails - holds) / 2);
+    } else {
+      failure = *std::move(outcome);
+      fails = tried;
+      guess = fails - std::min(step, (fails - holds) / 2);
+      if (holds == 0) guess = std::min(guess, near_culprits(prefix));
+    }
+    step *= 2;
+  }
+  failure.failing_prefix = ends[fails];
+}
+
+Outcome RunAndExplain(const Timeline& timeline, const FastRequest& request, FastChecker checker) {
+  Outcome outcome = checker(timeline, request);
+  if (!outcome || outcome->verdict != Verdict::kNo) return outcome;
+  if (!request.wants_reason) {
+    outcome->culprits.clear();
+    return outcome;
+  }
+  ShortenFailure(timeline, request, checker, *outcome);
+  std::vector<OperationId>& culprits = outcome->culprits;
+  std::sort(culprits.begin(), culprits.end());
+  culprits.erase(std::unique(culprits.begin(), culprits.end()), culprits.end());
+  return outcome;
+}
+
+Outcome TryCounter(const History& history, const FastRequest& request) {
+  bool decrements = false;
+  for (const Operation& operation : history.operations) {
+    if (operation.method != Method::kIncrement && operation.method != Method::kDecrement) return {};
+    if (!operation.pending() && operation.result.kind() != Value::Kind::kInt) return {};
+    decrements |= operation.method == Method::kDecrement;
+  }
+  if (decrements && request.condition != Condition::kQuiescent) return {};
+  return RunAndExplain(Timeline(history, SpecKind::kCounter), request,
+                       decrements ? CheckCounterTrails : CheckIncrements);
+}
+
+}  // namespace
+
+std::optional<FastResult> TryFastCheck(const History& one_object, const Spec& spec,
+                                       Condition condition, const CheckOptions& options) {
+  if (condition != Condition::kLinearizable && condition != Condition::kQqc &&
+      condition != Condition::kQuiescent) {
+    return std::nullopt;
+  }
+  const FastRequest request = {condition, options, options.explain, options.explain};
+  if (spec.kind == SpecKind::kCounter) return TryCounter(one_object, request);
+  return std::nullopt;
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,56 @@
+// The clock that the fast checkers share. It counts calls: operation i is called at time i + 1,
+// and is due at the number of calls made before it returns. In these terms `lin` gives each
+// operation a time between the two, and `qqc` gives it a place in the witness no later than it is
+// due.
+#ifndef QQC_CHECKERS_INTERNAL_FAST_TIMELINE_H_
+#define QQC_CHECKERS_INTERNAL_FAST_TIMELINE_H_
+
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "checkers/history.h"
+#include "checkers/spec.h"
+
+namespace qqc::internal {
+
+using Time = uint32_t;
+inline constexpr OperationId kNoOperation = std::numeric_limits<OperationId>::max();
+
+// A history of one object, or a prefix of it.
+class Timeline {
+ public:
+  Timeline(const History& history, SpecKind kind);
+  // The first `events` events. Operations that return later are pending in it.
+  Timeline Prefix(EventIndex events) const;
+
+  SpecKind kind() const { return kind_; }
+  const History& history() const { return *history_; }
+  uint32_t size() const { return static_cast<uint32_t>(due_.size()); }
+  const Operation& operator[](OperationId id) const { return history_->operations[id]; }
+
+  // Later than every call and return.
+  Time never() const { return size() + 1; }
+  static Time called(OperationId id) { return id + 1; }
+  Time due(OperationId id) const { return due_[id]; }
+  bool pending(OperationId id) const { return due_[id] == never(); }
+  // In the order of their calls.
+  const std::vector<OperationId>& pending_calls() const { return pending_calls_; }
+
+  // The operations' numbers at which the history is quiescent, in order and without 0.
+  std::vector<Time> QuiescentPoints() const;
+  std::string Describe(OperationId id) const;
+
+ private:
+  Timeline(const History* history, SpecKind kind) : history_(history), kind_(kind) {}
+
+  const History* history_;
+  SpecKind kind_;
+  std::vector<Time> due_;
+  std::vector<OperationId> pending_calls_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_INTERNAL_FAST_TIMELINE_H_
