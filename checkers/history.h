@@ -41,9 +41,9 @@ inline constexpr EventIndex kNeverReturns = std::numeric_limits<EventIndex>::max
 
 struct Operation {
   Method method = Method::kIncrement;
-  Value argument;
-  Value argument2;
-  Value result;  // Has no meaning while pending.
+  Value argument = {};
+  Value argument2 = {};
+  Value result = {};  // Has no meaning while pending.
   EventIndex call = 0;
   EventIndex ret = kNeverReturns;
   int32_t process = 0;

@@ -26,6 +26,10 @@ class SequentialModel {
   virtual State Initial() = 0;
   // Runs `call`, whose result is to be ignored. Nothing if the call would wait in `state`.
   virtual std::optional<Transition> Apply(State state, const Operation& call) = 0;
+  // Every call that the object has, if they are few. qqc, qc and weak-qc may add operations that
+  // nobody called. Without this list only the history's own calls are tried, and where that is not
+  // enough the verdict is undecided.
+  virtual std::vector<Operation> AllCalls() { return {}; }
 };
 
 enum class SpecKind : uint8_t {

@@ -1,0 +1,128 @@
+// Stack, queue, priority queue and pool, which differ only in the value that comes out next.
+#ifndef QQC_CHECKERS_INTERNAL_SPECS_COLLECTION_H_
+#define QQC_CHECKERS_INTERNAL_SPECS_COLLECTION_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <set>
+
+#include "absl/container/inlined_vector.h"
+#include "checkers/history.h"
+#include "checkers/spec.h"
+
+namespace qqc::internal {
+
+constexpr bool IsCollection(SpecKind kind) {
+  return kind == SpecKind::kStack || kind == SpecKind::kQueue || kind == SpecKind::kPriorityQueue ||
+         kind == SpecKind::kPool;
+}
+
+inline bool IsRefusedAdd(const Operation& operation) {
+  return operation.method == Method::kAdd && !operation.pending() &&
+         operation.result == Value::Bool(false);
+}
+
+// A priority queue's order: integers by size, then strings by their text.
+struct PriorityOrder {
+  const History* history;
+  bool operator()(Value a, Value b) const {
+    if (a.kind() != Value::Kind::kString || b.kind() != Value::Kind::kString) return a < b;
+    return history->strings[static_cast<size_t>(a.number())] <
+           history->strings[static_cast<size_t>(b.number())];
+  }
+};
+
+template <bool kLastInFirstOut>
+class Line {
+ public:
+  explicit Line(const History&) {}
+  size_t size() const { return values_.size() - gone_; }
+  Value Next(Value /*wanted*/) const { return kLastInFirstOut ? values_.back() : values_[gone_]; }
+  void Add(Value value) { values_.push_back(value); }
+  void Remove(Value /*next*/) {
+    if (kLastInFirstOut) {
+      values_.pop_back();
+    } else {
+      ++gone_;
+    }
+  }
+
+ private:
+  absl::InlinedVector<Value, 24> values_;
+  size_t gone_ = 0;
+};
+
+template <bool kAnyOrder>
+class Bag {
+ public:
+  explicit Bag(const History& history) : values_(PriorityOrder{&history}) {}
+  size_t size() const { return values_.size(); }
+  Value Next(Value wanted) const {
+    return kAnyOrder && values_.contains(wanted) ? wanted : *values_.begin();
+  }
+  void Add(Value value) { values_.insert(value); }
+  void Remove(Value next) { values_.erase(values_.find(next)); }
+
+ private:
+  std::multiset<Value, PriorityOrder> values_;
+};
+
+template <typename Contents>
+class CollectionSpec {
+ public:
+  CollectionSpec(const History& history, const Spec& spec)
+      : contents_(history), capacity_(spec.capacity) {}
+
+  std::optional<Value> Run(const Operation& call) {
+    if (call.method == Method::kAdd) {
+      if (full()) return Value::Bool(false);
+      contents_.Add(call.argument);
+      return capacity_ ? Value::Bool(true) : Value::Nil();
+    }
+    if (call.method != Method::kRemove && call.method != Method::kPeek) return std::nullopt;
+    if (contents_.size() == 0) return Value::Nil();
+    const Value next = contents_.Next(call.result);
+    if (call.method == Method::kRemove) contents_.Remove(next);
+    return next;
+  }
+  bool Accept(const Operation& operation) {
+    if (operation.method != Method::kAdd) return Run(operation) == operation.result;
+    if (operation.result == Value::Bool(false)) return !capacity_ || full();
+    return Run(operation) != Value::Bool(false);
+  }
+
+  bool EverAccepts(const Operation& goal) const {
+    if (goal.method == Method::kAdd) return IsRefusedAdd(goal) || capacity_ != 0U;
+    return (goal.method == Method::kRemove || goal.method == Method::kPeek) &&
+           (goal.result.is_nil() || capacity_ != 0U);
+  }
+  std::optional<Operation> StepToward(const Operation& goal) const {
+    const Operation remove = {.method = Method::kRemove};
+    if (IsRefusedAdd(goal)) {
+      if (!capacity_ || full()) return std::nullopt;
+      return Operation{.method = Method::kAdd, .argument = goal.argument};
+    }
+    if (goal.method == Method::kAdd) return full() ? std::optional(remove) : std::nullopt;
+    if (contents_.size() > 0) {
+      return contents_.Next(goal.result) == goal.result ? std::nullopt : std::optional(remove);
+    }
+    if (goal.result.is_nil()) return std::nullopt;
+    return Operation{.method = Method::kAdd, .argument = goal.result};
+  }
+
+ private:
+  bool full() const { return capacity_ && contents_.size() >= *capacity_; }
+
+  Contents contents_;
+  std::optional<uint32_t> capacity_;
+};
+
+using StackSpec = CollectionSpec<Line</*kLastInFirstOut=*/true>>;
+using QueueSpec = CollectionSpec<Line</*kLastInFirstOut=*/false>>;
+using PriorityQueueSpec = CollectionSpec<Bag</*kAnyOrder=*/false>>;
+using PoolSpec = CollectionSpec<Bag</*kAnyOrder=*/true>>;
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_INTERNAL_SPECS_COLLECTION_H_
