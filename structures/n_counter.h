@@ -2,6 +2,7 @@
 #ifndef QQC_STRUCTURES_N_COUNTER_H_
 #define QQC_STRUCTURES_N_COUNTER_H_
 
+#include <cstddef>
 #include <cstdint>
 
 #include "structures/internal/balancer.h"
@@ -10,7 +11,7 @@
 namespace qqc {
 
 // A counter that spreads its increments over N cells. QQC, but not linearizable.
-template <int N>
+template <int N, class Balancer = internal::Balancer<N>>
 class NCounter {
  public:
   // Returns the value before the increment.
@@ -23,7 +24,7 @@ class NCounter {
   bool HasStepProperty() const { return internal::HasStepProperty<N>(cells_); }
 
  private:
-  internal::Balancer<N> balancer_;
+  Balancer balancer_;
   internal::Cells<N> cells_ = internal::InitialCells<N>();
 };
 

@@ -14,7 +14,8 @@ namespace qqc {
 
 // Not even quiescently consistent, because a push and a pop can overtake each other on the way to
 // a leaf. OrderedNStack prevents that.
-template <class T, int N, class Probe = NoProbe, class Leaf = internal::LeafStack<T, Probe>>
+template <class T, int N, class Probe = NoProbe, class Leaf = internal::LeafStack<T, Probe>,
+          class Balancer = internal::Balancer<N>>
 class NStack {
  public:
   void Push(T value) { WireTo(balancer_.Advance()).Push(std::move(value)); }
@@ -27,7 +28,7 @@ class NStack {
     return leaves_[i];
   }
 
-  internal::Balancer<N> balancer_;
+  Balancer balancer_;
   std::array<Leaf, N> leaves_;
 };
 
