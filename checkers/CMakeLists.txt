@@ -1,10 +1,19 @@
 qqc_library(qqc_checkers
-  SOURCES bracket.cc check.cc overtaking.cc spec.cc internal/sequential_object.cc
-          testing/brute_force.cc
-  DEPS absl::strings absl::flat_hash_map absl::inlined_vector absl::statusor)
+  SOURCES bracket.cc check.cc measures.cc overtaking.cc spec.cc witness.cc
+          internal/causality.cc internal/chronology.cc internal/decide.cc internal/explain.cc
+          internal/padding.cc internal/parts.cc internal/reasons.cc internal/search.cc
+          internal/sequential_object.cc internal/weak_quiescence.cc internal/well_formed.cc
+          internal/machines/collection_machine.cc internal/machines/machine.cc
+          internal/machines/register_machine.cc
+  DEPS absl::strings absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::statusor)
 add_library(qqc::checkers ALIAS qqc_checkers)
 add_subdirectory(internal/fast)
 
 if(QQC_BUILD_TESTS OR QQC_BUILD_BENCHMARKS)
-  qqc_library(qqc_checkers_testing SOURCES testing/random_history.cc DEPS qqc_checkers)
+  qqc_library(qqc_checkers_testing SOURCES testing/brute_force.cc testing/random_history.cc
+              DEPS qqc_checkers)
 endif()
+
+qqc_test(checkers_test
+  SOURCES internal/search_test.cc
+  DEPS qqc_checkers_testing)

@@ -37,6 +37,7 @@ class Oracle {
     if (condition_ == Condition::kCausalQqc && !IsCausal()) return false;
     OracleState start;
     if (IsRegister()) start.values = {Spell(spec_.initial)};
+    if (condition_ == Condition::kWeakQuiescent) return FitsAfterSomeLeadIn(start);
     return Extend(0, 0, std::vector(std::max<size_t>(history_.objects.size(), 1), start));
   }
 
@@ -183,6 +184,29 @@ class Oracle {
     if (added.method == Method::kDecrement) return state.number < -reach_;
     return added.method == Method::kAdd && spec_.kind != SpecKind::kSet &&
            state.values.size() >= spec_.capacity.value_or(2);
+  }
+
+  bool FitsAfterSomeLeadIn(const OracleState& start) {
+    std::vector<OracleState> reached = {start};
+    std::set<OracleState> known = {start};
+    for (size_t i = 0; IsRegister() && i < history_.strings.size(); ++i) {
+      for (size_t length = 0; length <= history_.strings[i].size(); ++length) {
+        reached.push_back({1, {"s" + history_.strings[i].substr(0, length)}});
+      }
+    }
+    for (size_t at = 0; at < reached.size(); ++at) {
+      std::vector<OracleState> now = {reached[at]};
+      for (size_t i = 0; i < all_.size() && !now.empty(); ++i) now = Step(now[0], all_[i]);
+      if (!now.empty()) return true;
+      for (const Operation& added : added_) {
+        for (const OracleState& next : Step(reached[at], added)) {
+          const bool small = std::abs(next.number) <= reach_ + 1 &&
+                             next.values.size() <= std::max<size_t>(all_.size(), 2);
+          if (small && known.insert(next).second) reached.push_back(next);
+        }
+      }
+    }
+    return false;
   }
 
   bool Extend(uint64_t placed, size_t length, const std::vector<OracleState>& states) {

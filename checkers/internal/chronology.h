@@ -1,0 +1,45 @@
+// What the conditions need to know about when a history's operations ran.
+#ifndef QQC_CHECKERS_INTERNAL_CHRONOLOGY_H_
+#define QQC_CHECKERS_INTERNAL_CHRONOLOGY_H_
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "checkers/condition.h"
+#include "checkers/history.h"
+
+namespace qqc::internal {
+
+inline constexpr uint32_t kNone = std::numeric_limits<uint32_t>::max();
+
+// Every witness has `a` before `b` if a.latest < b.earliest.
+struct Window {
+  uint32_t earliest = 0;
+  uint32_t latest = kNone;
+};
+
+struct Chronology {
+  // The events of `operations` must be numbered without gaps.
+  explicit Chronology(std::span<const Operation> operations);
+
+  // Event numbers under lin, and burst numbers under qqc and qc. Says nothing under sc.
+  Window WindowOf(OperationId id, Condition condition) const;
+
+  struct Times {
+    uint32_t deadline = kNone;  // The number of calls before the return.
+    uint32_t burst = 0;         // A burst is the operations between two quiescent points.
+  };
+  std::span<const Operation> operations;
+  std::vector<Times> times;
+  std::vector<OperationId> by_return;  // Without the pending calls.
+  uint32_t pending = 0;
+  // The burst that pending calls keep open, or kNone, and the number of operations before it.
+  uint32_t open_burst = kNone;
+  OperationId before_open_burst = 0;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_INTERNAL_CHRONOLOGY_H_

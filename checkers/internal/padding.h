@@ -1,0 +1,20 @@
+#ifndef QQC_CHECKERS_INTERNAL_PADDING_H_
+#define QQC_CHECKERS_INTERNAL_PADDING_H_
+
+#include "checkers/history.h"
+#include "checkers/internal/chronology.h"
+#include "checkers/internal/search.h"
+#include "checkers/spec.h"
+
+namespace qqc::internal {
+
+// Finishes a qc check of a built-in specification. `result` is a yes for the operations before the
+// open burst. Any number of operations may be added to that burst, so the object can be steered to
+// whatever each of its operations needs, and no search is required. Only a counter without a
+// decrement can fail, by being unable to go back.
+void PadOpenBurst(const History& history, const Spec& spec, const Chronology& chronology,
+                  bool increment_only, const CheckOptions& options, SearchResult& result);
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_INTERNAL_PADDING_H_

@@ -1,0 +1,304 @@
+// Each pattern uses only the order that every witness must keep, so what it says is a proof.
+#include "checkers/internal/reasons.h"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_cat.h"
+#include "checkers/internal/chronology.h"
+#include "checkers/internal/specs/collection.h"
+#include "checkers/internal/specs/register.h"
+#include "checkers/internal/specs/set.h"
+
+namespace qqc::internal {
+namespace {
+
+using absl::StrCat;
+
+// Keeps both ends of a long text, since appends differ at the end.
+std::string Abridged(std::string text) {
+  constexpr size_t kEach = 50;
+  if (text.size() <= 2 * kEach + 10) return text;
+  const auto letter_start = [&](size_t at) {
+    while ((static_cast<unsigned char>(text[at]) & 0xc0) == 0x80 && at > 0) --at;
+    return at;
+  };
+  return StrCat(text.substr(0, letter_start(kEach)), "…",
+                text.substr(letter_start(text.size() - kEach)));
+}
+
+std::string Times(size_t count) {
+  return count == 1 ? "once" : count == 2 ? "twice" : StrCat(count, " times");
+}
+
+class PatternFinder {
+ public:
+  PatternFinder(const History& history, const Spec& spec, Condition condition)
+      : history_(history),
+        all_(history.operations),
+        spec_(spec),
+        condition_(condition),
+        chronology_(all_) {}
+
+  std::optional<Reason> Against(OperationId suspect) const {
+    const bool may_add = condition_ == Condition::kQqc || condition_ == Condition::kQuiescent;
+    if (spec_.kind == SpecKind::kCounter) return AgainstCount(suspect);
+    if (may_add && chronology_.times[suspect].burst == chronology_.open_burst) return std::nullopt;
+    if (IsCollection(spec_.kind)) return AgainstRemoval(suspect);
+    return spec_.kind == SpecKind::kCustom ? std::nullopt : AgainstRead(suspect);
+  }
+
+ private:
+  bool Before(OperationId a, OperationId b) const {
+    if (condition_ == Condition::kSequential) {
+      return all_[a].process == all_[b].process && all_[a].ret < all_[b].call;
+    }
+    return chronology_.WindowOf(a, condition_).latest <
+           chronology_.WindowOf(b, condition_).earliest;
+  }
+
+  // Those on the suspect's object that satisfy `test` and may come before it.
+  template <typename Test>
+  std::vector<OperationId> Earlier(OperationId suspect, Test test) const {
+    std::vector<OperationId> found;
+    for (OperationId id = 0; id < all_.size(); ++id) {
+      if (id != suspect && all_[id].object == all_[suspect].object && !Before(suspect, id) &&
+          test(all_[id], id)) {
+        found.push_back(id);
+      }
+    }
+    return found;
+  }
+
+  std::string Name(OperationId id) const { return NameOperation(history_, spec_.kind, id); }
+  std::string Show(Value value) const { return Abridged(DescribeValue(history_, value)); }
+  std::string Verb(Method method) const {
+    if (spec_.kind == SpecKind::kStack) return method == Method::kAdd ? "pushes" : "pops";
+    if (spec_.kind == SpecKind::kQueue) return method == Method::kAdd ? "enqueues" : "dequeues";
+    return method == Method::kAdd ? "adds" : "removes";
+  }
+  const char* InTime() const {
+    if (condition_ == Condition::kLinearizable) return " before it returns";
+    return condition_ == Condition::kSequential ? " in time" : " before the next quiescent point";
+  }
+  // Why an operation has to come before the suspect.
+  const char* WhyEarlier() const {
+    if (condition_ == Condition::kLinearizable) return " had already returned";
+    return condition_ == Condition::kSequential ? " came earlier in the same thread"
+                                                : " came before a quiescent point";
+  }
+
+  std::optional<Reason> AgainstCount(OperationId suspect) const {
+    const Operation& own = all_[suspect];
+    if (own.result.kind() != Value::Kind::kInt) return std::nullopt;
+    const int64_t result = own.result.number();
+    const int64_t offset = own.method == Method::kIncrement ? 0 : -1;
+    const uint32_t calls = chronology_.times[suspect].deadline;
+    if (condition_ == Condition::kQqc && (result >= calls + offset || result <= offset - calls)) {
+      return Reason{StrCat(Name(suspect), " is too far from 0: only ", calls,
+                           calls == 1 ? " call had" : " calls had",
+                           " been made when it returned, its own included."),
+                    {suspect}};
+    }
+    if (condition_ != Condition::kLinearizable &&
+        chronology_.times[suspect].burst == chronology_.open_burst) {
+      return std::nullopt;
+    }
+    int64_t least = offset;
+    int64_t most = offset;
+    Reason reason = {.text = {}, .culprits = {suspect}};
+    for (const OperationId id :
+         Earlier(suspect, [](const Operation&, OperationId) { return true; })) {
+      const int64_t step = all_[id].method == Method::kIncrement ? 1 : -1;
+      if (Before(id, suspect) || step < 0) least += step;
+      if (Before(id, suspect) || step > 0) most += step;
+      if (Before(id, suspect)) reason.culprits = {id, suspect};
+    }
+    if (least <= result && result <= most) return std::nullopt;
+    reason.text = StrCat(Name(suspect), " had to return ",
+                         least == most ? StrCat(least) : StrCat("between ", least, " and ", most),
+                         ", counting the operations that must come before it and those that may.");
+    return reason;
+  }
+
+  std::optional<Reason> AgainstRemoval(OperationId suspect) const {
+    const Operation& own = all_[suspect];
+    if (own.method != Method::kRemove && own.method != Method::kPeek) return std::nullopt;
+    if (own.result.is_nil()) return FindBlocker(suspect, kNone);
+    const auto adds_it = [&](const Operation& other, OperationId = 0) {
+      return other.method == Method::kAdd && other.argument == own.result && !IsRefusedAdd(other);
+    };
+    const std::vector<OperationId> adds = Earlier(suspect, adds_it);
+    if (adds.empty()) {
+      const bool ever = std::ranges::any_of(all_, adds_it);
+      return Reason{StrCat(Name(suspect), " returns a value that nothing ", Verb(Method::kAdd),
+                           ever ? InTime() : "", "."),
+                    {suspect}};
+    }
+    std::vector<OperationId> takers = Earlier(suspect, [&](const Operation& other, OperationId id) {
+      const bool no_later = condition_ == Condition::kSequential || own.method == Method::kPeek
+                                ? Before(id, suspect)
+                                : other.ret < own.ret;
+      return other.method == Method::kRemove && other.result == own.result && no_later;
+    });
+    if (takers.size() < adds.size()) {
+      return adds.size() == 1 ? FindBlocker(suspect, adds[0]) : std::nullopt;
+    }
+    Reason reason = {StrCat(Name(suspect), " finds ", Show(own.result), " gone: it went in ",
+                            Times(adds.size()), ", and came out ", Times(takers.size()),
+                            " already, last by ", Name(takers.back()), "."),
+                     {adds.back(), takers.back(), suspect}};
+    return reason;
+  }
+
+  // A value that must be in the suspect's way, and that nothing can take first.
+  std::optional<Reason> FindBlocker(OperationId suspect, OperationId add) const {
+    absl::flat_hash_set<Value> taken;
+    for (const OperationId id : Earlier(suspect, [](const Operation& other, OperationId) {
+           return other.method == Method::kRemove;
+         })) {
+      if (all_[id].pending()) return std::nullopt;
+      taken.insert(all_[id].result);
+    }
+    const std::vector<OperationId> blockers =
+        Earlier(suspect, [&](const Operation& other, OperationId id) {
+          if (other.method != Method::kAdd || IsRefusedAdd(other) || id == add) return false;
+          if (taken.contains(other.argument)) return false;
+          if (add != kNone && spec_.kind == SpecKind::kQueue) return Before(id, add);
+          if (!Before(id, suspect)) return false;
+          if (add == kNone) return true;
+          if (spec_.kind == SpecKind::kStack) return Before(add, id);
+          return spec_.kind == SpecKind::kPriorityQueue &&
+                 PriorityOrder{&history_}(other.argument, all_[suspect].result);
+        });
+    if (blockers.empty()) return std::nullopt;
+    const OperationId blocker = blockers.back();
+    const Value value = all_[blocker].argument;
+    const bool ever = std::ranges::any_of(all_, [&](const Operation& other) {
+      return other.method == Method::kRemove && (other.pending() || other.result == value);
+    });
+    const char* where = spec_.kind == SpecKind::kStack  ? " off the stack"
+                        : spec_.kind == SpecKind::kPool ? " out of the pool"
+                                                        : " out of the queue";
+    Reason reason = {StrCat(Name(suspect), " needs ", Show(value), where, " first, and nothing ",
+                            Verb(Method::kRemove), " ", Show(value), ever ? InTime() : "", "."),
+                     {blocker, suspect}};
+    if (add != kNone) reason.culprits.push_back(add);
+    return reason;
+  }
+
+  // What a register, or one member of a set, must hold for `operation` to run.
+  std::optional<Value> Needs(const Operation& operation) const {
+    if (operation.pending()) return std::nullopt;
+    if (spec_.kind == SpecKind::kSet) {
+      const std::optional<bool> found = SetSpec::Found(operation);
+      return found ? std::optional(Value::Bool(*found)) : std::nullopt;
+    }
+    if (operation.method == Method::kCompareAndSet && operation.result != Value::Bool(false)) {
+      return operation.argument;
+    }
+    const bool says_nothing = spec_.nil_read_matches_any && operation.result.is_nil();
+    if (operation.method != Method::kRead || says_nothing) return std::nullopt;
+    return operation.result;
+  }
+
+  // Whether `operation` may leave `value` behind, if it is one that changes anything.
+  std::optional<bool> MayStore(const Operation& operation, Value value) const {
+    const bool failed = !operation.pending() && operation.result == Value::Bool(false);
+    switch (operation.method) {
+      case Method::kAdd:
+      case Method::kRemove:
+        if (failed) return std::nullopt;
+        return value == Value::Bool(operation.method == Method::kAdd);
+      case Method::kWrite:
+        return value == operation.argument;
+      case Method::kCompareAndSet:
+        return failed ? std::nullopt : std::optional(value == operation.argument2);
+      case Method::kAppend:
+        return value.kind() == Value::Kind::kString &&
+               history_.strings[static_cast<size_t>(value.number())].ends_with(
+                   AsText(history_, operation.argument));
+      case Method::kErase:
+        return value == spec_.initial;
+      default:
+        return std::nullopt;
+    }
+  }
+
+  std::optional<Reason> AgainstRead(OperationId suspect) const {
+    const std::optional<Value> needed = Needs(all_[suspect]);
+    if (!needed) return std::nullopt;
+    const bool set = spec_.kind == SpecKind::kSet;
+    const auto related = [&](const Operation& other) {
+      return !set || other.argument == all_[suspect].argument;
+    };
+    const auto supplies = [&](const Operation& other, OperationId = 0) {
+      return related(other) && MayStore(other, *needed) == true;
+    };
+    const std::vector<OperationId> sources = Earlier(suspect, supplies);
+    const std::string wants =
+        set ? StrCat(" needs ", Show(all_[suspect].argument),
+                     needed->number() != 0 ? " in the set" : " out of the set")
+            : StrCat(" needs the value ", Show(*needed));
+    if (sources.empty() && *needed != (set ? Value::Bool(false) : spec_.initial)) {
+      return Reason{StrCat(Name(suspect), wants, ", but nothing ", set ? "adds" : "writes", " it",
+                           std::ranges::any_of(all_, supplies) ? InTime() : "", "."),
+                    {suspect}};
+    }
+
+    const std::vector<OperationId> contrary =
+        Earlier(suspect, [&](const Operation& other, OperationId id) {
+          if (!related(other) || !Before(id, suspect)) return false;
+          const std::optional<bool> stores = MayStore(other, *needed);
+          return stores ? !*stores : Needs(other).value_or(*needed) != *needed;
+        });
+    if (contrary.empty()) return std::nullopt;
+    const OperationId last = contrary.back();
+    if (!std::ranges::all_of(sources, [&](OperationId id) { return Before(id, last); })) {
+      return std::nullopt;
+    }
+    Reason reason = {
+        StrCat(Name(suspect), wants, ", but ", Name(last), WhyEarlier(),
+               ", and nothing in between ", set ? "changes that" : "writes that value", "."),
+        {last, suspect}};
+    if (!sources.empty()) reason.culprits.push_back(sources.back());
+    return reason;
+  }
+
+  const History& history_;
+  const std::vector<Operation>& all_;
+  const Spec& spec_;
+  Condition condition_;
+  Chronology chronology_;
+};
+
+}  // namespace
+
+std::string NameOperation(const History& history, SpecKind kind, OperationId id) {
+  const std::vector<Operation>& all = history.operations;
+  std::string name = Abridged(DescribeOperation(history, kind, all[id]));
+  if (all[id].call_line == 0 || all.front().call_line == all.back().call_line) return name;
+  return StrCat(name, " (line ", all[id].call_line, ")");
+}
+
+std::string NameOperations(const History& history, SpecKind kind,
+                           std::span<const OperationId> ids) {
+  std::string list;
+  for (size_t at = 0; at < ids.size(); ++at) {
+    if (at > 0) list += at + 1 == ids.size() ? " and " : ", ";
+    list += NameOperation(history, kind, ids[at]);
+  }
+  return list;
+}
+
+std::optional<Reason> FindPattern(const History& history, const Spec& spec, Condition condition,
+                                  std::span<const OperationId> suspects) {
+  const PatternFinder finder(history, spec, condition);
+  for (const OperationId suspect : suspects) {
+    if (std::optional<Reason> reason = finder.Against(suspect)) return reason;
+  }
+  return std::nullopt;
+}
+
+}  // namespace qqc::internal
