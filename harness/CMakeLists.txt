@@ -1,4 +1,5 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 
+add_subdirectory(corpus)
 add_subdirectory(cli)
