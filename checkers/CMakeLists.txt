@@ -8,6 +8,7 @@ qqc_library(qqc_checkers
   DEPS absl::strings absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::statusor)
 add_library(qqc::checkers ALIAS qqc_checkers)
 add_subdirectory(internal/fast)
+add_subdirectory(formats)
 
 if(QQC_BUILD_TESTS OR QQC_BUILD_BENCHMARKS)
   qqc_library(qqc_checkers_testing SOURCES testing/brute_force.cc testing/random_history.cc

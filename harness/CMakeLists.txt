@@ -2,4 +2,5 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 
 add_subdirectory(corpus)
+add_subdirectory(check)
 add_subdirectory(cli)

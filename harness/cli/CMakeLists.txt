@@ -5,3 +5,6 @@ target_link_libraries(qqc PRIVATE qqc_checkers absl::time CLI11::CLI11 nlohmann_
 # Parsing options is not worth optimizing, and CLI11 is slow to compile.
 target_compile_options(qqc PRIVATE -O0)
 set_target_properties(qqc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+target_sources(qqc PRIVATE check_command.cc)
+target_link_libraries(qqc PRIVATE qqc_check)

@@ -1,0 +1,110 @@
+// Pairs the records of any format into operations, with Jepsen's meanings:
+//
+// - `ok`: the operation took place.
+// - `fail`: it had no effect, so it is left out.
+// - `info`: it may take effect at any later time, or never, so it stays pending. If its process
+//   calls again, the pending call moves to a process of its own.
+#ifndef QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_BUILDER_H_
+#define QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_BUILDER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "checkers/formats/history_file.h"
+#include "checkers/formats/internal/draft.h"
+#include "checkers/formats/internal/intervals.h"
+#include "checkers/formats/internal/record.h"
+
+namespace qqc::internal {
+
+class HistoryBuilder {
+ public:
+  explicit HistoryBuilder(const ReadOptions& options) : options_(options) {}
+
+  // Takes an event, a row with a start and an end, or a header that names the specification.
+  void Add(const Record& record);
+
+  // The file says what kind of object it is about. The user's choice comes first.
+  void DeclareSpec(SpecKind spec, uint32_t line);
+  std::optional<SpecKind> spec() const { return options_.spec ? options_.spec : declared_spec_; }
+  const ReadOptions& options() const { return options_; }
+
+  // The records' `process` only pairs each call with its return.
+  void TreatProcessesAsCallIds() { processes_are_call_ids_ = true; }
+
+  // Counts a line that was passed over, for a note. `what` is a literal such as "title line".
+  void Skip(std::string_view what, uint32_t line);
+
+  // Makes room for the operations of a file of which `share` has been read.
+  void ExpectRest(double share);
+
+  HistoryFile Finish();
+
+  // For a reader that needs no pairing.
+  HistoryFile Finish(History history, SpecKind spec);
+
+ private:
+  // A record's value, without the key that it may carry.
+  struct Payload {
+    const Scalar* first;
+    const Scalar* second = nullptr;
+    const Scalar* key = nullptr;
+  };
+  struct Skipped {
+    std::string_view what;
+    uint32_t first_line;
+    size_t count;
+  };
+
+  void AddHeader(const Record& record);
+  void AddEvent(const Record& record);
+  void AddRow(const Record& record);
+  OperationId StartOperation(const Record& record, int32_t process);
+  void SetResult(OperationId id, const Record& record, bool is_row);
+  void CheckSameOperation(OperationId id, const Record& record);
+  void WatchTime(const Record& record);
+
+  Verb ReadVerb(const Record& record);
+  int32_t ReadProcess(const Record& record);
+  std::string DescribeProcess(const Record& record) const;
+  Value ReadValue(const Scalar& scalar, uint32_t line);
+  uint32_t ReadObject(const Record& record, const Scalar* key);
+  static Payload ReadPayload(const Record& record, Verb verb);
+
+  void NumberNamedProcesses();
+  void DropFailedEvents();
+  std::vector<std::string> Notes() const;
+
+  const ReadOptions& options_;
+  Draft draft_;
+  Intervals intervals_;
+  std::optional<SpecKind> declared_spec_;
+
+  // Until the end, a process that has a name, or a number that is too large, is negative.
+  absl::flat_hash_map<std::string, int32_t> named_processes_;
+  int32_t made_up_processes_ = 0;
+  absl::flat_hash_map<int32_t, OperationId> open_;
+  absl::flat_hash_map<int32_t, OperationId> timed_out_;
+  absl::flat_hash_map<Value, uint32_t> objects_;
+  std::vector<std::pair<std::string, Verb>> verb_cache_;
+
+  EventIndex events_ = 0;
+  size_t rows_ = 0;
+  size_t rows_with_process_ = 0;
+  uint32_t row_without_process_line_ = 0;
+  size_t failed_ = 0;
+  bool processes_are_call_ids_ = false;
+  std::optional<int64_t> last_time_;
+  uint32_t backward_time_line_ = 0;
+  std::vector<Skipped> skipped_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_BUILDER_H_

@@ -1,0 +1,141 @@
+#include "checkers/formats/internal/scalar.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <initializer_list>
+#include <limits>
+
+#include "absl/strings/numbers.h"
+#include "checkers/formats/internal/refusal.h"
+
+namespace qqc::internal {
+namespace {
+
+constexpr uint32_t kNanosPerUnit = 1'000'000'000;
+constexpr int64_t kNanoDigits = 9;
+
+std::string_view ConsumeDigits(std::string_view& text) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  text.remove_prefix(digits.size());
+  return digits;
+}
+
+// The number whose `digits` have the point after the first `point` of them.
+Scalar FromDigits(std::string_view digits, int64_t point, bool negative, std::string_view text) {
+  const auto digit = [&](int64_t i) {
+    return i >= 0 && i < std::ssize(digits) ? digits[static_cast<size_t>(i)] - '0' : 0;
+  };
+  Scalar scalar = Scalar::Of(Scalar::Kind::kInt, text);
+  for (int64_t i = 0; i < point; ++i) {
+    if (scalar.number > (std::numeric_limits<int64_t>::max() - digit(i)) / 10) {
+      return Scalar::Of(Scalar::Kind::kOutOfRange, text);
+    }
+    scalar.number = scalar.number * 10 + digit(i);
+  }
+  for (int64_t i = point; i < point + kNanoDigits; ++i) {
+    scalar.nanos = scalar.nanos * 10 + static_cast<uint32_t>(digit(i));
+  }
+  const auto whole_digits = static_cast<size_t>(std::max<int64_t>(point, 0));
+  if (digits.find_first_not_of('0', whole_digits) != digits.npos || MayGroupThousands(text)) {
+    scalar.kind = Scalar::Kind::kFraction;
+  }
+  if (negative) scalar.number = -scalar.number;
+  if (negative && scalar.nanos > 0) {
+    --scalar.number;
+    scalar.nanos = kNanosPerUnit - scalar.nanos;
+  }
+  return scalar;
+}
+
+Scalar ReadDecimal(std::string_view text) {
+  constexpr int kLargestExponent = 400;
+  std::string_view rest = text;
+  const bool negative = TakePrefix(rest, "-");
+  if (!negative) TakePrefix(rest, "+");
+  const std::string_view whole = ConsumeDigits(rest);
+  std::string_view fraction;
+  if (TakePrefix(rest, ".") || (!whole.empty() && TakePrefix(rest, ","))) {
+    fraction = ConsumeDigits(rest);
+  }
+  if (whole.empty() && fraction.empty()) return Scalar::Text(text);
+  int exponent = 0;
+  if (!rest.empty() && ((rest[0] != 'e' && rest[0] != 'E') ||
+                        !absl::SimpleAtoi(ForAbseil(rest.substr(1)), &exponent))) {
+    return Scalar::Text(text);
+  }
+  exponent = std::clamp(exponent, -kLargestExponent, kLargestExponent);
+  return FromDigits(Concat(whole, fraction), std::ssize(whole) + exponent, negative, text);
+}
+
+bool IsOneOf(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::any_of(words.begin(), words.end(),
+                     [text](std::string_view word) { return SameIgnoringCase(text, word); });
+}
+
+}  // namespace
+
+Scalar ReadNumber(std::string_view text) {
+  if (text.empty() || text[0] > '9') return Scalar::Text(text);
+  Scalar scalar = Scalar::Of(Scalar::Kind::kInt, text);
+  const char* const end = text.data() + text.size();
+  const std::from_chars_result read = std::from_chars(text.data(), end, scalar.number);
+  return read.ec == std::errc() && read.ptr == end ? scalar : ReadDecimal(text);
+}
+
+Scalar FromDouble(double number) {
+  if (!(std::abs(number) < 0x1p63)) return Scalar::Of(Scalar::Kind::kOutOfRange);
+  const double whole = std::floor(number);
+  Scalar scalar = Scalar::Int(static_cast<int64_t>(whole));
+  // From 2^53 on, a double may have rounded the integer that the file holds.
+  if (whole != number || std::abs(number) >= 0x1p53) {
+    scalar.kind = Scalar::Kind::kFraction;
+    scalar.nanos = std::min(static_cast<uint32_t>(std::lround((number - whole) * kNanosPerUnit)),
+                            kNanosPerUnit - 1);
+  }
+  return scalar;
+}
+
+Scalar ReadWord(std::string_view text) {
+  const Scalar scalar = ReadNumber(text);
+  if (scalar.kind != Scalar::Kind::kText) return scalar;
+  if (IsOneOf(text, {"", "null", "nil", "empty", "none", "nullopt", "_"})) {
+    return Scalar::Of(Scalar::Kind::kNil, text);
+  }
+  if (IsOneOf(text, {"true", "false"})) return Scalar::Bool(text.size() == 4);
+  if (IsOneOf(text, {"nan", "n/a", "#n/a", "#ref!", "#value!", "#div/0!", "#num!", "#name?"})) {
+    return Scalar::Of(Scalar::Kind::kInvalid, text);
+  }
+  return scalar;
+}
+
+bool MayGroupThousands(std::string_view text) {
+  TakePrefix(text, "-");
+  const std::string_view head = ConsumeDigits(text);
+  if (head.empty() || head.size() > 3 || head[0] == '0') return false;
+  return (TakePrefix(text, ".") || TakePrefix(text, ",")) && ConsumeDigits(text).size() == 3 &&
+         text.empty();
+}
+
+std::string Describe(const Scalar& scalar) {
+  if (!scalar.text.empty()) return Excerpt(scalar.text);
+  switch (scalar.kind) {
+    case Scalar::Kind::kAbsent:
+    case Scalar::Kind::kNil:
+    case Scalar::Kind::kText:
+      return "(empty)";
+    case Scalar::Kind::kBool:
+      return scalar.number != 0 ? "true" : "false";
+    case Scalar::Kind::kInt:
+      return Concat(scalar.number);
+    case Scalar::Kind::kFraction:
+      return Concat(static_cast<double>(scalar.number) + scalar.nanos / 1e9);
+    case Scalar::Kind::kOutOfRange:
+    case Scalar::Kind::kInvalid:
+      return "(a number)";
+    default:
+      return "(a list or a map)";
+  }
+}
+
+}  // namespace qqc::internal

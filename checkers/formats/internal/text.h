@@ -1,0 +1,76 @@
+// Abseil's string functions for std::string_view, which Debian's build of Abseil does not take.
+#ifndef QQC_CHECKERS_FORMATS_INTERNAL_TEXT_H_
+#define QQC_CHECKERS_FORMATS_INTERNAL_TEXT_H_
+
+#include <string>
+#include <string_view>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+
+namespace qqc::internal {
+
+inline absl::string_view ForAbseil(std::string_view text) { return {text.data(), text.size()}; }
+template <typename Other>
+const Other& ForAbseil(const Other& other) {
+  return other;
+}
+
+template <typename... Parts>
+std::string Concat(const Parts&... parts) {
+  return absl::StrCat(ForAbseil(parts)...);
+}
+
+template <typename... Parts>
+void Append(std::string& text, const Parts&... parts) {
+  absl::StrAppend(&text, ForAbseil(parts)...);
+}
+
+inline bool Contains(std::string_view text, auto part) { return text.find(part) != text.npos; }
+
+inline bool SameIgnoringCase(std::string_view a, std::string_view b) {
+  return a.size() == b.size() && absl::EqualsIgnoreCase(ForAbseil(a), ForAbseil(b));
+}
+
+inline bool TakePrefix(std::string_view& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return false;
+  text.remove_prefix(prefix.size());
+  return true;
+}
+
+inline bool TakeSuffix(std::string_view& text, std::string_view suffix) {
+  if (!text.ends_with(suffix)) return false;
+  text.remove_suffix(suffix.size());
+  return true;
+}
+
+inline std::string_view WithoutPrefix(std::string_view text, std::string_view prefix) {
+  TakePrefix(text, prefix);
+  return text;
+}
+
+// `text` without the blanks around it, among which are no-break spaces and byte-order marks.
+std::string_view TrimUnusual(std::string_view text);
+inline std::string_view Trim(std::string_view text) {
+  const auto is_plain = [](char c) { return c > ' ' && c < 0x7F; };
+  return text.empty() || (is_plain(text.front()) && is_plain(text.back())) ? text
+                                                                           : TrimUnusual(text);
+}
+
+// `text` with control characters and malformed UTF-8 escaped, so that a terminal only shows it.
+std::string Printable(std::string_view text);
+
+// The start of a piece of the input, printable and in quotes.
+std::string Excerpt(std::string_view text);
+
+inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+constexpr bool IsSurrogate(char32_t unit) { return unit >= 0xD800 && unit < 0xE000; }
+// The character that two UTF-16 surrogates stand for, or 0 if they are no pair.
+char32_t JoinSurrogates(char32_t high, char32_t low);
+// Stores up to four bytes, and returns their end.
+char* EncodeUtf8(char32_t code, char* out);
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_FORMATS_INTERNAL_TEXT_H_

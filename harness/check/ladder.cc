@@ -1,0 +1,80 @@
+#include "harness/check/ladder.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "checkers/formats/internal/text.h"
+#include "harness/check/inputs.h"
+
+namespace qqc::internal {
+namespace {
+
+// Those with fast algorithms first, since each verdict may settle others.
+constexpr Condition kCheckingOrder[] = {
+    Condition::kLinearizable,  Condition::kQqc,       Condition::kQuiescent,
+    Condition::kWeakQuiescent, Condition::kCausalQqc, Condition::kSequential,
+};
+
+bool Implies(Condition stronger, Condition weaker) {
+  if (weaker == Condition::kSequential) return stronger == Condition::kLinearizable;
+  return stronger < weaker;
+}
+
+bool IsOpen(const Answer& answer) { return answer.result.verdict == Verdict::kUndecided; }
+
+void Propagate(const Answer& known, std::vector<Answer>& answers) {
+  if (IsOpen(known)) return;
+  const bool holds = known.result.verdict == Verdict::kYes;
+  for (Answer& answer : answers) {
+    if (IsOpen(answer) && (holds ? Implies(known.condition, answer.condition)
+                                 : Implies(answer.condition, known.condition))) {
+      answer.result = {};
+      answer.result.verdict = known.result.verdict;
+      answer.follows_from = known.condition;
+    }
+  }
+}
+
+}  // namespace
+
+Deadline ShareOfTime(Deadline deadline, bool is_last) {
+  const Deadline now = Deadline::clock::now();
+  return is_last ? deadline : now + (deadline - now) / 2;
+}
+
+void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, FileReport& report) {
+  if (!report.file) return;
+  const History& history = report.file->history;
+  const Spec& spec = report.file->spec;
+  const auto begin = [&](std::string_view job, bool is_last) {
+    watchdog.Begin(Concat("checking ", job, " of ", DisplayName(report.path)), "operations");
+    return CheckOptions{
+        .deadline = ShareOfTime(deadline, is_last),
+        .memory_limit_bytes = watchdog.SpareBytes(),
+        .progress = [&watchdog](size_t placed, size_t total) { watchdog.Advance(placed, total); }};
+  };
+
+  size_t unchecked = report.answers.size();
+  for (const Condition condition : kCheckingOrder) {
+    const auto answer = std::ranges::find(report.answers, condition, &Answer::condition);
+    if (answer == report.answers.end()) continue;
+    const bool is_last = --unchecked == 0 && !request.whole_ladder;
+    if (!IsOpen(*answer)) continue;
+    CheckResult result = Check(history, spec, condition, begin(Info(condition).name, is_last));
+    if (!request.witness) result.witness = Witness();
+    const std::unique_lock paused = watchdog.Pause();
+    answer->result = std::move(result);
+    Propagate(*answer, report.answers);
+  }
+  if (!request.whole_ladder) return;
+
+  const CheckOptions options = begin("the measures", /*is_last=*/true);
+  const std::optional<OutOfOrder> out_of_order = MeasureOutOfOrder(history, spec, options);
+  std::optional<CounterDrift> drift;
+  if (spec.kind == SpecKind::kCounter) drift = MeasureCounterDrift(history);
+  const std::unique_lock paused = watchdog.Pause();
+  report.out_of_order = out_of_order;
+  report.drift = drift;
+}
+
+}  // namespace qqc::internal
