@@ -1,0 +1,3 @@
+qqc_library(qqc_protocol
+  SOURCES counterexample.cc counterexample_json.cc history_sample.cc messages.cc timeline.cc
+  DEPS qqc_checkers absl::str_format nlohmann_json::nlohmann_json)
