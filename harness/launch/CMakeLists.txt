@@ -1,0 +1,20 @@
+qqc_library(qqc_launch
+  SOURCES cache.cc compile.cc compiler_flags.cc files.cc installation.cc process.cc relocate.cc
+          resolve.cc unseen_code.cc worker.cc
+  DEPS qqc_protocol absl::statusor absl::strings)
+set_target_properties(qqc_launch PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+set(flags_file ${PROJECT_SOURCE_DIR}/cmake/instrumentation_flags.txt)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${flags_file})
+file(STRINGS ${flags_file} flags)
+list(JOIN flags " " flags)
+file(REAL_PATH ${CMAKE_CXX_COMPILER} compiler)
+cmake_path(GET compiler PARENT_PATH llvm_tools)
+target_compile_definitions(qqc_launch PRIVATE QQC_INSTRUMENTATION_FLAGS="${flags}"
+                           QQC_LLVM_VERSION="19" QQC_LLVM_TOOLS="${llvm_tools}")
+
+# Marks the build tree for FindInstallation().
+file(REAL_PATH ${PROJECT_BINARY_DIR} binary_dir)
+file(REAL_PATH ${PROJECT_SOURCE_DIR} source_dir)
+file(RELATIVE_PATH way ${binary_dir} ${source_dir})
+file(WRITE ${PROJECT_BINARY_DIR}/lib/source_dir.txt "${way}")
