@@ -1,8 +1,9 @@
 qqc_library(qqc_checkers
-  SOURCES bracket.cc check.cc measures.cc overtaking.cc spec.cc witness.cc
+  SOURCES bracket.cc check.cc history_builder.cc measures.cc overtaking.cc spec.cc witness.cc
           internal/causality.cc internal/chronology.cc internal/decide.cc internal/explain.cc
           internal/padding.cc internal/parts.cc internal/reasons.cc internal/search.cc
           internal/sequential_object.cc internal/weak_quiescence.cc internal/well_formed.cc
+          internal/cuts.cc internal/proxy.cc internal/trace.cc
           internal/machines/collection_machine.cc internal/machines/machine.cc
           internal/machines/register_machine.cc
   DEPS absl::strings absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::statusor)
@@ -16,5 +17,12 @@ if(QQC_BUILD_TESTS OR QQC_BUILD_BENCHMARKS)
 endif()
 
 qqc_test(checkers_test
-  SOURCES internal/search_test.cc
+  SOURCES bracket_test.cc check_test.cc overtaking_test.cc internal/cuts_test.cc
+          internal/search_test.cc
   DEPS qqc_checkers_testing)
+
+if(QQC_BUILD_BENCHMARKS)
+  find_package(benchmark REQUIRED)
+endif()
+qqc_benchmark(check_benchmark SOURCES check_benchmark.cc
+              DEPS qqc_checkers_testing benchmark::benchmark)

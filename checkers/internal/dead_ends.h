@@ -40,7 +40,7 @@ class DeadEnds {
     uint32_t& first = Slot(place);
     if (spent == 0) {
       first = kForFree;
-    } else if (first != kForFree) {
+    } else if (first == kEnd || (first != kForFree && (*visits_)[first].spent != spent)) {
       if (!visits_) visits_.emplace();
       visits_->push_back({spent, first});
       first = static_cast<uint32_t>(visits_->size() - 1);

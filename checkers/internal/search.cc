@@ -94,6 +94,8 @@ class Searcher {
           move.stage = Stage::kExhausted;
         } else {
           move = FirstMove();
+          // Added operations can go round in a circle, so coming back here must count as failing.
+          if (!path_.empty() && path_.back().id == kAdded) dead_ends_.Add(Place(), spent_);
         }
       } else {
         if (path_.empty()) return Verdict::kNo;
