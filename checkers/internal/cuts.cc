@@ -8,36 +8,36 @@
 namespace qqc::internal {
 namespace {
 
-using Event = Trace::Event;
-using EventSet = Trace::EventSet;
+using Event = CutTrace::Event;
+using EventSet = CutTrace::EventSet;
 
 // Whether `test` is true of every down-closed set that has all of `chosen`, and otherwise only
 // events of `undecided`.
 template <typename Test>
-bool AllPrefixes(const Trace& trace, EventSet chosen, EventSet undecided, const Test& test) {
+bool AllPrefixes(const CutTrace& trace, EventSet chosen, EventSet undecided, const Test& test) {
   if (undecided == 0) return test(chosen);
   const auto event = static_cast<Event>(std::countr_zero(undecided));
-  const EventSet with = chosen | trace.Before(event) | Trace::Only(event);
-  EventSet without = undecided & ~Trace::Only(event);
+  const EventSet with = chosen | trace.Before(event) | CutTrace::Only(event);
+  EventSet without = undecided & ~CutTrace::Only(event);
   AllEvents(without, [&](Event later) {
-    if (trace.Precedes(event, later)) without &= ~Trace::Only(later);
+    if (trace.Precedes(event, later)) without &= ~CutTrace::Only(later);
     return true;
   });
   return AllPrefixes(trace, with, undecided & ~with, test) &&
          AllPrefixes(trace, chosen, without, test);
 }
 
-bool QuiescenceSeparates(const Trace& trace, Event first, Event second) {
+bool QuiescenceSeparates(const CutTrace& trace, Event first, Event second) {
   return !AllPrefixes(trace, 0, trace.events(), [&](EventSet prefix) {
-    return Trace::Open(prefix) != 0 || (prefix & Trace::Only(first)) == 0 ||
-           (prefix & Trace::Only(second)) != 0;
+    return CutTrace::Open(prefix) != 0 || (prefix & CutTrace::Only(first)) == 0 ||
+           (prefix & CutTrace::Only(second)) != 0;
   });
 }
 
 // Tries every sequential trace of the specification that holds all the history's operations.
 class SpecificationWalk {
  public:
-  SpecificationWalk(const History& history, const Trace& trace, const Spec& spec,
+  SpecificationWalk(const History& history, const CutTrace& trace, const Spec& spec,
                     Condition condition, Characterization characterization, uint32_t most_added)
       : all_(history.operations),
         trace_(trace),
@@ -68,26 +68,26 @@ class SpecificationWalk {
  private:
   bool Meets(OperationId count) const {
     // The new calls follow the trace and the new returns follow them, which orders least.
-    Trace extended = trace_;
+    CutTrace extended = trace_;
     for (OperationId id = 0; id < count; ++id) {
       if (id < all_.size() && !all_[id].pending()) continue;
       extended.Add(id);
-      AllEvents(id < all_.size() ? 0 : trace_.events() & Trace::kReturns, [&](Event ret) {
-        extended.Order(ret, Trace::CallOf(id));
+      AllEvents(id < all_.size() ? 0 : trace_.events() & CutTrace::kReturns, [&](Event ret) {
+        extended.Order(ret, CutTrace::CallOf(id));
         return true;
       });
     }
-    AllEvents(extended.events() & ~trace_.events() & Trace::kReturns, [&](Event ret) {
-      for (OperationId id = 0; id < count; ++id) extended.Order(Trace::CallOf(id), ret);
+    AllEvents(extended.events() & ~trace_.events() & CutTrace::kReturns, [&](Event ret) {
+      for (OperationId id = 0; id < count; ++id) extended.Order(CutTrace::CallOf(id), ret);
       return true;
     });
     return characterization_ == Characterization::kCuts
-               ? MeetsAtEveryCut(extended, Trace::Sequential(order_), condition_)
+               ? MeetsAtEveryCut(extended, CutTrace::Sequential(order_), condition_)
                : MeetsByCounting(extended, order_, condition_);
   }
 
   const std::vector<Operation>& all_;
-  const Trace& trace_;
+  const CutTrace& trace_;
   Condition condition_;
   Characterization characterization_;
   uint32_t most_added_;
@@ -97,33 +97,34 @@ class SpecificationWalk {
 
 }  // namespace
 
-bool MeetsAtEveryCut(const Trace& trace, const Trace& specification, Condition condition) {
+bool MeetsAtEveryCut(const CutTrace& trace, const CutTrace& specification, Condition condition) {
   if (trace.events() != specification.events()) return false;
   return AllPrefixes(trace, 0, trace.events(), [&](EventSet prefix) {
-    const EventSet open = Trace::Open(prefix);
+    const EventSet open = CutTrace::Open(prefix);
     if (condition == Condition::kQuiescent && open != 0) return true;
-    return AllEvents(prefix & Trace::kReturns, [&](Event ret) {
+    return AllEvents(prefix & CutTrace::kReturns, [&](Event ret) {
       // qqc may ignore one call for each that is open and early.
       int may_ignore =
           condition == Condition::kQqc ? std::popcount(open & ~specification.Before(ret)) : 0;
-      return AllEvents(trace.events() & ~prefix & Trace::kCalls, [&](Event call) {
+      return AllEvents(trace.events() & ~prefix & CutTrace::kCalls, [&](Event call) {
         return !trace.Precedes(ret, call) || specification.Precedes(ret, call) || may_ignore-- > 0;
       });
     });
   });
 }
 
-bool MeetsByCounting(const Trace& trace, std::span<const OperationId> order, Condition condition) {
+bool MeetsByCounting(const CutTrace& trace, std::span<const OperationId> order,
+                     Condition condition) {
   EventSet first_calls = 0;
   for (const OperationId id : order) {
-    first_calls |= Trace::Only(Trace::CallOf(id));
-    const Event ret = Trace::ReturnOf(id);
-    if ((trace.events() & Trace::Only(ret)) == 0) continue;
-    EventSet counted = trace.Before(ret) & Trace::kCalls;
+    first_calls |= CutTrace::Only(CutTrace::CallOf(id));
+    const Event ret = CutTrace::ReturnOf(id);
+    if ((trace.events() & CutTrace::Only(ret)) == 0) continue;
+    EventSet counted = trace.Before(ret) & CutTrace::kCalls;
     if (condition == Condition::kLinearizable) counted &= first_calls;
     if (condition == Condition::kQuiescent && std::popcount(counted) < std::popcount(first_calls)) {
-      AllEvents(trace.events() & Trace::kCalls & ~counted, [&](Event call) {
-        if (!QuiescenceSeparates(trace, ret, call)) counted |= Trace::Only(call);
+      AllEvents(trace.events() & CutTrace::kCalls & ~counted, [&](Event call) {
+        if (!QuiescenceSeparates(trace, ret, call)) counted |= CutTrace::Only(call);
         return true;
       });
     }
@@ -132,7 +133,7 @@ bool MeetsByCounting(const Trace& trace, std::span<const OperationId> order, Con
   return true;
 }
 
-bool HoldsByDefinition(const History& history, const Trace& trace, const Spec& spec,
+bool HoldsByDefinition(const History& history, const CutTrace& trace, const Spec& spec,
                        Condition condition, Characterization characterization,
                        uint32_t most_added) {
   return SpecificationWalk(history, trace, spec, condition, characterization, most_added)

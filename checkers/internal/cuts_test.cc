@@ -21,14 +21,15 @@ TEST_CASE("Cuts and counting agree on every order of a complete trace") {
   for (int round = 0; round < 40; ++round) {
     const History history = testing::RandomHistory({}, {.operations = 5}, random);
     INFO(testing::DumpHistory(history, SpecKind::kCounter));
-    const Trace trace = Trace::Of(history);
+    const CutTrace trace = CutTrace::Of(history);
     REQUIRE(trace.IsWellFormed());
     REQUIRE(trace.IsOperational());
     std::vector<OperationId> order(5);
     std::iota(order.begin(), order.end(), 0);
     do {
       for (size_t which = 0; which < 3; ++which) {
-        const bool cuts = MeetsAtEveryCut(trace, Trace::Sequential(order), kPaperConditions[which]);
+        const bool cuts =
+            MeetsAtEveryCut(trace, CutTrace::Sequential(order), kPaperConditions[which]);
         REQUIRE(cuts == MeetsByCounting(trace, order, kPaperConditions[which]));
         met[which] += cuts ? 1 : 0;
       }
@@ -54,7 +55,7 @@ TEST_CASE("Cuts, counting, the proxy and Check agree on histories") {
       INFO(Info(condition).name);
       const bool holds = Check(history, spec, condition).verdict == Verdict::kYes;
       const auto by = [&](Characterization characterization) {
-        return HoldsByDefinition(history, Trace::Of(history), spec, condition, characterization,
+        return HoldsByDefinition(history, CutTrace::Of(history), spec, condition, characterization,
                                  pending);
       };
       const bool cuts = by(Characterization::kCuts);
@@ -70,7 +71,7 @@ TEST_CASE("Cuts, counting, the proxy and Check agree on histories") {
 TEST_CASE("Padding under qc follows from the cuts") {
   const History history = ParseBracketNotation("[? 2", SpecKind::kCounter).value();
   const auto holds = [&](Condition condition, uint32_t most_added) {
-    return HoldsByDefinition(history, Trace::Of(history), {}, condition, Characterization::kCuts,
+    return HoldsByDefinition(history, CutTrace::Of(history), {}, condition, Characterization::kCuts,
                              most_added);
   };
   CHECK(!holds(Condition::kQuiescent, 0));
@@ -94,29 +95,29 @@ TEST_CASE("The proxy makes only QQC histories, and not only linearizable ones") 
 }
 
 TEST_CASE("An underspecified trace demands only the order that it has") {
-  Trace trace;
+  CutTrace trace;
   trace.Add(0);
   trace.Add(1);
-  const Trace backward = Trace::Sequential(std::vector<OperationId>{1, 0});
+  const CutTrace backward = CutTrace::Sequential(std::vector<OperationId>{1, 0});
   const Condition condition = GENERATE(from_range(kPaperConditions));
   CHECK(trace.IsWellFormed());
   CHECK(!trace.IsOperational());
   CHECK(MeetsAtEveryCut(trace, backward, condition));
 
-  trace.Order(Trace::CallOf(0), Trace::ReturnOf(1));
+  trace.Order(CutTrace::CallOf(0), CutTrace::ReturnOf(1));
   CHECK(!trace.IsOperational());
   CHECK(MeetsAtEveryCut(trace, backward, condition));
 
-  trace.Order(Trace::ReturnOf(0), Trace::CallOf(1));
+  trace.Order(CutTrace::ReturnOf(0), CutTrace::CallOf(1));
   CHECK(trace.IsOperational());
   CHECK(!MeetsAtEveryCut(trace, backward, condition));
 }
 
 TEST_CASE("Two calls can be ordered only through a return") {
-  Trace trace;
+  CutTrace trace;
   trace.Add(0);
   trace.Add(1);
-  trace.Order(Trace::CallOf(0), Trace::CallOf(1));
+  trace.Order(CutTrace::CallOf(0), CutTrace::CallOf(1));
   CHECK(!trace.IsWellFormed());
 }
 

@@ -5,9 +5,9 @@
 
 namespace qqc::internal {
 
-Trace Trace::Of(const History& history) {
+CutTrace CutTrace::Of(const History& history) {
   const std::vector<Operation>& all = history.operations;
-  Trace trace;
+  CutTrace trace;
   for (OperationId id = 0; id < all.size(); ++id) trace.Add(id, !all[id].pending());
   for (OperationId a = 0; a < all.size(); ++a) {
     for (OperationId b = 0; b < all.size(); ++b) {
@@ -22,8 +22,8 @@ Trace Trace::Of(const History& history) {
   return trace;
 }
 
-Trace Trace::Sequential(std::span<const OperationId> order) {
-  Trace trace;
+CutTrace CutTrace::Sequential(std::span<const OperationId> order) {
+  CutTrace trace;
   for (size_t at = 0; at < order.size(); ++at) {
     trace.Add(order[at]);
     if (at > 0) trace.Order(ReturnOf(order[at - 1]), CallOf(order[at]));
@@ -31,9 +31,9 @@ Trace Trace::Sequential(std::span<const OperationId> order) {
   return trace;
 }
 
-void Trace::Add(OperationId id, bool returns) {
+void CutTrace::Add(OperationId id, bool returns) {
   if (id >= kMostOperations) {
-    std::fprintf(stderr, "qqc: a Trace holds %u operations, not %u\n", kMostOperations, id + 1);
+    std::fprintf(stderr, "qqc: a CutTrace holds %u operations, not %u\n", kMostOperations, id + 1);
     std::abort();
   }
   events_ |= Only(CallOf(id));
@@ -42,7 +42,7 @@ void Trace::Add(OperationId id, bool returns) {
   Order(CallOf(id), ReturnOf(id));
 }
 
-void Trace::Order(Event first, Event second) {
+void CutTrace::Order(Event first, Event second) {
   const EventSet earlier = before_[first] | Only(first);
   AllEvents(events_, [&](Event event) {
     if (event == second || Precedes(second, event)) before_[event] |= earlier;
@@ -50,7 +50,7 @@ void Trace::Order(Event first, Event second) {
   });
 }
 
-bool Trace::IsWellFormed() const {
+bool CutTrace::IsWellFormed() const {
   return AllEvents(events_, [&](Event second) {
     const EventSet alike = (Only(second) & kCalls) != 0 ? kCalls : kReturns;
     return !Precedes(second, second) && AllEvents(before_[second] & alike, [&](Event first) {
@@ -60,7 +60,7 @@ bool Trace::IsWellFormed() const {
   });
 }
 
-bool Trace::IsOperational() const {
+bool CutTrace::IsOperational() const {
   return AllEvents(events_ & kCalls, [&](Event call) {
     return AllEvents(events_ & kReturns,
                      [&](Event ret) { return Precedes(call, ret) || Precedes(ret, call); });

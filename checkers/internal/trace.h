@@ -13,7 +13,7 @@
 namespace qqc::internal {
 
 // Operation i has the events CallOf(i) and ReturnOf(i). Labels stay in the History.
-class Trace {
+class CutTrace {
  public:
   using Event = uint32_t;
   using EventSet = uint64_t;  // A bit for each event.
@@ -26,8 +26,8 @@ class Trace {
   static constexpr EventSet Only(Event event) { return EventSet{1} << event; }
 
   // The operational trace, in which each call is ordered with each return.
-  static Trace Of(const History& history);
-  static Trace Sequential(std::span<const OperationId> order);
+  static CutTrace Of(const History& history);
+  static CutTrace Sequential(std::span<const OperationId> order);
 
   // Adds an operation that is ordered with no other.
   void Add(OperationId id, bool returns = true);
@@ -52,9 +52,9 @@ class Trace {
 
 // Whether `test` is true of each event in the set.
 template <typename Test>
-bool AllEvents(Trace::EventSet set, Test test) {
+bool AllEvents(CutTrace::EventSet set, Test test) {
   for (; set != 0; set &= set - 1) {
-    if (!test(static_cast<Trace::Event>(std::countr_zero(set)))) return false;
+    if (!test(static_cast<CutTrace::Event>(std::countr_zero(set)))) return false;
   }
   return true;
 }
