@@ -13,6 +13,7 @@
 #include "harness/check/inputs.h"
 #include "harness/check/ladder.h"
 #include "harness/check/watchdog.h"
+#include "harness/report/page.h"
 
 namespace qqc::internal {
 namespace {
@@ -110,6 +111,10 @@ class CheckRun {
     if (request_.capacity && !file.spec.capacity && !is_batch_) {
       refuse("a ", SpecName(file.spec.kind), " has no --capacity");
     }
+    if (request_.html && !is_batch_ && file.history.operations.size() > kMostOperationsInAView) {
+      refuse("--html draws at most ", kMostOperationsInAView, " operations, and this has ",
+             file.history.operations.size());
+    }
     const auto is_sc = [](const Answer& answer) {
       return answer.condition == Condition::kSequential;
     };
@@ -138,15 +143,31 @@ class CheckRun {
     } else {
       printer_->Print(report_);
     }
+    if (request_.html) AddToPage();
     tally_.Add(report_);
     ++next_;
     report_ = NewReport();
   }
 
+  void AddToPage() {
+    const std::string name = DisplayName(report_.path);
+    if (!report_.error.empty()) return page_.AddProblem(report_.error);
+    if (!report_.skipped.empty()) return;
+    if (!report_.file) return page_.AddProblem(Concat(name, ": ", report_.unfinished));
+    for (const Answer& answer : report_.answers) {
+      if (answer.follows_from) continue;
+      page_.AddCheck(name, report_.file->history, report_.file->spec.kind, answer.condition,
+                     answer.result);
+    }
+  }
+
   ExitStatus Conclude() {
     if (is_batch_) printer_->Summarize(tally_);
     std::cout.flush();
-    return tally_.status();
+    const absl::Status written = request_.html ? page_.Write(*request_.html) : absl::OkStatus();
+    if (written.ok()) return tally_.status();
+    std::cerr << "qqc: " << written.message() << "\n";
+    return ExitStatus::kBadInput;
   }
 
   // Runs on the watchdog's thread, with the main thread paused or deep in a search.
@@ -159,6 +180,7 @@ class CheckRun {
       printer_->Print(report_);
     }
     tally_.Add(report_);
+    page_.AddProblem(Concat(DisplayName(report_.path), " and any file after it: ", why));
     for (++next_; next_ < inputs_.size(); ++next_) {
       FileReport unread = NewReport();
       unread.skipped = inputs_[next_].skip_because;
@@ -173,10 +195,11 @@ class CheckRun {
   const std::vector<Input> inputs_;
   const bool is_batch_;
   const std::unique_ptr<ReportPrinter> printer_;
-  // These three change only while the watchdog is paused.
+  // These four change only while the watchdog is paused.
   size_t next_ = 0;
   FileReport report_;
   Tally tally_;
+  HtmlPage page_;
   Watchdog watchdog_;
 };
 
@@ -190,6 +213,9 @@ absl::StatusOr<ExitStatus> CheckFiles(const CheckRequest& request) {
   }
   if (request.convert_to && request.json) {
     return absl::InvalidArgumentError("--convert does not go with --json; try --convert json");
+  }
+  if (request.html) {
+    if (absl::Status status = CheckPagePath(*request.html); !status.ok()) return status;
   }
   return CheckRun(request, *std::move(inputs)).Run();
 }

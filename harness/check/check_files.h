@@ -31,6 +31,7 @@ struct CheckRequest {
 
   bool witness = false;
   bool json = false;
+  std::optional<std::string> html;  // The page to write.
 };
 
 // Ends the process itself, after printing what is known, if nothing else would keep a limit.

@@ -61,7 +61,7 @@ void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, F
     const bool is_last = --unchecked == 0 && !request.whole_ladder;
     if (!IsOpen(*answer)) continue;
     CheckResult result = Check(history, spec, condition, begin(Info(condition).name, is_last));
-    if (!request.witness) result.witness = Witness();
+    if (!request.witness && !request.html) result.witness = Witness();
     const std::unique_lock paused = watchdog.Pause();
     answer->result = std::move(result);
     Propagate(*answer, report.answers);

@@ -8,3 +8,6 @@ set_target_properties(qqc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_D
 
 target_sources(qqc PRIVATE check_command.cc)
 target_link_libraries(qqc PRIVATE qqc_check)
+
+target_sources(qqc PRIVATE report_command.cc)
+target_link_libraries(qqc PRIVATE qqc_report)

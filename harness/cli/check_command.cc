@@ -107,10 +107,16 @@ CommandBody DefineCheck(CLI::App& command) {
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/false).description(""))
       ->type_name("SIZE");
   command.add_flag("--witness", request->witness, "With a yes, print an order that shows it");
+  CLI::Option* const html =
+      command
+          .add_option_function<std::string>(
+              "--html", [request](const std::string& path) { request->html = path; },
+              "Also draw the history and the verdict as a page")
+          ->type_name("FILE");
   AddNamedChoice(command, "--convert", request->convert_to, ParseHistoryFormat, kFileFormats,
                  "Check nothing, but print the history in this format")
       ->type_name("FORMAT")
-      ->excludes(condition);
+      ->excludes(condition, html);
   command.footer(
       "Examples:\n"
       "  qqc check history.jsonl --condition lin\n"
