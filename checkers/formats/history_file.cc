@@ -25,7 +25,7 @@ const internal::Format& FormatOf(HistoryFormat id) {
 
 absl::Status ToStatus(const Refusal& refusal, std::string_view name) {
   return {refusal.code,
-          Concat(internal::Printable(name),
+          Concat(internal::PrintableLine(name),
                  refusal.line == 0 ? "" : Concat(": line ", refusal.line), ": ", refusal.what())};
 }
 

@@ -51,10 +51,10 @@ absl::StatusOr<std::vector<Input>> ListInputs(const std::vector<std::string>& pa
       ListFolder(path, inputs);
     } catch (const fs::filesystem_error& error) {
       return absl::InvalidArgumentError(
-          Concat(Printable(error.path1().string()), ": cannot list: ", error.code().message()));
+          Concat(PrintableLine(error.path1().string()), ": cannot list: ", error.code().message()));
     }
     if (inputs.size() == before) {
-      return absl::InvalidArgumentError(Concat(Printable(path), ": the folder is empty"));
+      return absl::InvalidArgumentError(Concat(PrintableLine(path), ": the folder is empty"));
     }
   }
   return inputs;
@@ -71,7 +71,7 @@ bool IsNamedLikeADocument(const std::string& path) {
 }
 
 std::string DisplayName(const std::string& path) {
-  return path == "-" ? "standard input" : Printable(path);
+  return path == "-" ? "standard input" : PrintableLine(path);
 }
 
 }  // namespace qqc::internal

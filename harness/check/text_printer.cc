@@ -24,7 +24,7 @@ std::string DescribeFile(const FileReport& report) {
   if (history.operations.empty()) return "  (0 operations)";
   const bool has_keys = spec.kind == SpecKind::kRegister || spec.kind == SpecKind::kKeyValue;
   std::string text = Concat("  (", SpecName(spec.kind));
-  if (has_keys) Append(text, ", at first ", Printable(DescribeValue(history, spec.initial)));
+  if (has_keys) Append(text, ", at first ", PrintableLine(DescribeValue(history, spec.initial)));
   Append(text, ", ", Counted(history.operations.size(), "operation"));
   if (const size_t pending = report.CountPending()) Append(text, ", ", pending, " pending");
   if (history.objects.size() > 1) {
@@ -119,7 +119,7 @@ class TextPrinter : public ReportPrinter {
     const CheckResult& result = answer.result;
     if (result.verdict != Verdict::kYes) {
       for (const absl::string_view line : absl::StrSplit(result.reason, '\n', absl::SkipEmpty())) {
-        std::cout << "  " << Printable({line.data(), line.size()}) << "\n";
+        std::cout << "  " << PrintableLine({line.data(), line.size()}) << "\n";
       }
     }
     if (!report.file) return;
@@ -156,7 +156,7 @@ class TextPrinter : public ReportPrinter {
       remark = operation.pending() ? "  (never returns)" : "";
     }
     std::cout << absl::StrFormat("    %-18s  %-*s", place, file.names_processes ? 13 : 0, process)
-              << Printable(DescribeOperation(file.history, file.spec.kind, shown)) << remark
+              << PrintableLine(DescribeOperation(file.history, file.spec.kind, shown)) << remark
               << "\n";
   }
 

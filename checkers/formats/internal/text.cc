@@ -24,7 +24,7 @@ size_t PrintableLength(std::string_view text) {
 
 }  // namespace
 
-std::string Printable(std::string_view text) {
+std::string PrintableLine(std::string_view text) {
   std::string printable;
   while (!text.empty()) {
     const size_t length = PrintableLength(text);
@@ -44,7 +44,7 @@ std::string Excerpt(std::string_view text) {
   constexpr size_t kLongest = 60;
   size_t length = std::min(text.size(), kLongest);
   while (length > 0 && length < text.size() && IsContinuationByte(text[length])) --length;
-  return Concat("'", Printable(text.substr(0, length)), length < text.size() ? "...'" : "'");
+  return Concat("'", PrintableLine(text.substr(0, length)), length < text.size() ? "...'" : "'");
 }
 
 std::string_view TrimUnusual(std::string_view text) {

@@ -58,7 +58,7 @@ inline std::string_view Trim(std::string_view text) {
 }
 
 // `text` with control characters and malformed UTF-8 escaped, so that a terminal only shows it.
-std::string Printable(std::string_view text);
+std::string PrintableLine(std::string_view text);
 
 // The start of a piece of the input, printable and in quotes.
 std::string Excerpt(std::string_view text);
