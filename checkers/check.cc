@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -19,6 +20,8 @@
 
 namespace qqc {
 namespace {
+
+using internal::kBriefSearch;
 
 CheckResult WithVerdict(Verdict verdict, std::string reason = {}) {
   CheckResult result;
@@ -75,7 +78,7 @@ CheckResult CheckCausally(const History& history, const Spec& spec, const CheckO
   if (!options.explain) return result;
   const EventIndex returned = history.operations[*early].ret;
   CheckResult sooner = CheckObject(internal::PrefixOf(history, returned), spec, Condition::kQqc,
-                                   options, {.most_steps = 5'000'000});
+                                   options, {.most_steps = kBriefSearch});
   if (sooner.verdict == Verdict::kNo) return sooner;
   result.reason = absl::StrCat(internal::NameOperation(history, spec.kind, *early),
                                " returns its value before any call that could have supplied it.");
@@ -96,65 +99,116 @@ CheckResult CheckObject(const History& history, const Spec& spec, Condition cond
   return CheckBySearch(history, spec, condition, options, settings);
 }
 
-CheckResult CheckEachObject(const History& history, const Spec& spec, Condition condition,
-                            const CheckOptions& options, internal::SearchSettings settings) {
-  if (history.objects.size() <= 1) return CheckObject(history, spec, condition, options, settings);
-  internal::ObjectParts parts(history);
-  CheckResult whole = WithVerdict(Verdict::kYes);
-  std::vector<Witness> witnesses;
-  size_t finished = 0;
-  CheckOptions part_options = options;
-  if (options.progress) {
-    part_options.progress = [&](size_t placed, size_t) {
-      options.progress(finished + placed, history.operations.size());
+// Checks each object on its own. One that is hard waits until the others have had a turn, since
+// any of them may settle the matter.
+class ObjectByObject {
+ public:
+  ObjectByObject(const History& history, const Spec& spec, Condition condition,
+                 const CheckOptions& options)
+      : history_(history),
+        spec_(spec),
+        condition_(condition),
+        options_(options),
+        parts_(history),
+        witnesses_(parts_.size()) {
+    if (!options.progress) return;
+    options_.progress = [this, &options](size_t placed, size_t) {
+      options.progress(finished_ + placed, history_.operations.size());
     };
   }
-  for (uint32_t object = 0; object < parts.size(); ++object) {
-    const bool failed = whole.verdict == Verdict::kNo;
-    if (options.deadline && object > 0 && std::chrono::steady_clock::now() >= *options.deadline) {
-      if (whole.verdict != Verdict::kYes) break;
+
+  CheckResult Run(uint64_t most_steps) {
+    std::vector<uint32_t> open(parts_.size());
+    std::iota(open.begin(), open.end(), 0);
+    constexpr uint64_t kMostStepsInATurn = 100'000'000;
+    for (uint64_t steps = 100'000; !open.empty(); steps *= 30) {
+      // After a no, the other objects matter only if they fail sooner.
+      const bool last_turn =
+          failure_ || open.size() == 1 || steps > std::min(most_steps, kMostStepsInATurn);
+      if (last_turn) steps = failure_ ? std::min(most_steps, kBriefSearch) : most_steps;
+      std::erase_if(open, [&](uint32_t object) { return Settle(object, steps); });
+      if (last_turn || Done()) break;
+    }
+    if (failure_) return *std::move(failure_);
+    if (!open.empty()) {
+      if (doubt_) return *std::move(doubt_);
       return WithVerdict(Verdict::kUndecided,
-                         internal::DescribeObstacle(internal::Obstacle::kTime, finished,
-                                                    history.operations.size()));
+                         internal::DescribeObstacle(internal::Obstacle::kTime, finished_,
+                                                    history_.operations.size()));
     }
-    // After a no, the other objects matter only if they fail sooner. A counter is never cut, since
-    // that could hide its decrements.
-    const EventIndex sooner_than = whole.failing_prefix.value_or(kNeverReturns);
-    const History& part =
-        parts.Select(object, spec.kind == SpecKind::kCounter ? kNeverReturns : sooner_than);
-    CheckResult result = CheckObject(part, spec, condition, part_options, settings);
-    parts.Translate(result);
-    finished += part.operations.size();
-    if (result.verdict == Verdict::kNo) {
-      if (!options.explain) return result;
-      if (!failed || result.failing_prefix < sooner_than) whole = std::move(result);
-      settings.most_steps = std::min<uint64_t>(settings.most_steps, 5'000'000);
-    } else if (whole.verdict == Verdict::kYes && result.verdict == Verdict::kUndecided) {
-      whole = std::move(result);
-      absl::StrAppend(&whole.reason, " That is for the object ",
-                      DescribeValue(history, history.objects[object]), ".");
-    } else if (whole.verdict == Verdict::kYes) {
-      if (!result.reason.empty()) whole.reason = std::move(result.reason);
-      witnesses.push_back(std::move(result.witness));
+    CheckResult result = WithVerdict(Verdict::kYes, std::move(no_witness_));
+    if (result.reason.empty()) result.witness = internal::MergeWitnesses(std::move(witnesses_));
+    return result;
+  }
+
+ private:
+  bool Done() const {
+    return (failure_ && !failure_->failing_prefix) ||
+           (started_ && options_.deadline &&
+            std::chrono::steady_clock::now() >= *options_.deadline);
+  }
+
+  bool Settle(uint32_t object, uint64_t steps) {
+    if (Done()) return false;
+    started_ = true;
+    // A counter is never cut, since that could hide its decrements.
+    const bool cut = failure_ && spec_.kind != SpecKind::kCounter;
+    const History& part = parts_.Select(object, cut ? *failure_->failing_prefix : kNeverReturns);
+    const size_t size = part.operations.size();
+    CheckResult result = CheckObject(part, spec_, condition_, options_,
+                                     {.most_steps = std::max<uint64_t>(steps, 50 * size)});
+    parts_.Translate(result);
+    if (result.verdict == Verdict::kUndecided) {
+      absl::StrAppend(&result.reason, " That is for the object ",
+                      DescribeValue(history_, history_.objects[object]), ".");
+      doubt_ = std::move(result);
+      return false;
     }
+    finished_ += size;
+    if (result.verdict == Verdict::kYes) {
+      if (!result.reason.empty()) no_witness_ = std::move(result.reason);
+      witnesses_[object] = std::move(result.witness);
+    } else if (!failure_ || result.failing_prefix < failure_->failing_prefix) {
+      failure_ = std::move(result);
+    }
+    return true;
   }
-  if (whole.verdict == Verdict::kYes && whole.reason.empty()) {
-    whole.witness = internal::MergeWitnesses(std::move(witnesses));
-  }
-  return whole;
+
+  const History& history_;
+  const Spec& spec_;
+  Condition condition_;
+  CheckOptions options_;
+  internal::ObjectParts parts_;
+  std::vector<Witness> witnesses_;
+  std::string no_witness_;  // Why one is missing.
+  std::optional<CheckResult> failure_;
+  std::optional<CheckResult> doubt_;
+  size_t finished_ = 0;
+  bool started_ = false;
+};
+
+CheckResult CheckEachObject(const History& history, const Spec& spec, Condition condition,
+                            const CheckOptions& options, const internal::SearchSettings& settings) {
+  if (history.objects.size() <= 1) return CheckObject(history, spec, condition, options, settings);
+  return ObjectByObject(history, spec, condition, options).Run(settings.most_steps);
 }
 
-// sc is not compositional, but lin is, implies it, and is far cheaper.
+// sc is not compositional. But lin is, and implies it; and each object on its own must be sc.
 CheckResult CheckSequentialConsistency(const History& history, const Spec& spec,
                                        const CheckOptions& options) {
   CheckOptions verdict_only = options;
   verdict_only.explain = false;
-  const internal::SearchSettings brief = {.most_steps = 5'000'000 + 50 * history.operations.size()};
+  const internal::SearchSettings brief = {.most_steps =
+                                              kBriefSearch + 50 * history.operations.size()};
   if (internal::ThreadsAreSequential(history) &&
       CheckEachObject(history, spec, Condition::kLinearizable, verdict_only, brief).verdict ==
           Verdict::kYes) {
     if (!options.explain) return WithVerdict(Verdict::kYes);
     return CheckEachObject(history, spec, Condition::kLinearizable, options, brief);
+  }
+  if (history.objects.size() > 1) {
+    CheckResult alone = CheckEachObject(history, spec, Condition::kSequential, options, brief);
+    if (alone.verdict == Verdict::kNo) return alone;
   }
   return CheckBySearch(history, spec, Condition::kSequential, options, {});
 }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "checkers/internal/causality.h"
 #include "checkers/internal/chronology.h"
 #include "checkers/internal/decide.h"
 #include "checkers/internal/parts.h"
@@ -22,17 +23,32 @@ bool IsLate(const CheckOptions& options) {
   return options.deadline && std::chrono::steady_clock::now() >= *options.deadline;
 }
 
+// Past this length, a probe is not worth a witness of its own.
+constexpr size_t kLongHistory = 10'000;
+
+// Decides the prefix that ends with the return of `last`.
+SearchResult ProbePrefix(const History& history, OperationId last, const Spec& spec,
+                         Condition condition, CheckOptions options, const SearchSettings& settings) {
+  if (IsLate(options)) return {};
+  const History prefix = PrefixOf(history, history.operations[last].ret + 1);
+  options.explain = history.operations.size() <= kLongHistory;
+  if (!options.explain && FindPattern(prefix, spec, condition, {&last, 1})) {
+    return {.verdict = Verdict::kNo};
+  }
+  return Decide(prefix, spec, condition, options, settings);
+}
+
 struct FailingPrefix {
   size_t last;  // The place, in the order of returns, of the return that ends it.
   bool shortest = true;
 };
 
-// Replaces `failure` by that of the prefix.
+// In a short history, replaces `failure` by that of the prefix.
 FailingPrefix FindFailingPrefix(const History& history, const Spec& spec, Condition condition,
                                 const CheckOptions& options, const Chronology& chronology,
                                 SearchResult& failure) {
   const std::vector<OperationId>& returns = chronology.by_return;
-  const SearchSettings settings = {.most_steps = 5'000'000 + 50 * history.operations.size(),
+  const SearchSettings settings = {.most_steps = kBriefSearch + 50 * history.operations.size(),
                                    .has_decrement = HasDecrement(history)};
   // Padding explains anything until a burst ends, unless the counter cannot go back.
   const bool whole_bursts = condition == Condition::kQuiescent && spec.kind != SpecKind::kCustom &&
@@ -49,14 +65,10 @@ FailingPrefix FindFailingPrefix(const History& history, const Spec& spec, Condit
   }
   for (size_t step = 1; first < prefix.last; step *= 2) {
     const size_t tried = std::min(guess, prefix.last - 1);
-    SearchResult probe;
-    if (!IsLate(options)) {
-      probe = Decide(PrefixOf(history, history.operations[returns[tried]].ret + 1), spec, condition,
-                     options, settings);
-    }
+    SearchResult probe = ProbePrefix(history, returns[tried], spec, condition, options, settings);
     if (probe.verdict == Verdict::kNo) {
       prefix.last = tried;
-      failure = std::move(probe);
+      if (history.operations.size() <= kLongHistory) failure = std::move(probe);
     } else {
       first = tried + 1;
       prefix.shortest = probe.verdict == Verdict::kYes;
@@ -72,7 +84,9 @@ FailingPrefix FindFailingPrefix(const History& history, const Spec& spec, Condit
 Reason DescribeDeadEnd(const History& history, const Spec& spec, Condition condition,
                        const Chronology& chronology, OperationId stuck, const Witness& best) {
   const Operation& operation = history.operations[stuck];
-  Reason reason = {absl::StrCat("No order of the operations has a place for ",
+  const char* orders =
+      condition == Condition::kSequential ? "that keeps each thread's own" : "of the operations";
+  Reason reason = {absl::StrCat("No order ", orders, " has a place for ",
                                 NameOperation(history, spec.kind, stuck)),
                    {stuck}};
   if (condition == Condition::kQqc) {
@@ -81,9 +95,7 @@ Reason DescribeDeadEnd(const History& history, const Spec& spec, Condition condi
                     ", the number of calls made before it returned");
   } else if (condition == Condition::kQuiescent) {
     reason.text += " between the quiescent points around it";
-  } else if (condition == Condition::kSequential) {
-    reason.text += " and keeps each thread's own order";
-  } else {
+  } else if (condition == Condition::kLinearizable) {
     reason.text += " between its call and its return";
   }
   reason.text += ".";
@@ -138,24 +150,31 @@ CheckResult ExplainFailure(const History& history, const Spec& spec, Condition c
   FailingPrefix prefix = {.last = returns.size() - 1};
   // Under sc a later operation can excuse an earlier one, so no prefix is to blame.
   if (condition != Condition::kSequential) {
-    prefix = FindFailingPrefix(history, spec, condition, options, chronology, failure);
+    CheckOptions probing = options;
+    if (options.deadline) {  // Leaves time for the reason.
+      *probing.deadline -= (*options.deadline - std::chrono::steady_clock::now()) / 4;
+    }
+    prefix = FindFailingPrefix(history, spec, condition, probing, chronology, failure);
     result.failing_prefix = history.operations[returns[prefix.last]].ret + 1;
   }
 
-  // Each suspect costs a pass over the history.
-  const size_t most = IsLate(options) ? 0 : std::clamp<size_t>(2'000'000 / returns.size(), 1, 64);
-  std::vector<OperationId> suspects;
-  for (size_t back = 0; back <= prefix.last && back < most; ++back) {
-    suspects.push_back(returns[prefix.last - back]);
+  const OperationId last = returns[prefix.last];
+  const size_t work = IsLate(options) ? 200'000 : 4'000'000;
+  const size_t most = std::clamp<size_t>(work / returns.size(), 1, 64);
+  std::vector<OperationId> suspects = SuspectsAround(history, chronology, last, most);
+  if (failure.stuck && failure.stuck != last) {
+    const std::vector<OperationId> more = SuspectsAround(history, chronology, *failure.stuck, most);
+    suspects.insert(suspects.end(), more.begin(), more.end());
   }
-  if (failure.stuck && most > 0) {
-    const bool first = condition == Condition::kSequential || condition == Condition::kQuiescent;
-    suspects.insert(first ? suspects.begin() : suspects.end(), *failure.stuck);
+  if (!prefix.shortest) {
+    if (const auto early = FindAcausalRemoval(history, spec.kind)) suspects.push_back(*early);
   }
+  std::erase_if(suspects, [&](OperationId id) {
+    return history.operations[id].ret > history.operations[last].ret;
+  });
   std::optional<Reason> reason = FindPattern(history, spec, condition, suspects);
   if (!reason) {
     const bool blame_last = condition == Condition::kLinearizable && prefix.shortest;
-    const OperationId last = returns[prefix.last];
     reason = DescribeDeadEnd(history, spec, condition, chronology,
                              blame_last ? last : failure.stuck.value_or(last), failure.witness);
   }

@@ -292,6 +292,32 @@ std::string NameOperations(const History& history, SpecKind kind,
   return list;
 }
 
+std::vector<OperationId> SuspectsAround(const History& history, const Chronology& chronology,
+                                        OperationId stuck, size_t most) {
+  const std::vector<Operation>& all = history.operations;
+  const std::vector<OperationId>& returns = chronology.by_return;
+  const size_t rank = all[stuck].ret - chronology.times[stuck].deadline;
+  std::vector<OperationId> suspects;
+  const auto consider = [&](size_t at) {
+    const Operation& operation = all[returns[at]];
+    if (operation.method != Method::kAdd || operation.result.kind() == Value::Kind::kBool) {
+      if (operation.method != Method::kWrite) suspects.push_back(returns[at]);
+    }
+    // The search foresees trouble with a removal when it places the addition.
+    if (operation.method != Method::kAdd || std::max(at, rank) - std::min(at, rank) > 8) return;
+    const auto removal = std::find_if(
+        returns.begin() + static_cast<ptrdiff_t>(at), returns.end(), [&](OperationId id) {
+          return all[id].method == Method::kRemove && all[id].result == operation.argument;
+        });
+    if (removal != returns.end()) suspects.push_back(*removal);
+  };
+  for (size_t away = 0; away < returns.size() && suspects.size() < most; ++away) {
+    if (away <= rank) consider(rank - away);
+    if (away > 0 && rank + away < returns.size()) consider(rank + away);
+  }
+  return suspects;
+}
+
 std::optional<Reason> FindPattern(const History& history, const Spec& spec, Condition condition,
                                   std::span<const OperationId> suspects) {
   const PatternFinder finder(history, spec, condition);

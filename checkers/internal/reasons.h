@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "checkers/check.h"
+#include "checkers/internal/chronology.h"
 
 namespace qqc::internal {
 
@@ -21,7 +22,12 @@ std::string NameOperation(const History& history, SpecKind kind, OperationId id)
 // "a", "a and b", "a, b and c".
 std::string NameOperations(const History& history, SpecKind kind, std::span<const OperationId> ids);
 
-// Looks for a simple pattern that by itself proves one of `suspects` impossible.
+// Up to `most` completed operations that may be why `stuck` has no place, the likeliest first.
+std::vector<OperationId> SuspectsAround(const History& history, const Chronology& chronology,
+                                        OperationId stuck, size_t most);
+
+// Looks for a simple pattern that by itself proves one of `suspects` impossible. Each suspect
+// costs a few passes over the history.
 std::optional<Reason> FindPattern(const History& history, const Spec& spec, Condition condition,
                                   std::span<const OperationId> suspects);
 

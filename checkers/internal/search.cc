@@ -6,6 +6,10 @@
 // visits at most 2^c places per operation and state; a history that can run in the order of its
 // returns takes linear time.
 //
+// A fault late in a long history would send the search back through all of it. So it never backs
+// up past a quiescent point whose state is the same in every order, and when it stalls it asks
+// whether one of the patterns in reasons.h settles the matter.
+//
 // Under lin and sc a pending call takes effect or not. Under qqc it has no deadline and needs no
 // identity: it only leaves a slot, which any operation may fill. Both are *optional* moves, tried
 // last. The search stays exact under these cuts, each of which skips a move only if another that
@@ -30,6 +34,7 @@
 #include "checkers/internal/dead_ends.h"
 #include "checkers/internal/machines/machine.h"
 #include "checkers/internal/padding.h"
+#include "checkers/internal/reasons.h"
 
 namespace qqc::internal {
 namespace {
@@ -41,7 +46,8 @@ class Searcher {
  public:
   Searcher(const MachineSetup& setup, const Chronology& chronology, Machine& machine,
            const CheckOptions& options, uint64_t most_steps)
-      : operations_(setup.operations),
+      : setup_(setup),
+        operations_(setup.operations),
         chronology_(chronology),
         condition_(setup.condition),
         most_added_(setup.most_added),
@@ -51,6 +57,7 @@ class Searcher {
         agenda_(chronology, static_cast<OperationId>(operations_.size()), condition_),
         dead_ends_(most_added_ > 0 ? DeadEnds::Spending::kCount : DeadEnds::Spending::kBits) {
     path_.reserve(operations_.size());
+    order_free_ = condition_ != Condition::kSequential && machine.IsOrderFree();
     if (most_added_ == 0 && chronology.pending > 0) NumberPendingCalls();
   }
 
@@ -64,11 +71,11 @@ class Searcher {
       result.verdict = Verdict::kUndecided;
       obstacle_ = Obstacle::kUnknownCalls;
     }
-    if (hopeless) result.verdict = Verdict::kNo;
+    if (hopeless || refuted_) result.verdict = Verdict::kNo;
     if (result.verdict == Verdict::kUndecided) result.obstacle = obstacle_;
     if (furthest_due_ != kNone) result.stuck = furthest_due_;
     result.placed = furthest_length_;
-    if (options_.explain && obstacle_ != Obstacle::kSteps) result.witness = ReplayFurthest();
+    if (options_.explain && result.obstacle != Obstacle::kSteps) result.witness = ReplayFurthest();
     return result;
   }
 
@@ -90,6 +97,7 @@ class Searcher {
       if (arrived) {
         NoteProgress();
         if (agenda_.due() == kNone) return Verdict::kYes;
+        if (IsPointOfNoReturn()) floor_ = path_.size();
         if (dead_ends_.Covers(Place(), spent_)) {
           move.stage = Stage::kExhausted;
         } else {
@@ -98,15 +106,22 @@ class Searcher {
           if (!path_.empty() && path_.back().id == kAdded) dead_ends_.Add(Place(), spent_);
         }
       } else {
-        if (path_.empty()) return Verdict::kNo;
+        if (path_.size() == floor_) return Verdict::kNo;
         move = Retreat();
         ++move.choice;
       }
       const bool known = move.stage == Stage::kExhausted;
       arrived = Advance(move);
-      if (obstacle_ != Obstacle::kNoObstacle) return Verdict::kUndecided;
+      if (refuted_ || obstacle_ != Obstacle::kNoObstacle) return Verdict::kUndecided;
       if (!arrived && !known) dead_ends_.Add(Place(), spent_);
     }
+  }
+
+  bool IsPointOfNoReturn() const {
+    const size_t placed = path_.size();
+    // No operation moves across a quiescent point, so the first `placed` are the ones placed.
+    return order_free_ && placed > 0 && placed < operations_.size() &&
+           chronology_.times[placed].burst != chronology_.times[placed - 1].burst;
   }
 
   Move FirstMove() {
@@ -256,6 +271,7 @@ class Searcher {
       return;
     }
     furthest_due_ = due;
+    steps_at_furthest_ = steps_;
     furthest_length_ = furthest_on_path_ = path_.size();
     furthest_rest_.clear();
   }
@@ -279,6 +295,18 @@ class Searcher {
     return witness;
   }
 
+  // Spends about as long on patterns as the search has stalled.
+  void LookForPattern() {
+    const uint64_t stalled = steps_ - steps_at_furthest_;
+    if (stalled < patience_ + operations_.size() / 2 || setup_.slack > 0) return;
+    patience_ = 4 * stalled;
+    const size_t most = std::min<uint64_t>(2 + 8 * stalled / operations_.size(),
+                                           1 + 20'000'000 / operations_.size());
+    refuted_ = FindPattern(setup_.history, setup_.spec, condition_,
+                           SuspectsAround(setup_.history, chronology_, furthest_due_, most))
+                   .has_value();
+  }
+
   bool OutOfBudget() {
     if (++steps_ % 64 != 0) return false;
     const size_t bytes = dead_ends_.bytes() + operations_.size() * kSearchBytesPerOperation;
@@ -296,9 +324,11 @@ class Searcher {
     if (steps_ % (1U << 18) == 0 && options_.progress) {
       options_.progress(std::min(furthest_length_, operations_.size()), chronology_.times.size());
     }
-    return obstacle_ != Obstacle::kNoObstacle;
+    if (obstacle_ == Obstacle::kNoObstacle) LookForPattern();
+    return refuted_ || obstacle_ != Obstacle::kNoObstacle;
   }
 
+  const MachineSetup& setup_;
   std::span<const Operation> operations_;
   const Chronology& chronology_;
   Condition condition_;
@@ -315,7 +345,12 @@ class Searcher {
   std::vector<Move> path_;
   Fingerprint placed_;
   uint64_t spent_ = 0;
+  bool order_free_ = false;
+  size_t floor_ = 0;  // The path up to here is as good as any.
   uint64_t steps_ = 0;
+  uint64_t steps_at_furthest_ = 0;
+  uint64_t patience_ = 1000;
+  bool refuted_ = false;
   Obstacle obstacle_ = Obstacle::kNoObstacle;
   bool unsure_ = false;  // An added operation that was not tried might have helped.
 

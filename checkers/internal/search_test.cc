@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "checkers/internal/parts.h"
+#include "checkers/internal/reasons.h"
 #include "checkers/measures.h"
 #include "checkers/testing/brute_force.h"
 #include "checkers/testing/random_history.h"
@@ -71,6 +72,8 @@ TEST_CASE("The search and Check agree with brute force, and their witnesses are 
     const Verdict expected = holds ? Verdict::kYes : Verdict::kNo;
     holding += holds ? 1 : 0;
     if (condition != Condition::kCausalQqc) {
+      if (holds)
+        REQUIRE(!FindPattern(history, spec, condition, Chronology(history.operations).by_return));
       const SearchResult found = Search(history, spec, condition);
       REQUIRE(found.verdict == expected);
       if (holds)
@@ -116,6 +119,8 @@ TEST_CASE("Several objects are checked one by one, except under sc") {
     const bool holds = sc ? BruteForceHolds(history, spec, condition) : holds_until(kNeverReturns);
     const CheckResult result = Check(history, spec, condition);
     REQUIRE(result.verdict == (holds ? Verdict::kYes : Verdict::kNo));
+    if (holds && sc)
+      REQUIRE(!FindPattern(history, spec, condition, Chronology(history.operations).by_return));
     if (!holds) {
       if (sc || HasDecrement(history)) continue;
       REQUIRE(!holds_until(*result.failing_prefix));

@@ -309,6 +309,8 @@ class BagMachine final : public CollectionMachine {
   explicit BagMachine(const MachineSetup& setup)
       : CollectionMachine(setup), pool_(setup.spec.kind == SpecKind::kPool) {}
 
+  bool IsOrderFree() const override { return true; }
+
  private:
   uint32_t RemovalChoices(uint32_t wanted) const override {
     if (wanted != kNone) return 1;

@@ -38,6 +38,8 @@ class CounterMachine final : public Machine {
     went_up_.pop_back();
   }
 
+  bool IsOrderFree() const override { return true; }
+
  private:
   void Move(int64_t step) {
     count_ += step;
@@ -89,6 +91,12 @@ class SetMachine final : public Machine {
     return {
         .eager = operation.method == Method::kContains || operation.result == Value::Bool(false),
         .group = keys_[id]};
+  }
+
+  bool IsOrderFree() const override {
+    return std::ranges::all_of(operations_, [](const Operation& operation) {
+      return operation.pending() || !operation.result.is_nil();
+    });
   }
 
  private:

@@ -62,6 +62,8 @@ class Machine {
     return {operation.method, operation.argument, operation.argument2,
             operation.pending() ? Value::Nil() : operation.result};
   }
+  // Whether all legal orders of the same completed operations end in the same state.
+  virtual bool IsOrderFree() const { return false; }
   // Whether counting alone shows that no order works.
   virtual bool Hopeless() const { return false; }
   // Whether the choices for kAdded include every operation that could help.
