@@ -147,12 +147,10 @@ TEST_CASE("The pages work in a browser") {
   const char* const kept = std::getenv("QQC_KEEP_PAGES");
   const fs::path folder = kept != nullptr ? fs::absolute(kept) : scratch->path();
   WritePages(folder);
-  const absl::StatusOr<std::string> script =
-      ReadBytes(QQC_SOURCE_DIR "/harness/report/page_test.js");
-  REQUIRE(script.ok());
-  REQUIRE(ReplaceBytes(folder / "test.html",
-                       "<!DOCTYPE html><meta charset=utf-8><body><script>" + *script + "</script>")
-              .ok());
+  fs::copy_file(QQC_SOURCE_DIR "/harness/report/page_test.js", folder / "test.js",
+                fs::copy_options::overwrite_existing);
+  const char* const host = "<!DOCTYPE html><meta charset=utf-8><body><script src=test.js></script>";
+  REQUIRE(ReplaceBytes(folder / "test.html", host).ok());
 
   Program browser = {{"timeout", "120", chromium->string(), "--headless", "--disable-gpu",
                       "--disable-quic", "--no-first-run", "--disable-background-networking",
