@@ -12,3 +12,33 @@ qqc_library(qqc_formats
 add_library(qqc::formats ALIAS qqc_formats)
 # Small files that call one another for every line: together they compile and run faster.
 set_target_properties(qqc_formats PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+qqc_test(formats_test
+  SOURCES bad_input_test.cc history_file_test.cc public_histories_test.cc ../recorder_test.cc
+  DEPS qqc_formats qqc_checkers_testing Threads::Threads)
+if(QQC_BUILD_TESTS)
+  set_target_properties(formats_test PROPERTIES UNITY_BUILD ON)
+endif()
+
+if(QQC_BUILD_BENCHMARKS)
+  find_package(benchmark REQUIRED)
+  qqc_benchmark(formats_benchmark SOURCES formats_benchmark.cc DEPS qqc_formats benchmark::benchmark)
+endif()
+
+# The readers once more, under libFuzzer, ASan and UBSan. `fuzz_readers` runs them for a minute.
+if(QQC_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  get_target_property(reader_sources qqc_formats SOURCES)
+  get_target_property(reader_libraries qqc_formats LINK_LIBRARIES)
+  set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+  add_executable(readers_fuzzer EXCLUDE_FROM_ALL testing/readers_fuzzer.cc ../bracket.cc
+                 ${reader_sources})
+  set_target_properties(readers_fuzzer PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(readers_fuzzer PRIVATE ${QQC_WARNINGS} -O1 -gline-tables-only ${sanitizers})
+  target_link_options(readers_fuzzer PRIVATE ${sanitizers})
+  target_link_libraries(readers_fuzzer PRIVATE ${reader_libraries})
+  add_custom_target(fuzz_readers
+    COMMAND ${CMAKE_COMMAND} -E make_directory readers_corpus
+    COMMAND readers_fuzzer -max_total_time=60 -max_len=1024 readers_corpus
+            ${CMAKE_CURRENT_SOURCE_DIR}/testing/seeds
+    USES_TERMINAL)
+endif()

@@ -8,7 +8,8 @@ namespace qqc::internal {
 const Answer& FileReport::Decisive() const {
   const Answer* decisive = &answers.front();
   for (const Answer& answer : answers) {
-    const Verdict so_far = decisive->result.verdict;
+    if (answer.follows_from) continue;
+    const Verdict so_far = decisive->follows_from ? Verdict::kYes : decisive->result.verdict;
     // sc is off the ladder, so a no further up says more.
     const bool says_more = answer.condition != Condition::kSequential || so_far != Verdict::kNo;
     if ((answer.result.verdict == Verdict::kNo && says_more) ||
@@ -23,7 +24,9 @@ void FileReport::GiveUp(const std::string& why) {
   unfinished = why;
   for (Answer& answer : answers) {
     CheckResult& result = answer.result;
-    if (result.verdict == Verdict::kUndecided && result.reason.empty()) result.reason = why;
+    const bool is_open = result.verdict == Verdict::kUndecided ||
+                         (result.verdict == Verdict::kNo && &answer == &Decisive());
+    if (is_open && result.reason.empty()) result.reason = why;
   }
 }
 

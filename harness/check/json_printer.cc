@@ -125,7 +125,7 @@ class JsonPrinter : public ReportPrinter {
     object.Text("condition", Info(answer.condition).name);
     object.Text("verdict", VerdictWord(result.verdict));
     if (answer.follows_from) return object.Text("follows_from", Info(*answer.follows_from).name);
-    if (result.verdict != Verdict::kYes) object.Text("reason", result.reason);
+    if (!result.reason.empty()) object.Text("reason", result.reason);
     if (!report.file) return;
     const HistoryFile& file = *report.file;
     if (const std::optional<uint32_t> line = report.FailingLine(answer)) {
@@ -140,7 +140,7 @@ class JsonPrinter : public ReportPrinter {
         PrintJsonOperation(file, file.history.operations[id], id);
       }
     }
-    if (result.verdict == Verdict::kYes && request_.witness) {
+    if (result.verdict == Verdict::kYes && request_.witness && result.reason.empty()) {
       object.Key("witness");
       JsonScope witness('[');
       for (const WitnessEntry& entry : result.witness) {

@@ -46,29 +46,47 @@ void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, F
   if (!report.file) return;
   const History& history = report.file->history;
   const Spec& spec = report.file->spec;
-  const auto begin = [&](std::string_view job, bool is_last) {
-    watchdog.Begin(Concat("checking ", job, " of ", DisplayName(report.path)), "operations");
+  const auto begin = [&](std::string_view verb, std::string_view job, bool is_last) {
+    watchdog.Begin(Concat(verb, " ", job, " of ", DisplayName(report.path)), "operations");
     return CheckOptions{
         .deadline = ShareOfTime(deadline, is_last),
         .memory_limit_bytes = watchdog.SpareBytes(),
         .progress = [&watchdog](size_t placed, size_t total) { watchdog.Advance(placed, total); }};
   };
 
+  // Verdicts come before explanations: they are cheaper, and stand if a limit is reached later.
+  const bool explains_at_once = request.witness || request.html;
   size_t unchecked = report.answers.size();
   for (const Condition condition : kCheckingOrder) {
     const auto answer = std::ranges::find(report.answers, condition, &Answer::condition);
     if (answer == report.answers.end()) continue;
     const bool is_last = --unchecked == 0 && !request.whole_ladder;
     if (!IsOpen(*answer)) continue;
-    CheckResult result = Check(history, spec, condition, begin(Info(condition).name, is_last));
-    if (!request.witness && !request.html) result.witness = Witness();
+    CheckOptions options = begin("checking", Info(condition).name, is_last);
+    options.explain = explains_at_once;
+    CheckResult result = Check(history, spec, condition, options);
+
     const std::unique_lock paused = watchdog.Pause();
     answer->result = std::move(result);
     Propagate(*answer, report.answers);
   }
+  for (Answer& answer : report.answers) {
+    if (answer.result.verdict != Verdict::kNo || answer.follows_from || explains_at_once) continue;
+    // On the whole ladder, the weakest no says the most.
+    if (request.whole_ladder && &answer != &report.Decisive()) continue;
+    CheckResult result =
+        Check(history, spec, answer.condition,
+              begin("explaining", Info(answer.condition).name, report.answers.size() == 1));
+    const std::unique_lock paused = watchdog.Pause();
+    if (result.verdict == Verdict::kNo) {
+      answer.result = std::move(result);
+    } else {
+      answer.result.reason = "No order fits, but a limit was reached while looking for the cause.";
+    }
+  }
   if (!request.whole_ladder) return;
 
-  const CheckOptions options = begin("the measures", /*is_last=*/true);
+  const CheckOptions options = begin("taking", "the measures", /*is_last=*/true);
   const std::optional<OutOfOrder> out_of_order = MeasureOutOfOrder(history, spec, options);
   std::optional<CounterDrift> drift;
   if (spec.kind == SpecKind::kCounter) drift = MeasureCounterDrift(history);

@@ -64,11 +64,10 @@ class TextPrinter : public ReportPrinter {
     }
     for (const Answer& answer : report.answers) {
       if (answer.follows_from) continue;
-      const Verdict verdict = answer.result.verdict;
-      const bool explains = verdict == Verdict::kYes
-                                ? request_.witness
-                                : verdict == Verdict::kUndecided || &answer == &decisive;
-      if (!explains) continue;
+      const bool shows_witness = answer.result.verdict == Verdict::kYes && request_.witness;
+      if (!shows_witness &&
+          (answer.result.verdict == Verdict::kYes || answer.result.reason.empty()))
+        continue;
       std::cout << gap_;
       if (report.answers.size() > 1) std::cout << "  " << Headline("It", answer) << ".\n";
       Explain(report, answer);
@@ -117,15 +116,13 @@ class TextPrinter : public ReportPrinter {
 
   void Explain(const FileReport& report, const Answer& answer) const {
     const CheckResult& result = answer.result;
-    if (result.verdict != Verdict::kYes) {
-      for (const absl::string_view line : absl::StrSplit(result.reason, '\n', absl::SkipEmpty())) {
-        std::cout << "  " << PrintableLine({line.data(), line.size()}) << "\n";
-      }
+    for (const absl::string_view line : absl::StrSplit(result.reason, '\n', absl::SkipEmpty())) {
+      std::cout << "  " << PrintableLine({line.data(), line.size()}) << "\n";
     }
     if (!report.file) return;
     const HistoryFile& file = *report.file;
     if (result.verdict == Verdict::kYes) {
-      std::cout << "  A witness, in its order:\n";
+      if (result.reason.empty()) std::cout << "  A witness, in its order:\n";
       for (const WitnessEntry& entry : result.witness)
         PrintOperation(file, entry.operation, entry.id);
       return;

@@ -18,7 +18,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kWatchInterval = 4ms;
+constexpr auto kWatchInterval = 2ms;
 // About what a process can touch between two looks.
 constexpr size_t kBytesPerInterval = size_t{16} << 20;
 

@@ -7,7 +7,7 @@ target_compile_options(qqc PRIVATE -O0)
 set_target_properties(qqc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 target_sources(qqc PRIVATE check_command.cc)
-target_link_libraries(qqc PRIVATE qqc_check)
+target_link_libraries(qqc PRIVATE qqc_check qqc_huge_pages)
 
 target_sources(qqc PRIVATE report_command.cc)
 target_link_libraries(qqc PRIVATE qqc_report)

@@ -266,6 +266,21 @@ SpecKind InferSpec(const Draft& draft) {
          "' do not show what kind of object this is; give --spec");
 }
 
+bool MixesNumbersAndDigits(const History& history) {
+  if (history.strings.empty()) return false;
+  bool has_number = false;
+  bool has_digits = false;
+  for (const Operation& operation : history.operations) {
+    for (const Value value : {operation.argument, operation.argument2, operation.result}) {
+      has_number |= value.kind() == Value::Kind::kInt;
+      if (has_digits || value.kind() != Value::Kind::kString) continue;
+      const std::string& text = history.strings[static_cast<size_t>(value.number())];
+      has_digits = ReadNumber(text).kind == Scalar::Kind::kInt;
+    }
+  }
+  return has_number && has_digits;
+}
+
 Spec Interpret(Draft& draft, SpecKind kind, const std::optional<std::string>& initial) {
   return Interpreter(draft, kind).Run(initial);
 }

@@ -77,6 +77,9 @@ SpecKind InferSpec(const Draft& draft);
 // `initial` is the user's choice, if any.
 Spec Interpret(Draft& draft, SpecKind kind, const std::optional<std::string>& initial);
 
+// Whether some values are integers, and others strings that spell integers.
+bool MixesNumbersAndDigits(const History& history);
+
 }  // namespace qqc::internal
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_DRAFT_H_

@@ -369,6 +369,10 @@ HistoryFile HistoryBuilder::Finish() {
         "--touching ordered orders them");
   }
   if (!file.names_processes) AssignProcesses(operations);
+  if (MixesNumbersAndDigits(draft_.history)) {
+    file.notes.emplace_back(
+        "some values are numbers and some are strings of digits; 1 and \"1\" differ");
+  }
   if (operations.empty()) file.notes.emplace_back("the history has no operations to check");
   file.history = std::move(draft_.history);
   return file;

@@ -19,6 +19,12 @@ bool IsProcessWord(std::string_view word) {
 
 bool IsTypeKeyword(std::string_view word) { return word.starts_with(':') && FindEventType(word); }
 
+// Whether what follows a number makes it a process. INFO in capitals is the logger's.
+bool ContinuesAsEvent(std::string_view rest) {
+  const std::string_view word = ConsumeWord<IsBlank>(rest);
+  return word.empty() || word.starts_with(':') || (word != "INFO" && FindEventType(word));
+}
+
 // The part of a log line from the process on, if it is an event or a damaged one.
 std::optional<std::string_view> FindLoggedEvent(std::string_view line) {
   std::string_view rest = line;
@@ -29,7 +35,7 @@ std::optional<std::string_view> FindLoggedEvent(std::string_view line) {
     const auto from = [line](std::string_view first) {
       return line.substr(static_cast<size_t>(first.data() - line.data()));
     };
-    if (starts_message && IsProcessWord(word) && (after_logger || Trim(rest).starts_with(':'))) {
+    if (starts_message && IsProcessWord(word) && (after_logger || ContinuesAsEvent(rest))) {
       return from(word);
     }
     // In the maps of Jepsen's own analysis, :type stands before such a keyword.
@@ -45,7 +51,8 @@ std::optional<std::string_view> FindLoggedEvent(std::string_view line) {
 
 bool RecognizesJepsenLog(std::string_view head) {
   const std::string_view line = FirstLine(head);
-  return FindLoggedEvent(line) || (Contains(line, " jepsen.") && Contains(line, "INFO"));
+  return (Contains(line, ':') && FindLoggedEvent(line)) ||
+         (Contains(line, " jepsen.") && Contains(line, "INFO"));
 }
 
 void ReadLoggedEvent(std::string_view event, uint32_t line, EdnParser& parser, Record& record) {

@@ -68,6 +68,22 @@ Scalar ReadDecimal(std::string_view text) {
   return FromDigits(Concat(whole, fraction), std::ssize(whole) + exponent, negative, text);
 }
 
+// Such as 1,000,000, 1 000, or full-width digits: a person means a number, and not a string.
+bool IsDecoratedNumber(std::string_view text) {
+  if (text.starts_with("\xEF\xBC") && text.size() >= 3 && text[2] >= '\x90' && text[2] <= '\x99') {
+    return true;
+  }
+  TakePrefix(text, "-");
+  const size_t head = ConsumeDigits(text).size();
+  if (head == 0 || head > 3) return false;
+  for (const std::string_view separator : {",", " ", "'", "\u00A0", "\u202F"}) {
+    while (TakePrefix(text, separator)) {
+      if (ConsumeDigits(text).size() != 3) return false;
+    }
+  }
+  return text.empty();
+}
+
 bool IsOneOf(std::string_view text, std::initializer_list<std::string_view> words) {
   return std::any_of(words.begin(), words.end(),
                      [text](std::string_view word) { return SameIgnoringCase(text, word); });
@@ -103,7 +119,8 @@ Scalar ReadWord(std::string_view text) {
     return Scalar::Of(Scalar::Kind::kNil, text);
   }
   if (IsOneOf(text, {"true", "false"})) return Scalar::Bool(text.size() == 4);
-  if (IsOneOf(text, {"nan", "n/a", "#n/a", "#ref!", "#value!", "#div/0!", "#num!", "#name?"})) {
+  if (IsDecoratedNumber(text) ||
+      IsOneOf(text, {"nan", "n/a", "#n/a", "#ref!", "#value!", "#div/0!", "#num!", "#name?"})) {
     return Scalar::Of(Scalar::Kind::kInvalid, text);
   }
   return scalar;

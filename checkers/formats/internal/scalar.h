@@ -17,7 +17,7 @@ struct Scalar {
     kText,
     kFraction,    // number + nanos / 10^9. Good as a timestamp only.
     kOutOfRange,  // A number that does not fit in 64 bits.
-    kInvalid,     // NaN, or a spreadsheet's error.
+    kInvalid,     // NaN, a spreadsheet's error, or a number such as 1 000.
     kPair,        // [a b], which the record holds apart.
     kKeyedPair,   // [key [a b]], likewise.
     kCompound,    // Any other list or map.

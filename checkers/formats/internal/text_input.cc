@@ -11,7 +11,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr size_t kBlockBytes = size_t{128} << 10;  // Stays in the cache until it is parsed.
+constexpr size_t kFirstBlockBytes = size_t{2} << 10;
+constexpr size_t kLargestBlockBytes = size_t{128} << 10;  // Stays in the cache until it is parsed.
 
 constexpr std::pair<std::string_view, std::string_view> kForeignSignatures[] = {
     {"\x1F\x8B", "compressed with gzip; try `zcat FILE | qqc check -`"},
@@ -24,9 +25,7 @@ constexpr std::pair<std::string_view, std::string_view> kForeignSignatures[] = {
 }  // namespace
 
 TextInput::TextInput(Source source, std::function<bool(uint32_t)> keep_reading)
-    : source_(std::move(source)),
-      keep_reading_(std::move(keep_reading)),
-      buffer_(new char[kMaxRecordBytes + 2 * kBlockBytes + kPadding]) {}
+    : source_(std::move(source)), keep_reading_(std::move(keep_reading)) {}
 
 void TextInput::CheckRecordSize(size_t size) const {
   if (size > kMaxRecordBytes) {
@@ -41,9 +40,7 @@ bool TextInput::Grow() {
   if (keep_reading_ && !keep_reading_(line_ - 1)) {
     throw Refusal(line_, "the reading was stopped here", absl::StatusCode::kCancelled);
   }
-  std::memmove(buffer_.get(), buffer_.get() + begin_, end_ - begin_);
-  dropped_ += begin_;
-  end_ -= std::exchange(begin_, 0);
+  MakeRoom();
 
   if (encoding_ == Encoding::kUnknown) DetectEncoding();
   char* const block = buffer_.get() + end_;
@@ -55,6 +52,21 @@ bool TextInput::Grow() {
   end_ += kept;
   std::memset(buffer_.get() + end_, 0, kPadding);
   return kept > 0 || !at_end_;
+}
+
+// Blocks start small, since most files are. Decoding makes a block half as long again at most.
+void TextInput::MakeRoom() {
+  block_bytes_ = std::clamp(2 * block_bytes_, kFirstBlockBytes, kLargestBlockBytes);
+  const std::string_view kept = window();
+  const size_t needed = kept.size() + 2 * block_bytes_ + kPadding;
+  std::unique_ptr<char[]> old;
+  if (needed > capacity_) {
+    capacity_ = needed + kept.size();
+    old = std::exchange(buffer_, std::make_unique_for_overwrite<char[]>(capacity_));
+  }
+  if (!kept.empty()) std::memmove(buffer_.get(), kept.data(), kept.size());
+  begin_ = 0;
+  end_ = kept.size();
 }
 
 void TextInput::DetectEncoding() {
@@ -88,15 +100,15 @@ void TextInput::DetectEncoding() {
 size_t TextInput::ReadUtf8(char* out) {
   const size_t held = undecoded_.copy(out, undecoded_.size());
   undecoded_.clear();
-  const size_t size = source_(out + held, kBlockBytes);
+  const size_t size = source_(out + held, block_bytes_);
   at_end_ = size == 0;
   return held + size;
 }
 
 size_t TextInput::ReadUtf16(char* out) {
   const size_t held = undecoded_.size();
-  undecoded_.resize(held + kBlockBytes);
-  undecoded_.resize(held + source_(&undecoded_[held], kBlockBytes));
+  undecoded_.resize(held + block_bytes_);
+  undecoded_.resize(held + source_(&undecoded_[held], block_bytes_));
   at_end_ = undecoded_.size() == held;
 
   const size_t high = encoding_ == Encoding::kUtf16Little ? 1 : 0;

@@ -26,8 +26,6 @@ class TextInput {
   std::string_view window() const { return {buffer_.get() + begin_, end_ - begin_}; }
   // The line on which the window starts.
   uint32_t line() const { return line_; }
-  // How many bytes of text lie before the window.
-  uint64_t offset() const { return dropped_ + begin_; }
 
   // Makes the window longer, unless the input is at its end. Refuses a record past the limit.
   bool Grow();
@@ -52,6 +50,7 @@ class TextInput {
  private:
   enum class Encoding : uint8_t { kUnknown, kUtf8, kUtf16Little, kUtf16Big };
 
+  void MakeRoom();
   void DetectEncoding();
   size_t ReadUtf8(char* out);
   size_t ReadUtf16(char* out);
@@ -63,7 +62,8 @@ class TextInput {
   std::unique_ptr<char[]> buffer_;
   size_t begin_ = 0;
   size_t end_ = 0;
-  uint64_t dropped_ = 0;
+  size_t capacity_ = 0;
+  size_t block_bytes_ = 0;
   uint32_t line_ = 1;
   Encoding encoding_ = Encoding::kUnknown;
   std::string undecoded_;

@@ -1,0 +1,57 @@
+// Reproduces the verdicts that Porcupine, Knossos, Violin and fastlin publish with their histories,
+// if there is a copy beside the source tree.
+#include <catch2/catch.hpp>
+#include <filesystem>
+#include <fstream>
+#include <string>
+
+#include "absl/strings/str_split.h"
+#include "checkers/check.h"
+#include "checkers/formats/history_file.h"
+#include "checkers/witness.h"
+
+namespace qqc {
+namespace {
+
+void CheckPublishedVerdicts(const std::string& publisher, const ReadOptions& options,
+                            bool nil_read_matches_any = false) {
+  const std::filesystem::path folder =
+      std::filesystem::path(QQC_SOURCE_DIR) / "../shared/histories/public" / publisher;
+  std::ifstream table(folder / "verdicts.tsv");
+  if (!table) {
+    WARN("skipped: there is no copy of the histories of " << publisher);
+    return;
+  }
+  std::string row;
+  std::getline(table, row);
+  int files = 0;
+  for (; std::getline(table, row); ++files) {
+    INFO(row);
+    const std::vector<std::string> cells = absl::StrSplit(row, '\t');
+    absl::StatusOr<HistoryFile> file = ReadHistoryFile(folder / cells.at(0), options);
+    INFO(file.status().ToString());
+    REQUIRE(file.ok());
+    file->spec.nil_read_matches_any = nil_read_matches_any;
+    const CheckResult result = Check(file->history, file->spec, Condition::kLinearizable);
+    CHECK(result.verdict == (cells.at(1) == "yes" ? Verdict::kYes : Verdict::kNo));
+    if (result.verdict == Verdict::kYes) {
+      CHECK(ValidateWitness(file->history, file->spec, Condition::kLinearizable, result.witness)
+                .ok());
+    } else {
+      CHECK(!result.culprits.empty());
+    }
+  }
+  CHECK(files > 0);
+}
+
+TEST_CASE("Porcupine's verdicts") { CheckPublishedVerdicts("porcupine", {}); }
+TEST_CASE("Knossos's verdicts") {
+  CheckPublishedVerdicts("knossos", {.initial = "0"}, /*nil_read_matches_any=*/true);
+}
+TEST_CASE("Violin's verdicts") { CheckPublishedVerdicts("violin", {}); }
+TEST_CASE("fastlin's verdicts") {
+  CheckPublishedVerdicts("fastlin", {.touching_is_ordered = true});
+}
+
+}  // namespace
+}  // namespace qqc
