@@ -11,3 +11,5 @@ target_link_libraries(qqc PRIVATE qqc_check qqc_huge_pages)
 
 target_sources(qqc PRIVATE report_command.cc)
 target_link_libraries(qqc PRIVATE qqc_report)
+target_sources(qqc PRIVATE claims_command.cc explore_command.cc)
+target_link_libraries(qqc PRIVATE qqc_claims)
