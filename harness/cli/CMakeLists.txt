@@ -13,3 +13,10 @@ target_sources(qqc PRIVATE report_command.cc)
 target_link_libraries(qqc PRIVATE qqc_report)
 target_sources(qqc PRIVATE claims_command.cc explore_command.cc)
 target_link_libraries(qqc PRIVATE qqc_claims)
+
+# Loading Abseil's three dozen shared libraries would be most of a small check's time, so its
+# archives are offered first. A linker that does not look back for them takes the shared ones.
+get_target_property(absl_library absl::strings LOCATION)
+get_filename_component(absl_folder ${absl_library} DIRECTORY)
+file(GLOB absl_archives ${absl_folder}/libabsl_*.a)
+target_link_options(qqc PRIVATE ${absl_archives} LINKER:--as-needed)
