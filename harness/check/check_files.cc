@@ -156,7 +156,7 @@ class CheckRun {
     if (!report_.file) return page_.AddProblem(Concat(name, ": ", report_.unfinished));
     for (const Answer& answer : report_.answers) {
       if (answer.follows_from) continue;
-      page_.AddCheck(name, report_.file->history, report_.file->spec.kind, answer.condition,
+      page_.AddCheck(name, report_.file->history, report_.file->spec, answer.condition,
                      answer.result);
     }
   }

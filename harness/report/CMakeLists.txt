@@ -13,7 +13,7 @@ add_custom_command(
 set_source_files_properties(${assets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 qqc_library(qqc_report
-  SOURCES gather.cc overview.cc page.cc replay_command.cc view.cc ${assets}
+  SOURCES gather.cc overview.cc page.cc partial_witness.cc replay_command.cc view.cc ${assets}
   DEPS qqc_corpus qqc_launch nlohmann_json::nlohmann_json)
 set_target_properties(qqc_report PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 

@@ -50,7 +50,7 @@ bool HtmlPage::Admit(std::string_view name, const History& history) {
 
 void HtmlPage::AddProblem(std::string_view message) { AppendJson(Printable(message), problems_); }
 
-void HtmlPage::AddCheck(std::string_view name, const History& history, SpecKind spec,
+void HtmlPage::AddCheck(std::string_view name, const History& history, const Spec& spec,
                         Condition condition, const CheckResult& result) {
   if (Admit(name, history)) AppendJson(CheckView(name, history, spec, condition, result), views_);
 }

@@ -1,7 +1,7 @@
 // One self-contained HTML file that shows histories and counterexamples.
 //
 //   HtmlPage page;
-//   page.AddCheck("queue.jsonl", history, SpecKind::kQueue, Condition::kQqc, result);
+//   page.AddCheck("queue.jsonl", history, spec, Condition::kQqc, result);
 //   absl::Status status = page.Write("queue.html");
 //
 // The file is the style, the script and one JSON document, from which the script draws everything.
@@ -28,8 +28,8 @@ inline constexpr size_t kMostOperationsOnAPage = 1'000'000;
 // either limit is left out, and the page says so.
 class HtmlPage {
  public:
-  void AddCheck(std::string_view name, const History& history, SpecKind spec, Condition condition,
-                const CheckResult& result);
+  void AddCheck(std::string_view name, const History& history, const Spec& spec,
+                Condition condition, const CheckResult& result);
   void AddReplay(const std::filesystem::path& file, const Replayed& replayed);
   // Adds every finding, and opens the page on the campaign's overview.
   void AddCorpus(const CorpusReport& report);

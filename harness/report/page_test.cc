@@ -99,7 +99,8 @@ CorpusReport Campaign() {
 }
 
 void AddChecked(HtmlPage& page, const History& history, SpecKind kind, Condition condition) {
-  page.AddCheck("history", history, kind, condition, Check(history, {.kind = kind}, condition));
+  page.AddCheck("history", history, {.kind = kind}, condition,
+                Check(history, {.kind = kind}, condition));
 }
 
 // Four calls are always open, and the 9,000th increment repeats an old value.

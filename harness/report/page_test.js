@@ -44,12 +44,12 @@ function scene(address, width, play) {
 
 scene('campaign.html', 380, ({text}) => {
   expect(text('h1'), '2 of 3 targets broke');
-  expect(text('.tile'), /^1new findings\|1known\|0fixed\|27Mexecutions\|300distinct/);
+  expect(text('.tile'), /^1new finding\|1known\|0fixed\|27Mexecutions\|300distinct/);
   expect(text('.target .row strong'), `n_stack|${MARKUP}|narrowed`);
   expect(text('.target .notice'), MARKUP);
   expect(text('.problems p'), MARKUP);
-  expect(text('.claims li'), /^✕qqc broken\|✓qqc if no-overtaking held\|/);
-  expect(text('.claims li'), /–lin not tried\|✓qc held$/);
+  expect(text('.claims li'), /^✕qqc: broken\|✓qqc if no-overtaking: held\|/);
+  expect(text('.claims li'), /–lin: not tried\|✓qc: held$/);
   expect(text('.target .legend li'), /^70% linearizable\|10% only QQC\|10% only QC\|10% none/);
   expect(text('.growth + div'), /^Levelled off: none new for 30 s\|Still rising: 25% /);
   expect(text('.strategies td'), 'pct|27M (100%)|n_stack is not QQC');
@@ -94,6 +94,7 @@ scene('large.html', 1200, ({all, text, press, point}) => {
   const drawn = () => all('.chart .bar').map((bar) => Number(bar.dataset.operation));
   expect(text('.card'), /Operation 9,000 of 10,000inc → 8990/);
   expect(showsFault(), true);
+  expect(text('.deadlines p'), /places only 8,999 of 10,000/);
   press('0');
   expect(all('*').length < 1000, true);
   press('f');

@@ -104,7 +104,7 @@ TEST_CASE_METHOD(ReportFixture, "A history past the limit is left out by name") 
   History history;
   history.operations.resize(kMostOperationsInAView + 1);
   HtmlPage page;
-  page.AddCheck("huge", history, SpecKind::kCounter, Condition::kQqc, {});
+  page.AddCheck("huge", history, Spec(), Condition::kQqc, {});
   REQUIRE(page.Write(folder_ / "page.html").ok());
   CHECK(PageData()["views"].empty());
   CHECK_THAT(PageData()["problems"][0].get<std::string>(), Contains("huge: left out"));

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "harness/protocol/timeline.h"
+#include "harness/report/partial_witness.h"
 #include "harness/report/replay_command.h"
 
 namespace qqc::internal {
@@ -24,11 +25,14 @@ PageJson HistoryView(const History& history, SpecKind spec) {
   for (const char* list : {"facts", "operations", "objects", "witness", "steps", "overtaking"}) {
     view[list] = PageJson::array();
   }
+  // Line numbers tell nothing apart if the whole history is on one line.
+  const bool has_lines = !history.operations.empty() && history.operations.front().call_line !=
+                                                            history.operations.back().call_line;
   PageJson& operations = view["operations"];
   for (const Operation& operation : history.operations) {
     operations.push_back({OperationLabel(history, spec, operation), operation.process,
                           operation.call, operation.pending() ? -1 : int64_t{operation.ret},
-                          operation.object, operation.call_line});
+                          operation.object, has_lines ? operation.call_line : 0});
   }
   for (const Value object : history.objects) {
     view["objects"].push_back(Printable(DescribeValue(history, object)));
@@ -101,7 +105,16 @@ PageJson TraceView(const std::filesystem::path& file, const Trace& trace) {
     view["facts"].push_back(ScheduleInWords(failure.schedule));
   }
   const std::optional<Condition> condition = ParseCondition(failure.kind);
-  if (condition && !IsAboutExecutions(*condition)) view["condition"] = failure.kind;
+  if (condition && !IsAboutExecutions(*condition)) {
+    view["condition"] = failure.kind;
+    if (failure.spec && failure.partial_witness.empty()) {
+      CheckResult result;
+      result.culprits = failure.culprits;
+      view["witness"] = WitnessView(
+          failure.history, *failure.spec,
+          PartialWitnessFor(failure.history, {.kind = *failure.spec}, *condition, result));
+    }
+  }
   for (const int64_t id : failure.partial_witness) {
     view["witness"].push_back(id < 0 ? PageJson{{"label", "an added operation"}} : PageJson(id));
   }
@@ -119,20 +132,23 @@ PageJson TraceView(const std::filesystem::path& file, const Trace& trace) {
 
 }  // namespace
 
-PageJson CheckView(std::string_view name, const History& history, SpecKind spec,
+PageJson CheckView(std::string_view name, const History& history, const Spec& spec,
                    Condition condition, const CheckResult& result) {
   static constexpr std::array kVerbs = {" is ", " is not ", " may or may not be "};
   static constexpr std::array kOutcomes = {"holds", "violation", "undecided"};
   const auto verdict = static_cast<size_t>(result.verdict);
   const std::string condition_name(Info(condition).name);
-  PageJson view = HistoryView(history, spec);
+  PageJson view = HistoryView(history, spec.kind);
   view["id"] = Printable(name) + "/" + condition_name;
   view["title"] = Printable(name) + kVerbs[verdict] + std::string(Info(condition).adjective);
-  view["facts"].push_back("specification: " + std::string(SpecName(spec)));
+  view["facts"].push_back("specification: " + std::string(SpecName(spec.kind)));
   view["outcome"] = kOutcomes[verdict];
   view["reason"] = Printable(result.reason);
   view["condition"] = condition_name;
-  view["witness"] = WitnessView(history, spec, result.witness);
+  view["witness"] = WitnessView(history, spec.kind,
+                                result.verdict == Verdict::kNo
+                                    ? PartialWitnessFor(history, spec, condition, result)
+                                    : result.witness);
   view["culprits"] = result.culprits;
   if (result.failing_prefix) view["failingPrefix"] = *result.failing_prefix;
   return view;

@@ -26,7 +26,7 @@ namespace qqc::internal {
 
 using PageJson = nlohmann::json;
 
-PageJson CheckView(std::string_view name, const History& history, SpecKind spec,
+PageJson CheckView(std::string_view name, const History& history, const Spec& spec,
                    Condition condition, const CheckResult& result);
 PageJson ReplayView(const std::filesystem::path& file, const Replayed& replayed);
 PageJson FindingView(const ReportedFinding& finding);

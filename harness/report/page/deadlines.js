@@ -40,6 +40,16 @@ function placeGauge({operation, place}, first, last, placed) {
       place && svg('circle', {cx: `${edge(place) + cell / 2}%`, cy: 11, r: 5}));
 }
 
+function gaugeLegend(holds) {
+  const item = (label, shape) => html('li', {}, svg('svg.gauge', {height: 18}, shape), label);
+  const upright = (kind) => svg(kind, {x1: 12, x2: 12, y1: 1, y2: 17});
+  return html('ul.legend', {},
+              item('places open to it', svg('rect.allowed', {y: 3, width: 24, height: 12})),
+              item('its place', svg('circle', {cx: 12, cy: 9, r: 5})),
+              item('its deadline', upright('line.deadline')),
+              !holds && item('where the order gets stuck', upright('line.stuck')));
+}
+
 class DeadlineTable {
   constructor(state, selectOperation) {
     Object.assign(this, {state, selectOperation});
@@ -54,10 +64,11 @@ class DeadlineTable {
         tableHead('Place', 'Operation', rule ? 'Deadline' : '', rule ? 'Place and deadline' : '', ''),
         this.entries.length, 14, (from, to) => this.rows(from, to));
     const summary = holds ? 'In this order, one thread would get the same results.' :
-        `The longest order found that one thread could have run places ` +
+        `One thread could have run this order, but it places only ` +
             `${withCommas(focus.order.length)} of ${count(this.entries.length, 'operation')}.`;
     this.node = panel(holds ? 'The order that explains it' : 'The best order that was found',
-                      html('p.muted', {}, `${summary} ${rule ?? ''}`), this.table.node);
+                      html('p.muted', {}, `${summary} ${rule ?? ''}`), this.table.node,
+                      rule && gaugeLegend(holds));
     this.node.classList.add('deadlines');
     this.table.showFrom(holds ? 0 : focus.order.length - 8);
   }

@@ -44,7 +44,7 @@ function totals(efforts, views) {
   const about = efforts.every((effort) => effort.exact) ? '' : '≈ ';
   const having = (status) => withCommas(views.filter((view) => view.status === status).length);
   return html(
-      'div.tiles', {}, tile(having('new'), 'new findings'), tile(having('known'), 'known'),
+      'div.tiles', {}, tile(having('new'), having('new') === '1' ? 'new finding' : 'new findings'), tile(having('known'), 'known'),
       tile(having('fixed'), 'fixed'),
       having('unconfirmed') !== '0' && tile(having('unconfirmed'), 'unconfirmed'),
       efforts.length && [
@@ -80,7 +80,7 @@ function claimItem({property, assuming, knownToBreak, outcome, view}) {
   const [tone, sign, words] = CLAIM_OUTCOMES[outcome];
   const unsaid = knownToBreak && !['shown', 'unshown'].includes(outcome);
   return html('li', {}, html(`span.sign.${tone}`, {}, sign), html('strong', {}, property),
-              assuming && ` if ${assuming}`, unsaid && ' (expected to break)', ' ',
+              assuming && ` if ${assuming}`, unsaid && ' (expected to break)', ': ',
               view ? html('a', {href: addressOf(view)}, words) : html('span.muted', {}, words));
 }
 

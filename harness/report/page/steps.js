@@ -8,7 +8,7 @@ const stepMark = (step) => step.mark && html('span.mark', {}, step.mark);
 
 class StepTable {
   constructor(state, selectStep) {
-    const {steps, threadName} = state.model;
+    const {steps, operations, threadName} = state.model;
     const row = (step) => html(
         'tr.picks', {
           class: classes({
@@ -19,12 +19,14 @@ class StepTable {
         },
         html('td.number', {}, withCommas(step.index + 1)),
         html('td.number', {}, threadName(step.thread)),
+        html('td.operation', {}, step.operation && html('code', {}, shorten(step.operation.label, 180))),
         html('td', {}, html('code', {}, step.text), step.preempted && badge('plain', 'preempted'),
-             step.note && html('div.note', {}, stepMark(step), step.note)),
-        html('td', {}, sourcePlace(step), step.source && html('code.line', {}, step.source.trim())));
+             step.note && html('span.note', {}, stepMark(step), step.note)),
+        html('td', {}, sourcePlace(step), step.source && html('code', {}, step.source.trim())));
     this.state = state;
-    this.table = new WindowedTable(tableHead('Step', 'Thread', 'What it does', 'Source'),
-                                   steps.length, 30, (from, to) => steps.slice(from, to).map(row));
+    this.table = new WindowedTable(
+        tableHead('Step', 'Thread', operations.length ? 'Operation' : '', 'What it does', 'Source'),
+        steps.length, 40, (from, to) => steps.slice(from, to).map(row));
     this.node = panel('Every step', this.table.node);
     this.node.classList.add('steps');
   }
