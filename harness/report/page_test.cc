@@ -133,6 +133,11 @@ void WritePages(const fs::path& folder) {
   markup.strings[1] = "</script><img src=x onerror=hacked=1>";
   AddChecked(several, markup, SpecKind::kStack, Condition::kLinearizable);
   AddChecked(several, History(), SpecKind::kStack, Condition::kSequential);
+  // The first object holds, and the second, a stack of its own, does not.
+  History two = *ParseBracketNotation("+1 +2 -1 -3", SpecKind::kStack);
+  two.objects = {Value::Int(7), Value::Int(8)};
+  two.operations[1].object = two.operations[3].object = 1;
+  AddChecked(several, two, SpecKind::kStack, Condition::kCausalQqc);
   REQUIRE(several.Write(folder / "several.html").ok());
 }
 
@@ -162,7 +167,7 @@ TEST_CASE("The pages work in a browser") {
   if (geteuid() == 0) browser.arguments.emplace_back("--no-sandbox");
   const absl::StatusOr<ProgramResult> result = RunProgram(browser);
   REQUIRE(result.ok());
-  CHECK_THAT(result->output, Catch::Contains("<pre>7 scenes passed</pre>"));
+  CHECK_THAT(result->output, Catch::Contains("<pre>8 scenes passed</pre>"));
 }
 
 }  // namespace

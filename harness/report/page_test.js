@@ -125,6 +125,14 @@ scene('several.html#history/qqc', 800, ({all, column}) => {
   expect(all('.chart .pending').length, 1);
 });
 
+scene('several.html#history/causal-qqc', 800, ({all, text}) => {
+  expect(text('.chart .bar text'), '8.push(2)|8.pop → 3');
+  all('select')[0].value = 'all';
+  all('select')[0].dispatchEvent(new Event('change'));
+  expect(text('.chart .elsewhere text'), '7.push(1)|7.pop → 1');
+  expect(text('.card'), /Operation 4 of 4.*deadline 2/);
+});
+
 scene('several.html#history/lin', 800, ({window, text}) => {
   expect(text('.card .label'), 'pop → "</script><img src=x onerror=hacked=1>"');
   const visit = (hash) => {
@@ -134,7 +142,7 @@ scene('several.html#history/lin', 800, ({window, text}) => {
   visit('#history/sc');
   expect(text('.facts'), /^0 operations/);
   visit('#');
-  expect(text('h1'), '4 results');
+  expect(text('h1'), '5 results');
 });
 
 addEventListener('load', () => {

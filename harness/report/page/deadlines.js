@@ -22,7 +22,7 @@ function standing(operation, focus, view) {
   const next = focus.order.length + 1;
   if (deadline < next) return {words: 'missed its deadline', bad: true};
   if (deadline === next) return {words: 'due, but does not fit', bad: true};
-  return {words: 'not placed'};
+  return {words: 'not placed', bad: operation.culprit};
 }
 
 // The places from `first` to `last`: those open to the entry, its deadline and the one it has.

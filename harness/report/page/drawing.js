@@ -9,7 +9,7 @@ const MOST_SHAPES = 700;
 function laneShape(model) {
   if (model.steps.length) return {height: 66, top: 13, bar: 26, track: 52};
   if (model.lanes.length <= 10) return {height: 46, top: 13, bar: 26};
-  if (model.lanes.length <= MOST_LANES) return {height: 30, top: 9, bar: 19};
+  if (model.lanes.length <= MOST_LANES) return {height: 34, top: 11, bar: 21};
   const height = Math.max(0.1, 1200 / model.lanes.length);
   return {height, top: 0.1 * height, bar: 0.8 * height};
 }
@@ -23,7 +23,7 @@ function openCallsPath(focus, toPixel, width, base, height) {
     const next = Math.round(toPixel(level.x));
     if (next > width) break;
     if (next > pixel) {
-      path += `V${y(peak)}H${pixel + 1}V${y(open)}H${next}`;
+      path += `V${y(peak)}H${pixel + 1}${next > pixel + 1 ? `V${y(open)}H${next}` : ''}`;
       [pixel, peak] = [next, 0];
     }
     open = level.open;
@@ -121,7 +121,7 @@ class Drawing {
   }
 
   bar(bar) {
-    const isOperation = bar.id !== undefined;
+    const isOperation = bar.index !== undefined;
     const [left, top, height] = [this.clampedX(bar.start), this.barTop(bar.lane), this.shape.bar];
     const right = bar.pending ? this.viewport.width + 20 : this.clampedX(bar.end);
     const width = Math.max(right - left, bar.culprit ? 4 : 1);
@@ -134,7 +134,7 @@ class Drawing {
       selected: bar === this.selection.operation,
       elsewhere: isOperation && bar.object !== this.focus.object,
     });
-    return svg('g.bar', {'class': flags, 'data-operation': bar.id, 'data-step': bar.firstStep},
+    return svg('g.bar', {'class': flags, 'data-operation': bar.index, 'data-step': bar.firstStep},
                svg('title', {}, bar.label), svg('rect', {x: left, y: top, width, height, rx: 4}),
                label && svg('text', {x: textLeft, y: top + height / 2 + 1}, label));
   }
@@ -157,10 +157,12 @@ class Drawing {
       const [x, y] = [this.x(time), this.barTop(operation.lane) - 2];
       const nearest = clamp(time, operation.start, operation.end);
       const width = 9 + 6.5 * String(place).length;
+      const bar = this.clampedX(nearest);
+      const arc = `M${x} ${y}C${x} ${y - 16} ${bar} ${y - 16} ${bar} ${y + 2}`;
       return svg(
-          'g.place', {'data-operation': operation.id},
+          'g.place', {'class': classes({outside: nearest !== time}), 'data-operation': operation.index},
           svg('title', {}, `${operation.label} takes place ${place} in the order`),
-          nearest !== time && svg('path.leader', {d: `M${x} ${y}H${this.clampedX(nearest)}v4`}),
+          nearest !== time && svg('path.leader', {d: arc}),
           svg('rect', {x: x - width / 2, y: y - 7.5, width, height: 15, rx: 7.5}),
           svg('text', {x, y: y + 0.5}, String(place)));
     });

@@ -34,14 +34,37 @@ function commandBox(command) {
 
 class FindingPage {
   constructor(view) {
-    const model = buildModel(view);
+    this.view = view;
+    this.node = html('div');
+    // A fault on one object of many is easier to see without the others. `sc` spans them all.
+    const isolates = view.objects.length > 1 && !view.steps.length && view.condition !== 'sc';
+    const [, , , , faultyObject] = view.operations[view.culprits.at(-1)] ?? [];
+    this.build(isolates ? faultyObject : undefined);
+  }
+
+  build(onlyObject) {
+    const model = buildModel(this.view, onlyObject);
     const object = (model.faultOperation ?? model.operations[0])?.object ?? 0;
     this.state = {model, focus: focusOnObject(model, object), selection: {}};
     // Stepping goes through the atomic steps, or where there are none, through the operations.
     this.byStep = model.steps.length > 0;
     this.stops = this.byStep ? model.steps : model.operations;
     this.tables = html('div.tables');
-    this.node = html('div', {}, this.summary(), this.stops.length && this.player(), this.tables);
+    setChildren(this.node, this.summary(), this.stops.length && this.player(onlyObject), this.tables);
+  }
+
+  objectMenu(onlyObject) {
+    const {objects, operations} = this.view;
+    const used = [...new Set(operations.map(([, , , , object]) => object))];
+    const onchange = ({target: {value}}) => {
+      this.build(value === 'all' ? undefined : Number(value));
+      this.start();
+      this.node.querySelector('select').focus();
+    };
+    const option = (value, label) => html('option', {value, selected: value === onlyObject}, label);
+    return used.length > 1 && !this.byStep && html(
+        'select', {'aria-label': 'Objects to show', onchange}, option('all', 'all objects'),
+        used.map((object) => option(object, `only ${shorten(objects[object], 200)}`)));
   }
 
   // Call once the node is in the page.
@@ -86,7 +109,7 @@ class FindingPage {
         view.command && commandBox(view.command));
   }
 
-  player() {
+  player(onlyObject) {
     const {model, focus} = this.state;
     const timeline = this.timeline = new Timeline(this.state, (data) => {
       if (data.step) this.selectStep(model.steps[data.step]);
@@ -98,14 +121,6 @@ class FindingPage {
       'oninput': () => this.goTo(Number(this.slider.value)),
     });
     this.card = html('div.card', {'aria-live': 'polite'});
-    this.objectMenu = model.view.objects.length > 1 && html(
-        'select', {
-          'aria-label': 'Object',
-          'onchange': () => this.selectOperation(
-              model.operations.find(({object}) => object === Number(this.objectMenu.value))),
-        },
-        [...new Set(model.operations.map(({object}) => object))].map((object) =>
-            html('option', {value: object}, `object ${model.view.objects[object]}`)));
     const keys = (names, action) =>
         html('span', {}, names.map((name) => html('kbd', {}, name)), ` ${action}`);
     return html(
@@ -113,24 +128,25 @@ class FindingPage {
         html('div.row.toolbar', {},
              button('← Back', `Previous ${unit} (←)`, () => this.advance(-1)),
              button('Next →', `Next ${unit} (→)`, () => this.advance(1)), this.slider,
-             this.objectMenu,
+             this.objectMenu(onlyObject),
              model.faultX !== undefined && button('Go to fault', 'F', () => this.goToFault()),
              button('−', 'Zoom out (-)', () => timeline.zoom(0.5)),
              button('+', 'Zoom in (+)', () => timeline.zoom(2)),
              button('Fit', 'Show everything (0)', () => timeline.showAll())),
         timeline.node, this.card, legend(model, focus),
-        html('div.row.keys.muted', {}, keys(['←', '→'], unit), keys(['P', 'N'], 'what matters'),
-             keys(['F'], 'fault'), keys(['+', '−', '0'], 'zoom, or Ctrl and the wheel'),
+        html('div.row.keys.muted', {}, keys(['←', '→'], unit),
+             model.faultX !== undefined && [keys(['P', 'N'], 'what matters'), keys(['F'], 'fault')],
+             keys(['+', '−', '0'], 'zoom, or Ctrl and the wheel'),
              keys(['Shift', '←', '→'], 'pan, or drag')));
   }
 
   makeTables() {
     const {state} = this;
-    this.views = [
+    this.panels = [
       state.focus.hasOrder && new DeadlineTable(state, (picked) => this.selectOperation(picked)),
       this.byStep && new StepTable(state, (step) => this.selectStep(step)),
     ].filter(Boolean);
-    setChildren(this.tables, this.views.map((view) => view.node));
+    setChildren(this.tables, this.panels.map(({node}) => node));
   }
 
   select(step, operation) {
@@ -140,10 +156,9 @@ class FindingPage {
       state.focus = focusOnObject(state.model, operation.object);
       this.makeTables();
     }
-    if (this.objectMenu) this.objectMenu.value = state.focus.object;
-    if (step || !this.byStep) this.slider.value = step ? step.index : operation.id;
+    if (step || !this.byStep) this.slider.value = step ? step.index : operation.index;
     setChildren(this.card, describeSelection(state));
-    for (const view of this.views) view.update();
+    for (const table of this.panels) table.update();
     this.timeline.reveal(step?.x ?? operation.start, step?.x ?? operation.end);
   }
 

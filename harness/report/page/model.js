@@ -17,10 +17,10 @@ function layOutTime(events, steps) {
     previous = type;
   };
   let next = 0;
-  events.forEach((event, index) => {
-    while (next < steps.length && steps[next].eventsBefore <= index) place(steps[next++], 'step');
+  for (const event of events) {
+    while (steps[next]?.eventsBefore <= event.at) place(steps[next++], 'step');
     place(event, event.isCall ? 'call' : 'return');
-  });
+  }
   while (next < steps.length) place(steps[next++], 'step');
   return x + (previous === 'return' ? 0.5 : 1.5);
 }
@@ -57,9 +57,13 @@ function findRuns(steps) {
   return runs;
 }
 
-function buildModel(view) {
-  const operations = view.operations.map(([label, thread, call, ret, object, line], id) => (
-      {id, label, thread, call, ret, object, line, pending: ret < 0}));
+// With `onlyObject`, the operations on other objects are left out, and take no room.
+function buildModel(view, onlyObject) {
+  const byId = view.operations.map(([label, thread, call, ret, object, line]) =>
+      (onlyObject ?? object) === object ?
+          {label, thread, call, ret, object, line, pending: ret < 0} : undefined);
+  const operations = byId.filter(Boolean);
+  operations.forEach((operation, index) => operation.index = index);
   const events = [];
   for (const operation of operations) {
     events.push({operation, isCall: true, at: operation.call});
@@ -67,7 +71,7 @@ function buildModel(view) {
   }
   events.sort((a, b) => a.at - b.at);
   const steps = view.steps.map(
-      (step, index) => ({...step, index, operation: operations[step.operation]}));
+      (step, index) => ({...step, index, operation: byId[step.operation]}));
 
   const length = layOutTime(events, steps);
   for (const {operation, isCall, x} of events) {
@@ -77,26 +81,26 @@ function buildModel(view) {
   const threadName = (thread) => view.scheduled && thread === 0 ? 'main' : `thread ${thread}`;
   const lanes = assignLanes(operations, steps, threadName);
 
-  const culprits = view.culprits.map((id) => operations[id]).filter(Boolean);
+  const culprits = view.culprits.map((id) => byId[id]).filter(Boolean);
   for (const operation of culprits) operation.culprit = true;
   const noted = steps.filter((step) => step.note);
   noted.forEach((step, index) => step.mark = index < 26 ? String.fromCharCode(65 + index) : '•');
   const overtaking = view.overtaking
       .map((pair) => ({
-        slow: operations[pair.slow], slowFrom: steps[pair.slowT1], slowTo: steps[pair.slowT2],
-        fast: operations[pair.fast], fastFrom: steps[pair.fastT1], fastTo: steps[pair.fastT2],
+        slow: byId[pair.slow], slowFrom: steps[pair.slowT1], slowTo: steps[pair.slowT2],
+        fast: byId[pair.fast], fastFrom: steps[pair.fastT1], fastTo: steps[pair.fastT2],
       }))
       .filter((pair) => pair.slow && pair.fast);
 
-  const failingEvent = events[view.failingPrefix - 1];
+  const failingEvent = events.find((event) => event.at === view.failingPrefix - 1);
   const lastCulprit = culprits.toSorted((a, b) => a.pending - b.pending || b.end - a.end)[0];
   const faultOperation = failingEvent?.operation ?? lastCulprit;
   const faultStep = noted.at(-1) ?? steps.at(-1);
   const faultX = failingEvent?.x ??
       (lastCulprit?.pending ? lastCulprit.start : lastCulprit?.end) ?? faultStep?.x;
   return {
-    view, operations, events, steps, length, lanes, culprits, noted, overtaking, failingEvent,
-    threadName, faultOperation, faultStep, faultX,
+    view, byId, operations, events, steps, length, lanes, culprits, noted, overtaking,
+    failingEvent, threadName, faultOperation, faultStep, faultX,
     bars: operations.length ? operations : findRuns(steps),
   };
 }
@@ -147,8 +151,9 @@ function focusOnObject(model, object) {
 
   setWindows(events, view.condition);
   const order = view.witness
+      .filter((entry) => model.byId[entry.id ?? entry] || (entry.label && entry.id === undefined))
       .map((entry) => {
-        const operation = model.operations[entry.id ?? entry];
+        const operation = model.byId[entry.id ?? entry];
         const object = entry.object ?? (operation ?? model.faultOperation)?.object ?? 0;
         return {operation, object, label: entry.label ?? operation.label};
       })

@@ -59,7 +59,7 @@ function describeOperation(operation, {model, focus}) {
     deadline < Infinity && `deadline ${withCommas(deadline)}`,
     focus.hasOrder && standing(operation, focus, model.view).words,
   ];
-  const number = `${withCommas(operation.id + 1)} of ${withCommas(model.operations.length)}`;
+  const number = `${withCommas(operation.index + 1)} of ${withCommas(model.operations.length)}`;
   return html('div.row', {}, html('strong', {}, `Operation ${number}`),
               html('code.label', {class: classes({culprit: operation.culprit})}, operation.label),
               html('span', {}, facts.filter(Boolean).join(' · ')));

@@ -25,8 +25,11 @@ function legend(model, focus) {
       item(operations.length ? 'call to return' : 'the thread runs', bar('')),
       model.culprits.length && item('named in the reason', bar('.culprit')),
       operations.some((operation) => operation.pending) && item('never returns', bar('.pending')),
-      model.view.objects.length > 1 && item('on another object', bar('.elsewhere')),
+      operations.some(({object}) => object !== focus.object) &&
+          item('on another object', bar('.elsewhere')),
       focus.order.length && item('place in the order', box('g.place', 8, '1')),
+      focus.order.some(({x, operation}) => x < operation?.start || x > operation?.end) &&
+          item('a place outside its own call', box('g.place.outside', 8, '1')),
       focus.quiescent.length &&
           item('quiescent: no call is open', svg('path.quiescent', {d: 'M12.5 4V18'}),
                svg('path.quiescent-mark', {d: 'M8.5 1h8l-4 7z'})),
@@ -52,11 +55,10 @@ class Timeline {
     this.listenToStrip();
   }
 
-  // Call once the node is in the page. Shows everything if that is readable, and else `time`.
+  // Call once the node is in the page.
   start(time) {
     this.measure();
-    if (this.wholeScale() >= 0.7 * this.readable) this.showAll();
-    else this.jumpTo(time);
+    this.jumpTo(time);
     new ResizeObserver(() => {
       const wasWhole = this.showsAll();
       if (this.node.isConnected && this.measure()) {
@@ -98,11 +100,16 @@ class Timeline {
     return pixel >= 0 && pixel <= this.viewport.width ? pixel : null;
   }
 
-  // What leads up to a moment matters more than what follows it, so it gets more room.
+  // Shows everything if that is readable. Otherwise it shows `time` and what leads up to it, back
+  // to the first operation that the reason names if that is not too far.
   jumpTo(time) {
-    const wholeIsReadable = this.wholeScale() >= 0.7 * this.readable;
-    const scale = this.allowed(wholeIsReadable ? 0 : this.readable);
-    this.move(time - 0.75 * this.viewport.width / scale, scale);
+    if (this.wholeScale() >= 0.7 * this.readable) return this.showAll();
+    const lead = 0.8 * this.viewport.width;
+    const first = -greatest(this.state.model.culprits.map(({start}) => -start), -time);
+    const spanning = 0.97 * lead / (time - first);
+    const scale = this.allowed(
+        spanning >= 0.5 * this.readable ? Math.min(spanning, this.readable) : this.readable);
+    this.move(time - lead / scale, scale);
   }
 
   // Redraws, and pans only if nothing between the two times is in sight.
