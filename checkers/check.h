@@ -43,17 +43,20 @@ struct CheckOptions {
 
 struct CheckResult {
   Verdict verdict = Verdict::kUndecided;
-  // Yes: the witness. Otherwise: the longest start of one that was found.
+  // Yes: the witness. weak-qc has none, and `reason` says so if one is too long to give. Otherwise:
+  // the longest start of one that was found, which may be empty.
   Witness witness;
   // No: why, in plain sentences that name operations. Undecided: which limit, and how far it got.
   std::string reason;
   // No: a handful of operations that show the violation.
   std::vector<OperationId> culprits;
-  // No: the number of events in the shortest prefix of the history that fails.
+  // No: the number of events in the shortest prefix of the history that fails. Absent under
+  // sc, where a later operation can excuse an earlier one.
   std::optional<EventIndex> failing_prefix;
 };
 
-// `condition` must be one on histories (see IsAboutExecutions).
+// Undecided if `condition` is not one on histories (see IsAboutExecutions), or if `history` breaks
+// a rule stated in history.h. Calls share no state, so threads may check side by side.
 CheckResult Check(const History& history, const Spec& spec, Condition condition,
                   const CheckOptions& options = {});
 

@@ -40,6 +40,7 @@ OutOfOrder MeasureObject(const History& history, const Spec& spec, const CheckOp
   if (linearizable == Verdict::kYes) return {Verdict::kYes, 0, 0};
   OutOfOrder bounds = {Verdict::kUndecided, linearizable == Verdict::kNo ? 1U : 0U, std::nullopt};
   const auto enough = static_cast<uint32_t>(history.operations.size());
+  uint64_t steps_to_waste = 10 * internal::kBriefSearch + 2000 * uint64_t{enough};
   for (uint64_t steps = 10'000 + 100 * uint64_t{enough};; steps *= 8) {
     for (uint32_t from = bounds.at_least; from < bounds.at_most.value_or(enough + 1);) {
       const uint32_t slack =
@@ -53,8 +54,10 @@ OutOfOrder MeasureObject(const History& history, const Spec& spec, const CheckOp
       from = slack + 1;
       if (result.verdict == Verdict::kNo) {
         bounds.at_least = from;
-      } else if (result.obstacle != internal::Obstacle::kSteps) {
+      } else if (result.obstacle != internal::Obstacle::kSteps || steps >= steps_to_waste) {
         return bounds;
+      } else {
+        steps_to_waste -= steps;
       }
     }
     if (bounds.at_least > enough) return {Verdict::kNo, 0, std::nullopt};

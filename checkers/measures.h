@@ -15,7 +15,8 @@ namespace qqc {
 // "empty" with k values left: Henzinger et al.'s out-of-order relaxation. 0 means linearizable.
 struct OutOfOrder {
   // kYes: k is `at_least`. kNo: no k will do, as when a value comes out that never went in.
-  // kUndecided: a limit was reached, and only the bounds are known.
+  // kUndecided: only the bounds are known. Besides the options' limits, the search has one of its
+  // own, of a few seconds for a short history.
   Verdict verdict = Verdict::kUndecided;
   uint32_t at_least = 0;
   std::optional<uint32_t> at_most;

@@ -2,6 +2,7 @@
 #ifndef QQC_CHECKERS_INTERNAL_AGENDA_H_
 #define QQC_CHECKERS_INTERNAL_AGENDA_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -36,6 +37,10 @@ class Agenda {
     Link(&Item::by_call, last, end_);
     Link(&Item::by_call, last_pending, end_ + 1);
     if (condition == Condition::kSequential) ChainProcesses();
+    for (OperationId id = 0; chronology.horizon && id < count; ++id) {
+      const EventIndex ret = At(id).pending() ? 0 : At(id).ret;
+      latest_return_.push_back(id == 0 ? ret : std::max(ret, latest_return_.back()));
+    }
   }
 
   // kNone once every completed operation is placed.
@@ -54,12 +59,25 @@ class Agenda {
     }
     if (condition_ == Condition::kQqc && IsTight(id, position)) return kNone;
     const OperationId next = items_[id].by_return.next;
+    if (next != end_ && chronology_.horizon && At(next).ret > latest_return_[Horizon() - 1])
+      return kNone;
     return next != end_ && MayComeNext(next) ? next : kNone;
   }
+
+  // After() also visits some operations past the horizon, since their deadlines count.
+  bool IsPastHorizon(OperationId id) const { return chronology_.horizon && id >= Horizon(); }
 
   // Under qqc, whether nothing more fits in front of `id`.
   bool IsTight(OperationId id, uint32_t position) const {
     return chronology_.times[id].deadline == position;
+  }
+
+  // Whether neither `id` nor any that returns later is tight.
+  bool HasSlotToSpare(OperationId id, uint32_t position) const {
+    for (; id != end_; id = items_[id].by_return.next) {
+      if (IsTight(id, position++)) return false;
+    }
+    return true;
   }
 
   // Under lin and sc, the pending call to try after `id`, or the first for kNone.
@@ -119,6 +137,9 @@ class Agenda {
   };
 
   const Operation& At(OperationId id) const { return chronology_.operations[id]; }
+  OperationId Horizon() const {
+    return std::min(end_, chronology_.times[due()].deadline + *chronology_.horizon);
+  }
   OperationId OrNone(OperationId id) const { return id == end_ ? kNone : id; }
   void Link(Links Item::* ring, OperationId first, OperationId second) {
     (items_[first].*ring).next = second;
@@ -156,6 +177,7 @@ class Agenda {
   Condition condition_;
   OperationId end_;  // The rings start and end here; that of the pending calls, one further.
   std::vector<Item> items_;
+  std::vector<EventIndex> latest_return_;  // Among the calls up to each.
   std::vector<Chain> chain_;
   std::vector<OperationId> heads_;
 };

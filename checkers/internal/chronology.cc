@@ -36,6 +36,7 @@ Chronology::Chronology(std::span<const Operation> all)
 Window Chronology::WindowOf(OperationId id, Condition condition) const {
   if (condition == Condition::kLinearizable) return {operations[id].call, operations[id].ret};
   if (condition == Condition::kSequential) return {};
+  if (horizon) return {id, operations[id].pending() ? kNone : times[id].deadline + *horizon - 1};
   return {times[id].burst, operations[id].pending() ? kNone : times[id].burst};
 }
 

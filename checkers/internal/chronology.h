@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -24,7 +25,8 @@ struct Chronology {
   // The events of `operations` must be numbered without gaps.
   explicit Chronology(std::span<const Operation> operations);
 
-  // Event numbers under lin, and burst numbers under qqc and qc. Says nothing under sc.
+  // Event numbers under lin, burst numbers under qqc and qc, and ids with a horizon. Says nothing
+  // under sc.
   Window WindowOf(OperationId id, Condition condition) const;
 
   struct Times {
@@ -38,6 +40,7 @@ struct Chronology {
   // The burst that pending calls keep open, or kNone, and the number of operations before it.
   uint32_t open_burst = kNone;
   OperationId before_open_burst = 0;
+  std::optional<uint32_t> horizon;  // See SearchSettings.
 };
 
 }  // namespace qqc::internal

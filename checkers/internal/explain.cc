@@ -28,7 +28,8 @@ constexpr size_t kLongHistory = 10'000;
 
 // Decides the prefix that ends with the return of `last`.
 SearchResult ProbePrefix(const History& history, OperationId last, const Spec& spec,
-                         Condition condition, CheckOptions options, const SearchSettings& settings) {
+                         Condition condition, CheckOptions options,
+                         const SearchSettings& settings) {
   if (IsLate(options)) return {};
   const History prefix = PrefixOf(history, history.operations[last].ret + 1);
   options.explain = history.operations.size() <= kLongHistory;
@@ -59,6 +60,8 @@ FailingPrefix FindFailingPrefix(const History& history, const Spec& spec, Condit
   }
   FailingPrefix prefix = {.last = returns.size() - 1};
   size_t guess = first;
+  constexpr int kMostUndecided = 3;
+  int undecided = 0;
   if (whole_bursts) {
     while (guess < prefix.last && chronology.times[returns[guess]].deadline > guess + 1) ++guess;
     guess -= guess > first ? 1 : 0;
@@ -72,7 +75,7 @@ FailingPrefix FindFailingPrefix(const History& history, const Spec& spec, Condit
     } else {
       first = tried + 1;
       prefix.shortest = probe.verdict == Verdict::kYes;
-      if (!prefix.shortest && (IsLate(options) || step > 8)) break;
+      if (!prefix.shortest && (IsLate(options) || ++undecided == kMostUndecided)) break;
     }
     guess = first + std::min(step - 1, (prefix.last - first) / 2);
     step = std::min(step, returns.size());
@@ -166,15 +169,22 @@ CheckResult ExplainFailure(const History& history, const Spec& spec, Condition c
     const std::vector<OperationId> more = SuspectsAround(history, chronology, *failure.stuck, most);
     suspects.insert(suspects.end(), more.begin(), more.end());
   }
-  if (!prefix.shortest) {
+  if (!prefix.shortest || condition == Condition::kSequential) {
     if (const auto early = FindAcausalRemoval(history, spec.kind)) suspects.push_back(*early);
   }
   std::erase_if(suspects, [&](OperationId id) {
     return history.operations[id].ret > history.operations[last].ret;
   });
   std::optional<Reason> reason = FindPattern(history, spec, condition, suspects);
-  if (!reason) {
-    const bool blame_last = condition == Condition::kLinearizable && prefix.shortest;
+  if (!reason && !prefix.shortest) {
+    const OperationId from = failure.stuck.value_or(returns.front());
+    reason = {absl::StrCat("No order of the operations is allowed. The fault lies between ",
+                           NameOperation(history, spec.kind, from), " and ",
+                           NameOperation(history, spec.kind, last), "."),
+              {from}};
+    if (from != last) reason->culprits.push_back(last);
+  } else if (!reason) {
+    const bool blame_last = condition == Condition::kLinearizable || condition == Condition::kQqc;
     reason = DescribeDeadEnd(history, spec, condition, chronology,
                              blame_last ? last : failure.stuck.value_or(last), failure.witness);
   }

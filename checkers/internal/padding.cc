@@ -1,8 +1,10 @@
 #include "checkers/internal/padding.h"
 
 #include <algorithm>
+#include <tuple>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "checkers/internal/sequential_object.h"
 
@@ -48,6 +50,25 @@ void PadOpenBurst(const History& history, const Spec& spec, const Chronology& ch
     }
     object.Accept(operations[id]);
     witness.push_back({id, operations[id]});
+  }
+}
+
+void CreditPendingCalls(const History& history, Witness& witness) {
+  absl::flat_hash_map<std::tuple<Method, Value, Value>, std::vector<OperationId>> waiting;
+  const auto call_of = [](const Operation& operation) {
+    return std::tuple(operation.method, operation.argument, operation.argument2);
+  };
+  for (auto id = static_cast<OperationId>(history.operations.size()); id-- > 0;) {
+    if (history.operations[id].pending()) waiting[call_of(history.operations[id])].push_back(id);
+  }
+  for (WitnessEntry& entry : witness) {
+    if (entry.id) continue;
+    const auto found = waiting.find(call_of(entry.operation));
+    if (found == waiting.end() || found->second.empty()) continue;
+    const Value result = entry.operation.result;
+    entry = {found->second.back(), history.operations[found->second.back()]};
+    entry.operation.result = result;
+    found->second.pop_back();
   }
 }
 

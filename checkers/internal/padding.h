@@ -15,6 +15,9 @@ namespace qqc::internal {
 void PadOpenBurst(const History& history, const Spec& spec, const Chronology& chronology,
                   bool increment_only, const CheckOptions& options, SearchResult& result);
 
+// Shows each added operation that is just what a pending call asked for as that call.
+void CreditPendingCalls(const History& history, Witness& witness);
+
 }  // namespace qqc::internal
 
 #endif  // QQC_CHECKERS_INTERNAL_PADDING_H_

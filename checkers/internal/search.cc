@@ -182,6 +182,8 @@ class Searcher {
   bool MayAdd(const Move& last) {
     if (chronology_.times[last.id].burst != chronology_.open_burst) return false;
     if (condition_ == Condition::kQqc && agenda_.IsTight(last.id, last.position)) return false;
+    // The deadlines beyond a horizon have not been looked at yet.
+    if (chronology_.horizon && !agenda_.HasSlotToSpare(last.id, last.position)) return false;
     if (!knows_all_added_) knows_all_added_ = machine_.KnowsAllAdded();
     unsure_ |= !*knows_all_added_ || spent_ == most_added_;
     return spent_ < most_added_;
@@ -193,6 +195,7 @@ class Searcher {
     const Machine::Hints hints = machine_.HintsFor(id);
     if (after_optional && hints.overwrites) return true;
     if (id == kAdded) return false;
+    if (agenda_.IsPastHorizon(id)) return true;
     if (condition_ == Condition::kSequential) {
       if (!operations_[id].pending()) return false;
     } else if (condition_ != Condition::kQqc &&
@@ -201,7 +204,8 @@ class Searcher {
     }
     if (earlier_twin_.empty()) FindTwins();
     const OperationId twin = earlier_twin_[id];
-    return twin != kNone && !agenda_.placed(twin) && agenda_.MayComeNext(twin);
+    return twin != kNone && !agenda_.placed(twin) && agenda_.MayComeNext(twin) &&
+           !agenda_.IsPastHorizon(twin);
   }
 
   void FindTwins() {
@@ -360,26 +364,6 @@ class Searcher {
   std::vector<Move> furthest_rest_;
 };
 
-// A slot that holds just what a pending call asked for is shown as that call.
-void CreditPendingCalls(const History& history, Witness& witness) {
-  absl::flat_hash_map<Machine::Likeness, std::vector<OperationId>> waiting;
-  const auto call_of = [](const Operation& operation) {
-    return Machine::Likeness(operation.method, operation.argument, operation.argument2, {});
-  };
-  for (auto id = static_cast<OperationId>(history.operations.size()); id-- > 0;) {
-    if (history.operations[id].pending()) waiting[call_of(history.operations[id])].push_back(id);
-  }
-  for (WitnessEntry& entry : witness) {
-    if (entry.id) continue;
-    const auto found = waiting.find(call_of(entry.operation));
-    if (found == waiting.end() || found->second.empty()) continue;
-    const Value result = entry.operation.result;
-    entry = {found->second.back(), history.operations[found->second.back()]};
-    entry.operation.result = result;
-    found->second.pop_back();
-  }
-}
-
 }  // namespace
 
 bool HasDecrement(const History& history) {
@@ -393,7 +377,8 @@ SearchResult Search(const History& history, const Spec& spec, Condition conditio
   if (history.operations.size() * kSearchBytesPerOperation > options.memory_limit_bytes) {
     return {.obstacle = Obstacle::kMemory};
   }
-  const Chronology chronology(history.operations);
+  Chronology chronology(history.operations);
+  chronology.horizon = settings.horizon;
   const bool sequential = condition == Condition::kSequential;
   const bool counter = spec.kind == SpecKind::kCounter;
   MachineSetup setup = {

@@ -19,6 +19,9 @@ inline constexpr uint64_t kBriefSearch = 5'000'000;
 struct SearchSettings {
   uint64_t most_steps = std::numeric_limits<uint64_t>::max();
   uint32_t slack = 0;  // Under lin, how many values a removal may skip.
+  // Under qqc, lets an operation pass another only if it is at most this many calls later than that
+  // one's return. This is far cheaper, and a yes is true, but a no proves nothing.
+  std::optional<uint32_t> horizon = std::nullopt;
   // Whether a counter has a decrement although this history, a part of another, shows none.
   bool has_decrement = false;
 };

@@ -79,6 +79,12 @@ TEST_CASE("The search and Check agree with brute force, and their witnesses are 
       if (holds)
         REQUIRE(ValidateWitness(history, spec, condition, found.witness).ToString() == "OK");
     }
+    if (condition == Condition::kQqc) {
+      const SearchResult near = Search(history, spec, condition, {}, {.horizon = 1});
+      if (near.verdict == Verdict::kYes) {
+        REQUIRE(ValidateWitness(history, spec, condition, near.witness).ToString() == "OK");
+      }
+    }
     REQUIRE(Check(history, spec, condition, {.explain = false}).verdict == expected);
     const CheckResult result = Check(history, spec, condition);
     REQUIRE(result.verdict == expected);
@@ -99,6 +105,39 @@ TEST_CASE("The search and Check agree with brute force, and their witnesses are 
   }
   CHECK(holding > rounds / 10);
   CHECK(holding < rounds);
+}
+
+TEST_CASE("Shortcuts keep the verdict and the shortest prefix of longer histories") {
+  const Spec spec = {.kind = QQC_EVERY_BUILT_IN_SPEC};
+  const Condition condition = GENERATE(Condition::kQqc, Condition::kQuiescent);
+  std::mt19937_64 random(8);
+  int compared = 0;
+  for (int round = 0; round < Rounds(10); ++round) {
+    const History history = testing::RandomHistory(spec,
+                                                   {.operations = round % 2 == 0 ? 22 : 70,
+                                                    .most_pending = 2,
+                                                    .values = 4,
+                                                    .all_methods = true},
+                                                   random);
+    const auto plain = [&](EventIndex events) {
+      return Search(PrefixOf(history, events), spec, condition, {},
+                    {.most_steps = 50'000, .has_decrement = HasDecrement(history)})
+          .verdict;
+    };
+    const Verdict expected = plain(kNeverReturns);
+    if (expected == Verdict::kUndecided) continue;
+    ++compared;
+    INFO(Info(condition).name << "\n" << testing::DumpHistory(history, spec.kind));
+    const CheckResult result = Check(history, spec, condition);
+    REQUIRE(result.verdict == expected);
+    if (expected == Verdict::kYes) {
+      REQUIRE(ValidateWitness(history, spec, condition, result.witness).ToString() == "OK");
+    } else if (result.reason.find("not decided") == std::string::npos) {
+      REQUIRE(plain(*result.failing_prefix) != Verdict::kYes);
+      REQUIRE(plain(*result.failing_prefix - 1) != Verdict::kNo);
+    }
+  }
+  CHECK(compared > 0);
 }
 
 TEST_CASE("Several objects are checked one by one, except under sc") {

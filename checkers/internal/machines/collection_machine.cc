@@ -148,7 +148,11 @@ class CollectionMachine : public Machine {
 
   void GatherFacts(const MachineSetup& setup) {
     facts_.resize(codes_.size());
-    const uint32_t added_from = most_added_ > 0 ? setup.chronology->open_burst : kNone;
+    uint32_t added_from = kNone;
+    if (most_added_ > 0) {
+      const Chronology& chronology = *setup.chronology;
+      added_from = chronology.WindowOf(chronology.before_open_burst, setup.condition).earliest;
+    }
     uint32_t unknown_removals_from = added_from;
     for (OperationId id = 0; id < operations_.size(); ++id) {
       const Operation& operation = operations_[id];
