@@ -107,7 +107,7 @@ TEST_CASE("tables come in many shapes") {
            "\"two\nlines, \"\"quoted\"\"\"\npop,7.0,2,4e0,\npop,empty,5,6,\n",
            "| method | value | begin | finish |\n|---|---|---|---|\n| put | 7 | 1 | 3 |\n"
            "| pop | 7 | 2 | 4 |\n| take | | 5 | 6 |\n",
-           "method value start end\npush 7 1 3\npop  7 2 4\npop nil 5 6\n",
+           "method value start end\npush 7 1 3\npop  7 2 4\npop -1 5 6\n",
            "# thread,op,arg,return,start,end\n,,,,ns,ns\nA,push,7,ok,1,3\nB,pop,,7,2,4\n"
            "A,pop,,,5,6\n",
            "f,value,start,end,status\npush,7,2024-01-01T00:00:00.1Z,2024-01-01T00:00:00.3Z,ok\n"
@@ -122,6 +122,21 @@ TEST_CASE("tables come in many shapes") {
        }) {
     CHECK(ReadOutline(text) == kSampleOutline);
   }
+}
+
+TEST_CASE("events come in many shapes") {
+  CHECK(ReadOutline(R"({"thread": "a", "event": "call", "op": "add", "input": 7};
+      {"thread": "b", "event": "call", "op": "pop", "input": null} ; {"thread": "a", "event": "ok"}
+      {"thread": "b", "event": "return", "op": "pop", "input": null, "output": 7}, // remark
+      {"process": 1e10, "thread": "extra", "type": "invoke", "f": "pop", "from": "n1"}
+      {"process": "10000000000", "type": "ok", "value": null, "result": "success"})") ==
+        kSampleOutline);
+}
+
+TEST_CASE("in a table, -1 is a value if something adds it") {
+  CHECK(ReadOutline("f,value,start,end\npush,-1,1,2\npop,-1,3,4\n") ==
+        "push(-1) 0-1; pop → -1 2-3");
+  CHECK(ReadOutline("f,value,start,end\ndec,-1,1,2\n") == "dec → -1 0-1");
 }
 
 TEST_CASE("nanosecond timestamps keep their last digit") {

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "checkers/formats/internal/text.h"
+#include "checkers/internal/specs/collection.h"
 #include "harness/check/file_report.h"
 #include "harness/check/inputs.h"
 #include "harness/check/ladder.h"
@@ -17,11 +18,6 @@
 
 namespace qqc::internal {
 namespace {
-
-bool CanHaveCapacity(SpecKind kind) {
-  return kind == SpecKind::kStack || kind == SpecKind::kQueue || kind == SpecKind::kPool ||
-         kind == SpecKind::kPriorityQueue;
-}
 
 class CheckRun {
  public:
@@ -99,7 +95,7 @@ class CheckRun {
 
   bool ApplyOptions(HistoryFile& file) {
     file.spec.nil_read_matches_any = request_.nil_reads_match_any;
-    if (CanHaveCapacity(file.spec.kind)) file.spec.capacity = request_.capacity;
+    if (IsCollection(file.spec.kind)) file.spec.capacity = request_.capacity;
     const bool takes_initial =
         file.spec.kind == SpecKind::kRegister || file.spec.kind == SpecKind::kKeyValue;
     const auto refuse = [&](const auto&... cause) {

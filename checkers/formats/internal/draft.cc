@@ -6,6 +6,7 @@
 #include "checkers/formats/internal/refusal.h"
 #include "checkers/formats/internal/scalar.h"
 #include "checkers/formats/internal/text.h"
+#include "checkers/internal/specs/collection.h"
 
 namespace qqc::internal {
 namespace {
@@ -149,9 +150,6 @@ class Interpreter {
       RefuseCall("has no value");
     }
     if (!is_write && IsBool(operation.argument)) RefuseCall("takes an integer or a string");
-    if (spec_.kind == SpecKind::kPriorityQueue && operation.argument.kind() != Value::Kind::kInt) {
-      RefuseCall("takes an integer in a priority queue");
-    }
     if (operation.method == Method::kAdd && operation.result == Value::Bool(false)) return;
     if (operation.result != operation.argument && !IsAcknowledgement(operation.result)) {
       RefuseResult(Concat("nothing, or the value of its call on line ", operation.call_line));
@@ -264,6 +262,16 @@ SpecKind InferSpec(const Draft& draft) {
   Refuse(draft.history.operations.front().call_line, "names such as '",
          VerbName(draft.wordings.front().verb),
          "' do not show what kind of object this is; give --spec");
+}
+
+bool UsesMinusOneForEmpty(const History& history, SpecKind kind) {
+  if (!IsCollection(kind)) return false;
+  bool comes_out = false;
+  for (const Operation& operation : history.operations) {
+    if (operation.argument == Value::Int(-1)) return false;
+    comes_out |= !operation.pending() && operation.result == Value::Int(-1);
+  }
+  return comes_out;
 }
 
 bool MixesNumbersAndDigits(const History& history) {

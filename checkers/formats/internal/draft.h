@@ -77,6 +77,9 @@ SpecKind InferSpec(const Draft& draft);
 // `initial` is the user's choice, if any.
 Spec Interpret(Draft& draft, SpecKind kind, const std::optional<std::string>& initial);
 
+// Whether -1 comes out of a collection that it never goes into, and so stands for "empty".
+bool UsesMinusOneForEmpty(const History& history, SpecKind kind);
+
 // Whether some values are integers, and others strings that spell integers.
 bool MixesNumbersAndDigits(const History& history);
 

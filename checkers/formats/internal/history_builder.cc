@@ -40,6 +40,15 @@ bool ReturnsNoValue(Verb verb) {
          verb != Verb::kCompareAndSet;
 }
 
+// Whether a `result` field holds the result, though there is a `value` too. On an event it may be
+// an extra field, such as "result": "success".
+bool OutranksValue(const Scalar& result, const Scalar& value, Verb verb, bool is_row) {
+  if (result.blank()) return false;
+  if (is_row) return true;
+  if (result.kind == Scalar::Kind::kBool) return !TakesNoArgument(verb);
+  return value.blank() && !ReturnsNoValue(verb) && !FindEventType(result.text);
+}
+
 }  // namespace
 
 void HistoryBuilder::Add(const Record& record) {
@@ -174,10 +183,7 @@ void HistoryBuilder::SetResult(OperationId id, const Record& record, bool is_row
   const Scalar& stated = record[Field::kResult];
   const Scalar* result = payload.first;
 
-  if (is_row ? !stated.blank()
-             : stated.kind == Scalar::Kind::kBool && !TakesNoArgument(wording.verb)) {
-    result = &stated;
-  } else if (result->absent()) {
+  if (result->absent() || OutranksValue(stated, *result, wording.verb, is_row)) {
     result = &stated;
   } else if (payload.second != nullptr && wording.has_pair) {
     if (ReadValue(*payload.first, line) != operation.argument ||

@@ -125,7 +125,10 @@ class JsonReader {
       *place = name->field == Field::kValue ? JsonValue(value, record_) : JsonScalar(value);
     }
     builder_.Add(record_);
-    return length;
+    // A semicolon after an object separates: it does not start a comment that hides the next.
+    size_t next = length;
+    while (next < text.size() && IsBlank(text[next])) ++next;
+    return text.substr(next).starts_with(';') ? next + 1 : length;
   }
 
  private:

@@ -115,7 +115,7 @@ Scalar FromDouble(double number) {
 Scalar ReadWord(std::string_view text) {
   const Scalar scalar = ReadNumber(text);
   if (scalar.kind != Scalar::Kind::kText) return scalar;
-  if (IsOneOf(text, {"", "null", "nil", "empty", "none", "nullopt", "_"})) {
+  if (IsOneOf(text, {"", "null", "nil", "empty", "none", "nullopt", "_", "-"})) {
     return Scalar::Of(Scalar::Kind::kNil, text);
   }
   if (IsOneOf(text, {"true", "false"})) return Scalar::Bool(text.size() == 4);

@@ -255,13 +255,23 @@ HistoryFile ReadTable(TextInput& input, HistoryBuilder& builder) {
     Refuse(line.number, "the header has two columns called ", Excerpt(header->repeated));
   }
   TableReader(input, builder, *header).ReadRows();
-  return builder.Finish();
+  HistoryFile file = builder.Finish();
+  if (UsesMinusOneForEmpty(file.history, file.spec.kind)) {
+    for (Operation& operation : file.history.operations) {
+      if (operation.result == Value::Int(-1)) operation.result = Value::Nil();
+    }
+    file.notes.emplace_back("-1 was taken to mean empty, as in fastlin, since nothing adds it");
+  }
+  return file;
 }
 
 template <char kSeparator>
 void WriteTable(HistoryWriter& writer) {
   writer.RequireSequentialProcesses();
   const History& history = writer.history();
+  if (UsesMinusOneForEmpty(history, writer.spec())) {
+    Refuse(0, "a removal of -1 that nothing adds, which there means empty");
+  }
   const auto any = [&](auto predicate) {
     return std::any_of(history.operations.begin(), history.operations.end(), predicate);
   };

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
 #include "checkers/formats/internal/text.h"
+#include "checkers/internal/specs/collection.h"
 
 namespace qqc::internal {
 namespace {
@@ -106,11 +107,6 @@ std::optional<Enum> FindName(std::string_view name, std::string_view optional_pr
   return place ? std::optional(static_cast<Enum>(place->row)) : std::nullopt;
 }
 
-bool IsContainer(SpecKind spec) {
-  return spec == SpecKind::kStack || spec == SpecKind::kQueue || spec == SpecKind::kPool ||
-         spec == SpecKind::kPriorityQueue;
-}
-
 }  // namespace
 
 std::optional<FieldName> FindField(std::string_view name) {
@@ -152,7 +148,7 @@ std::optional<SpecKind> FindSpec(std::string_view name) {
 }
 
 std::optional<Method> MethodOf(Verb verb, SpecKind spec) {
-  const bool container = IsContainer(spec);
+  const bool container = IsCollection(spec);
   const bool set = spec == SpecKind::kSet;
   const bool map = spec == SpecKind::kKeyValue;
   const bool cell = map || spec == SpecKind::kRegister;
