@@ -20,3 +20,6 @@ get_target_property(absl_library absl::strings LOCATION)
 get_filename_component(absl_folder ${absl_library} DIRECTORY)
 file(GLOB absl_archives ${absl_folder}/libabsl_*.a)
 target_link_options(qqc PRIVATE ${absl_archives} LINKER:--as-needed)
+
+target_sources(qqc PRIVATE target_commands.cc)
+target_link_libraries(qqc PRIVATE qqc_commands)

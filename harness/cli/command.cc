@@ -22,4 +22,8 @@ CLI::Option* AddDurationOption(CLI::App& command, const std::string& name, doubl
   return command.add_option_function<std::string>(name, parse, help)->type_name("DURATION");
 }
 
+void AcceptCompilerFlags(CLI::App& command, std::vector<std::string>& flags) {
+  command.add_option(kCompilerFlagOption, flags)->allow_extra_args(false)->group("");
+}
+
 }  // namespace qqc::internal

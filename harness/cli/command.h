@@ -21,6 +21,10 @@ using DefineCommand = CommandBody (*)(CLI::App& command);
 CLI::Option* AddDurationOption(CLI::App& command, const std::string& name, double& seconds,
                                const std::string& help);
 
+// Makes the command take `-- COMPILER FLAGS`. main() passes each word after `--` to this option.
+inline constexpr const char* kCompilerFlagOption = "--compiler-flag";
+void AcceptCompilerFlags(CLI::App& command, std::vector<std::string>& flags);
+
 }  // namespace qqc::internal
 
 #endif  // QQC_HARNESS_CLI_COMMAND_H_

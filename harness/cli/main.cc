@@ -25,6 +25,25 @@ int Fail(std::string_view message, bool json) {
   return static_cast<int>(ExitStatus::kBadInput);
 }
 
+// The arguments as CLI11 takes them, last first.
+std::vector<std::string> ArgumentsToParse(CLI::App& app, int argc, char** argv) {
+  const auto takes_flags = [&](CLI::App* command) {
+    return argc > 1 && command->check_name(argv[1]) &&
+           command->get_option_no_throw(kCompilerFlagOption) != nullptr;
+  };
+  const bool splits = !app.get_subcommands(takes_flags).empty();
+  std::vector<std::string> arguments;
+  std::string prefix;
+  for (int i = 1; i < argc; ++i) {
+    if (splits && prefix.empty() && std::string_view(argv[i]) == "--") {
+      prefix = std::string(kCompilerFlagOption) + "=";
+    } else if (prefix.empty() || *argv[i] != '\0') {
+      arguments.push_back(prefix + argv[i]);
+    }
+  }
+  return {arguments.rbegin(), arguments.rend()};
+}
+
 int Main(int argc, char** argv) {
   CLI::App app("Stress-tests concurrent data structures and checks their histories.", "qqc");
   app.footer(
@@ -46,7 +65,7 @@ int Main(int argc, char** argv) {
 #undef QQC_COMMAND
 
   try {
-    app.parse(argc, argv);
+    app.parse(ArgumentsToParse(app, argc, argv));
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) return app.exit(error);
     const bool wants_json = std::find(argv, argv + argc, std::string_view("--json")) != argv + argc;

@@ -28,14 +28,6 @@ Descriptor AboveChildDescriptors(int number) {
   return Descriptor(fcntl(number, F_DUPFD_CLOEXEC, kEventDescriptor + 1));
 }
 
-std::vector<char*> NullTerminated(const std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  pointers.reserve(strings.size() + 1);
-  for (const std::string& text : strings) pointers.push_back(const_cast<char*>(text.c_str()));
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 std::vector<std::string> EnvironmentWith(const std::vector<std::string>& settings) {
   std::vector<std::string> result = settings;
   for (char** entry = environ; *entry != nullptr; ++entry) {
@@ -167,6 +159,14 @@ std::optional<std::filesystem::path> FindProgram(std::string_view name) {
     if (runs(path)) return std::filesystem::absolute(path);
   }
   return std::nullopt;
+}
+
+std::vector<char*> NullTerminated(const std::vector<std::string>& strings) {
+  std::vector<char*> pointers;
+  pointers.reserve(strings.size() + 1);
+  for (const std::string& text : strings) pointers.push_back(const_cast<char*>(text.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
 }
 
 std::string ShellWord(std::string_view word) {

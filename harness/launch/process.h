@@ -73,6 +73,9 @@ absl::StatusOr<ProgramResult> RunProgram(const Program& program);
 // The executable file that `name` stands for: itself if it has a slash, else one on PATH.
 std::optional<std::filesystem::path> FindProgram(std::string_view name);
 
+// Pointers into `strings`, as exec takes them.
+std::vector<char*> NullTerminated(const std::vector<std::string>& strings);
+
 // `word` as it must be typed in a shell, for commands that are shown to the user.
 std::string ShellWord(std::string_view word);
 
