@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "checkers/internal/machines/machine.h"
+#include "checkers/internal/machines/queue_exits.h"
 #include "checkers/internal/specs/collection.h"
 
 namespace qqc::internal {
@@ -68,6 +69,7 @@ class CollectionMachine : public Machine {
     if (change.code == kNone) return;
     if (change.choice == kNone) {
       TakeBackLast(change.code);
+      if (exits_) exits_->UndoEnter(change.code);
       --size_;
     } else {
       PutBack(change);
@@ -182,13 +184,28 @@ class CollectionMachine : public Machine {
         facts.removal = {std::min(facts.removal.earliest, unknown_removals_from), kNone};
       }
     }
+    if (setup.spec.kind == SpecKind::kQueue && setup.chronology != nullptr && slack_ == 0 &&
+        std::ranges::any_of(facts_, [](const Facts& facts) { return facts.adds > 1; })) {
+      ListExits(setup, unknown_removals_from);
+    }
+  }
+
+  void ListExits(const MachineSetup& setup, uint32_t unknown_removals_from) {
+    exits_.emplace(codes_.size());
+    for (OperationId id = 0; id < operations_.size(); ++id) {
+      if (operations_[id].method != Method::kRemove || code_of_[id] == kNone) continue;
+      exits_->NoteRemoval(code_of_[id], setup.chronology->WindowOf(id, setup.condition));
+    }
+    exits_->Finish(unknown_removals_from);
   }
 
   bool Seen(uint32_t code) const { return facts_[code].removals > 0 || facts_[code].peeked; }
   bool CouldHelp(uint32_t code) const { return capacity_ || Seen(code); }
 
   bool Add(uint32_t code, Window removal, Operation* as_run) {
+    if (exits_) removal = exits_->OfNextCopy(code);
     if ((capacity_ && size_ >= *capacity_) || !Put(code, removal)) return false;
+    if (exits_) exits_->Enter(code);
     ++size_;
     log_.push_back({.code = code});
     if (as_run != nullptr && as_run->pending()) {
@@ -216,8 +233,9 @@ class CollectionMachine : public Machine {
   uint32_t most_added_;
   bool all_values_matter_;
   ValueCodes codes_;
-  std::vector<uint32_t> code_of_;  // By operation; kNone for an empty or unknown result.
-  std::vector<Facts> facts_;       // By code.
+  std::vector<uint32_t> code_of_;    // By operation; kNone for an empty or unknown result.
+  std::vector<Facts> facts_;         // By code.
+  std::optional<QueueExits> exits_;  // Only for a queue with repeated values.
   uint32_t size_ = 0;
   std::vector<Change> log_;
 };
