@@ -48,8 +48,8 @@ Witness PadCounter(const Timeline& timeline, const FastRequest& request, Operati
 CheckResult ReturnedTwice(const Timeline& timeline, const FastRequest& request, OperationId first,
                           OperationId second) {
   return Fails(request, {first, second}, [&] {
-    return absl::StrCat(timeline.Describe(second),
-                        " happens twice, and a counter that only grows returns each value once.");
+    return absl::StrCat(timeline.DescribeAll({first, second}),
+                        " return the same value, which a counter that only grows never does.");
   });
 }
 

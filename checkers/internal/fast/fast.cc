@@ -3,14 +3,22 @@
 #include <algorithm>
 
 #include "absl/functional/function_ref.h"
+#include "checkers/internal/decide.h"
+#include "checkers/internal/explain.h"
 #include "checkers/internal/fast/counter.h"
 #include "checkers/internal/fast/outcome.h"
+#include "checkers/internal/fast/stack_or_queue.h"
 #include "checkers/internal/fast/timeline.h"
+#include "checkers/internal/parts.h"
 
 namespace qqc::internal {
 namespace {
 
 using FastChecker = absl::FunctionRef<Outcome(const Timeline&, const FastRequest&)>;
+
+bool OutOfTime(const CheckOptions& options) {
+  return options.deadline && std::chrono::steady_clock::now() >= *options.deadline;
+}
 
 // The number of events up to the last one that the culprits take part in.
 EventIndex EventsThrough(const Timeline& timeline, const std::vector<OperationId>& culprits) {
@@ -19,6 +27,17 @@ EventIndex EventsThrough(const Timeline& timeline, const std::vector<OperationId
     last = std::max(last, timeline.pending(id) ? timeline[id].call : timeline[id].ret);
   }
   return last + 1;
+}
+
+// For a prefix that the fast checker does not cover. A no is explained in full.
+CheckResult SearchPrefix(const Timeline& timeline, EventIndex events, const FastRequest& request) {
+  const History prefix = PrefixOf(timeline.history(), events);
+  const Spec spec = {.kind = timeline.kind()};
+  SearchResult found = Decide(prefix, spec, request.condition, request.options,
+                              {.most_steps = 1'000'000 + 20 * prefix.operations.size()});
+  if (found.verdict != Verdict::kNo)
+    return found.verdict == Verdict::kYes ? Holds() : CheckResult();
+  return ExplainFailure(prefix, spec, request.condition, request.options, std::move(found));
 }
 
 // Replaces `failure` by that of the shortest failing prefix. A prefix of a history that holds holds
@@ -44,19 +63,31 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
 
   FastRequest probe = request;
   probe.wants_witness = false;
+  // The verdict is known, so the search gets a budget, of which one prefix may use a third.
+  Probes probes = {.work_left = 0};
+  probe.probes = &probes;
+  uint64_t budget = 6'000'000 + 150 * uint64_t{timeline.size()};
+  bool shortest = true;
   size_t holds = 0;
   size_t fails = ends.size() - 1;
   // Under qqc and qc, calls after the last return pay for nothing, and lin has no use for them.
   size_t guess = near_culprits(timeline);
-  for (size_t step = 1; holds + 1 < fails;) {
+  for (size_t step = 1; holds + 1 < fails && !OutOfTime(request.options);) {
     const size_t tried = std::clamp(guess, holds + 1, fails - 1);
     const Timeline prefix = timeline.Prefix(ends[tried]);
+    probes.work_left = budget / 3;
+    budget -= probes.work_left;
     Outcome outcome = checker(prefix, probe);
-    if (!outcome || outcome->verdict == Verdict::kUndecided) {
-      failure.reason += " A shorter prefix may fail too: that was not decided.";
-      break;
+    budget += probes.work_left;
+    if (!outcome) {
+      outcome = SearchPrefix(timeline, ends[tried], request);
+      if (outcome->verdict == Verdict::kNo) {
+        failure = *std::move(outcome);
+        return;
+      }
     }
-    if (outcome->verdict == Verdict::kYes) {
+    if (outcome->verdict != Verdict::kNo) {
+      shortest = outcome->verdict == Verdict::kYes;
       holds = tried;
       guess = holds + std::min(step, (fails - holds) / 2);
     } else {
@@ -67,6 +98,8 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
     }
     step *= 2;
   }
+  if (!shortest || holds + 1 < fails)
+    failure.reason += " A shorter prefix may fail too: that was not decided.";
   failure.failing_prefix = ends[fails];
 }
 
@@ -79,6 +112,9 @@ Outcome RunAndExplain(const Timeline& timeline, const FastRequest& request, Fast
   }
   ShortenFailure(timeline, request, checker, *outcome);
   std::vector<OperationId>& culprits = outcome->culprits;
+  std::erase_if(culprits, [&](OperationId id) {
+    return timeline[id].call >= outcome->failing_prefix.value_or(kNeverReturns);
+  });
   std::sort(culprits.begin(), culprits.end());
   culprits.erase(std::unique(culprits.begin(), culprits.end()), culprits.end());
   return outcome;
@@ -106,7 +142,15 @@ std::optional<FastResult> TryFastCheck(const History& one_object, const Spec& sp
   }
   const FastRequest request = {condition, options, options.explain, options.explain};
   if (spec.kind == SpecKind::kCounter) return TryCounter(one_object, request);
-  return std::nullopt;
+  if ((spec.kind != SpecKind::kStack && spec.kind != SpecKind::kQueue) || spec.capacity) {
+    return std::nullopt;
+  }
+  const std::optional<ValueNumbers> numbers = ValueNumbers::Of(one_object);
+  if (!numbers) return std::nullopt;
+  return RunAndExplain(Timeline(one_object, spec.kind), request,
+                       [&](const Timeline& timeline, const FastRequest& run) {
+                         return CheckStackOrQueue(timeline, *numbers, run);
+                       });
 }
 
 }  // namespace qqc::internal

@@ -12,11 +12,18 @@
 
 namespace qqc::internal {
 
+// What the runs on a failing history's prefixes share.
+struct Probes {
+  uint64_t work_left;            // A search that uses it up is undecided.
+  std::vector<Time> times = {};  // Of each operation, in the last search that said yes.
+};
+
 struct FastRequest {
   Condition condition;
   const CheckOptions& options;
   bool wants_witness = false;
   bool wants_reason = false;
+  Probes* probes = nullptr;
 };
 
 // Nothing if the checker does not cover the history. `failing_prefix` is left for the caller.
@@ -26,6 +33,12 @@ inline CheckResult Holds(Witness witness = {}) {
   CheckResult result;
   result.verdict = Verdict::kYes;
   result.witness = std::move(witness);
+  return result;
+}
+
+inline CheckResult GivesUp(std::string reason) {
+  CheckResult result;
+  result.reason = std::move(reason);
   return result;
 }
 
@@ -49,7 +62,12 @@ class WitnessWriter {
     witness_.reserve(timeline.size());
   }
 
-  void Append(OperationId id) { witness_.push_back({id, timeline_[id]}); }
+  void Append(OperationId id) {
+    witness_.push_back({id, timeline_[id]});
+    if (!timeline_.pending(id)) return;
+    witness_.back().operation.result = Value::Nil();
+    std::erase(unused_, id);
+  }
 
   // The pending call that is taken is the earliest of those that fit.
   void Invent(Method method, Value argument, Value result) {

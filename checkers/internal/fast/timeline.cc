@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "checkers/internal/reasons.h"
+
 namespace qqc::internal {
 namespace {
 
@@ -43,6 +45,12 @@ Timeline Timeline::Prefix(EventIndex events) const {
   return prefix;
 }
 
+Timeline Timeline::Phases() const {
+  Timeline phases(history_, kind_);
+  for (const Time point : QuiescentPoints()) phases.due_.resize(point, point);
+  return phases;
+}
+
 std::vector<Time> Timeline::QuiescentPoints() const {
   std::vector<Time> points;
   Time busy_until = 0;
@@ -53,10 +61,10 @@ std::vector<Time> Timeline::QuiescentPoints() const {
   return points;
 }
 
-std::string Timeline::Describe(OperationId id) const {
-  Operation operation = (*this)[id];
-  if (pending(id)) operation.ret = kNeverReturns;
-  return DescribeOperation(*history_, kind_, operation);
+std::string Timeline::Describe(OperationId id) const { return NameOperation(*history_, kind_, id); }
+
+std::string Timeline::DescribeAll(const std::vector<OperationId>& ids) const {
+  return NameOperations(*history_, kind_, ids);
 }
 
 }  // namespace qqc::internal

@@ -25,6 +25,10 @@ class Timeline {
   // The first `events` events. Operations that return later are pending in it.
   Timeline Prefix(EventIndex events) const;
 
+  // The operations up to the last quiescent point, each due at the next such point. It is
+  // linearizable exactly if the history is quiescently consistent.
+  Timeline Phases() const;
+
   SpecKind kind() const { return kind_; }
   const History& history() const { return *history_; }
   uint32_t size() const { return static_cast<uint32_t>(due_.size()); }
@@ -35,12 +39,17 @@ class Timeline {
   static Time called(OperationId id) { return id + 1; }
   Time due(OperationId id) const { return due_[id]; }
   bool pending(OperationId id) const { return due_[id] == never(); }
+  // Whether `earlier` returns before `later` is called.
+  bool Before(OperationId earlier, OperationId later) const { return due(earlier) < called(later); }
   // In the order of their calls.
   const std::vector<OperationId>& pending_calls() const { return pending_calls_; }
 
   // The operations' numbers at which the history is quiescent, in order and without 0.
   std::vector<Time> QuiescentPoints() const;
+
+  std::string noun() const { return std::string(SpecName(kind_)); }
   std::string Describe(OperationId id) const;
+  std::string DescribeAll(const std::vector<OperationId>& ids) const;
 
  private:
   Timeline(const History* history, SpecKind kind) : history_(history), kind_(kind) {}

@@ -1,0 +1,17 @@
+#ifndef QQC_CHECKERS_INTERNAL_FAST_DEADLINES_H_
+#define QQC_CHECKERS_INTERNAL_FAST_DEADLINES_H_
+
+#include "checkers/internal/fast/contents.h"
+#include "checkers/internal/fast/outcome.h"
+#include "checkers/internal/fast/placement.h"
+
+namespace qqc::internal {
+
+// Decides qqc for a stack or a queue whose added values are distinct. With peeks that see a value,
+// it can only say no. A yes has no witness: if one is wanted, it fills in `placement`.
+Outcome MeetDeadlines(const Timeline& timeline, const Contents& contents,
+                      const FastRequest& request, Placement& placement);
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_INTERNAL_FAST_DEADLINES_H_

@@ -1,0 +1,55 @@
+// The heuristic half of the search in stay_solver.h, which can only find a yes.
+//
+// It puts all stays in order first, even where that takes more room than there is. Then it charges
+// a toll for each step too many at each time, and tries changes: it lets one stay start afresh,
+// repairs the clashes as cheaply as it can, and keeps the result unless it costs more. Tolls rise
+// where the crowding lasts, until some step finds another way.
+#ifndef QQC_CHECKERS_INTERNAL_FAST_NEGOTIATOR_H_
+#define QQC_CHECKERS_INTERNAL_FAST_NEGOTIATOR_H_
+
+#include <cstdint>
+#include <random>
+#include <vector>
+
+#include "checkers/internal/fast/clash.h"
+#include "checkers/internal/fast/schedule.h"
+#include "checkers/internal/fast/work_meter.h"
+
+namespace qqc::internal {
+
+class Negotiator {
+ public:
+  Negotiator(Schedule& schedule, Agenda& agenda, WorkMeter& meter);
+
+  // Works off the agenda, and returns whether the schedule then has no clash and fits the room. It
+  // gives up after `patience` units of work without progress.
+  bool Run(uint64_t patience);
+
+  // For each stretch of crowded times, the stays that compete there. The most contested come first.
+  std::vector<std::vector<StayId>> Contests(size_t most) const;
+  // Takes back steps until the schedule fits, and leaves the most contested first on the agenda.
+  void MakeRoom();
+
+ private:
+  int64_t Price(Time begin, Time end, int32_t room_needed, int64_t limit);
+  void Move(StepId step, Time time);
+  void RestartStay(StayId stay);
+  bool RepairAll(int64_t limit, size_t most_moves);
+  void TryChangeAt(Time time);
+  StepId PickStepAheadAt(Time time);
+  std::vector<Time> CrowdedTimes() const;
+  std::vector<Time> CrowdedTimesByToll() const;
+
+  Schedule& schedule_;
+  Agenda& agenda_;
+  WorkMeter& meter_;
+  std::vector<uint32_t> tolls_;
+  std::vector<std::vector<StepId>> moved_for_;  // For each stay, steps that gave way to it.
+  std::vector<Bound> journal_;                  // The times before the change being tried.
+  int64_t spent_ = 0;                           // On that change.
+  std::minstd_rand random_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_INTERNAL_FAST_NEGOTIATOR_H_

@@ -1,0 +1,50 @@
+// Gives each addition and removal of a stack or a queue a time, so that the values' stays are in
+// order and no more operations are ahead of their deadlines than there is room for.
+#ifndef QQC_CHECKERS_INTERNAL_FAST_STAY_SOLVER_H_
+#define QQC_CHECKERS_INTERNAL_FAST_STAY_SOLVER_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "checkers/check.h"
+#include "checkers/internal/fast/placement.h"
+#include "checkers/internal/fast/timeline.h"
+
+namespace qqc::internal {
+
+struct StayProblem {
+  // Where one of the two is kNoOperation, a pending call may stand in for it.
+  struct Stay {
+    OperationId add;
+    OperationId remove;
+  };
+
+  // Under qqc an operation may come before its call, and takes up room until it is due. Under lin
+  // it may not, and only a made-up removal takes up room, for ever.
+  Condition condition = Condition::kQqc;
+  Time begin = 1;             // No operation is due before this.
+  std::vector<int32_t> room;  // For each time from `begin` - 1 to Timeline::never().
+  std::vector<Stay> stays;
+  std::vector<OperationId> empties;
+  std::vector<Time>* early_times = nullptr;
+};
+
+struct StaySolution {
+  Verdict verdict = Verdict::kUndecided;
+  // No: stays that cannot be put in order, those at the heart of it first. An operation that finds
+  // nothing is a removal without an addition.
+  std::vector<StayProblem::Stay> core = {};
+  std::string limit = {};  // Undecided: which limit was reached, and how far it got.
+
+  // The operations of the first few stays of the core.
+  std::vector<OperationId> Culprits() const;
+};
+
+// On a yes, appends to `placement` if a witness is wanted.
+StaySolution SolveStays(const Timeline& timeline, const StayProblem& problem,
+                        const FastRequest& request, Placement& placement);
+
+}  // namespace qqc::internal
+
+#endif  // QQC_CHECKERS_INTERNAL_FAST_STAY_SOLVER_H_
