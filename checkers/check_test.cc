@@ -104,10 +104,12 @@ TEST_CASE("A witness shows the operations that were added") {
 
 TEST_CASE("Endless padding is a yes without a witness") {
   const History history = Brackets("[-? 9000000000000000000", kCounterSpec);
-  const internal::SearchResult result = internal::Search(history, kCounterSpec, kQuiescent);
+  const CheckOptions options = {.memory_limit_bytes = 1 << 20};
+  const internal::SearchResult result =
+      internal::Search(history, kCounterSpec, kQuiescent, options);
   CHECK(result.verdict == Verdict::kYes);
   CHECK(result.witness_too_long);
-  CHECK_THAT(history, Satisfies(kCounterSpec, kQuiescent));
+  CHECK_THAT(history, Satisfies(kCounterSpec, kQuiescent, options));
 }
 
 TEST_CASE("The validator refuses each kind of wrong witness") {
@@ -211,7 +213,7 @@ TEST_CASE("A limit gives undecided, and says how far the search got") {
     cause = "time limit";
   }
   SECTION("memory") {
-    options.memory_limit_bytes = 20 << 20;
+    options.memory_limit_bytes = 4 << 20;
     reported = 0;
     options.progress = [&](size_t placed, size_t) { reported = placed; };
     cause = "memory limit";

@@ -1,6 +1,6 @@
 // A depth-first search that builds a witness from its front, on a stack of its own.
 //
-// The Agenda says which operations the condition lets come next, and a Machine says which of them
+// The Backlog says which operations the condition lets come next, and a Machine says which of them
 // the specification allows. The rest of a search depends only on which operations are placed and
 // on the object's state, so each such place fails at most once. With c calls open at once, lin
 // visits at most 2^c places per operation and state; a history that can run in the order of its
@@ -29,7 +29,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "checkers/internal/agenda.h"
+#include "checkers/internal/backlog.h"
 #include "checkers/internal/chronology.h"
 #include "checkers/internal/dead_ends.h"
 #include "checkers/internal/machines/machine.h"
@@ -39,7 +39,7 @@
 namespace qqc::internal {
 namespace {
 
-// An upper bound on what the chronology, the agenda, the machine and the path take.
+// An upper bound on what the chronology, the backlog, the machine and the path take.
 constexpr size_t kSearchBytesPerOperation = 200;
 
 class Searcher {
@@ -54,7 +54,7 @@ class Searcher {
         options_(options),
         most_steps_(most_steps),
         machine_(machine),
-        agenda_(chronology, static_cast<OperationId>(operations_.size()), condition_),
+        backlog_(chronology, static_cast<OperationId>(operations_.size()), condition_),
         dead_ends_(most_added_ > 0 ? DeadEnds::Spending::kCount : DeadEnds::Spending::kBits) {
     path_.reserve(operations_.size());
     order_free_ = condition_ != Condition::kSequential && machine.IsOrderFree();
@@ -85,7 +85,7 @@ class Searcher {
   struct Move {
     OperationId id = kNone;
     uint32_t choice = 0;
-    uint32_t position = 0;  // See Agenda::After.
+    uint32_t position = 0;  // See Backlog::After.
     Stage stage = Stage::kCompleted;
     bool only = false;  // No other operation needs trying from this place.
   };
@@ -96,7 +96,7 @@ class Searcher {
       Move move;
       if (arrived) {
         NoteProgress();
-        if (agenda_.due() == kNone) return Verdict::kYes;
+        if (backlog_.due() == kNone) return Verdict::kYes;
         if (IsPointOfNoReturn()) floor_ = path_.size();
         if (dead_ends_.Covers(Place(), spent_)) {
           move.stage = Stage::kExhausted;
@@ -125,11 +125,11 @@ class Searcher {
   }
 
   Move FirstMove() {
-    const Move due = {.id = agenda_.due(), .position = static_cast<uint32_t>(path_.size() + 1)};
+    const Move due = {.id = backlog_.due(), .position = static_cast<uint32_t>(path_.size() + 1)};
     if (condition_ == Condition::kQqc) return due;
     constexpr int kMostLooks = 64;
     OperationId id = due.id;
-    for (int looks = 0; id != kNone && looks < kMostLooks; ++looks, id = agenda_.After(id, 0)) {
+    for (int looks = 0; id != kNone && looks < kMostLooks; ++looks, id = backlog_.After(id, 0)) {
       if (!machine_.HintsFor(id).eager || machine_.Choices(id) == 0) continue;
       if (!machine_.Apply(id, 0, nullptr)) continue;
       machine_.Undo(id);
@@ -155,7 +155,7 @@ class Searcher {
           machine_.Undo(move.id);
           continue;
         }
-        move.only |= !optional && (condition_ != Condition::kQqc || move.id == agenda_.due()) &&
+        move.only |= !optional && (condition_ != Condition::kQqc || move.id == backlog_.due()) &&
                      machine_.HintsFor(move.id).eager;
         Record(move);
         return true;
@@ -168,22 +168,22 @@ class Searcher {
     constexpr Move kNoMove = {.stage = Stage::kExhausted};
     if (move.only || move.stage == Stage::kAddedOperation) return kNoMove;
     if (move.stage == Stage::kCompleted) {
-      const OperationId next = agenda_.After(move.id, move.position);
+      const OperationId next = backlog_.After(move.id, move.position);
       if (next != kNone) return {.id = next, .position = move.position + 1};
     }
     if (most_added_ > 0) {
       return MayAdd(move) ? Move{.id = kAdded, .stage = Stage::kAddedOperation} : kNoMove;
     }
-    const OperationId next = agenda_.PendingAfter(move.stage == Stage::kPending ? move.id : kNone);
+    const OperationId next = backlog_.PendingAfter(move.stage == Stage::kPending ? move.id : kNone);
     return next == kNone ? kNoMove : Move{.id = next, .stage = Stage::kPending};
   }
 
   // `last` is the last completed operation that may come next.
   bool MayAdd(const Move& last) {
     if (chronology_.times[last.id].burst != chronology_.open_burst) return false;
-    if (condition_ == Condition::kQqc && agenda_.IsTight(last.id, last.position)) return false;
+    if (condition_ == Condition::kQqc && backlog_.IsTight(last.id, last.position)) return false;
     // The deadlines beyond a horizon have not been looked at yet.
-    if (chronology_.horizon && !agenda_.HasSlotToSpare(last.id, last.position)) return false;
+    if (chronology_.horizon && !backlog_.HasSlotToSpare(last.id, last.position)) return false;
     if (!knows_all_added_) knows_all_added_ = machine_.KnowsAllAdded();
     unsure_ |= !*knows_all_added_ || spent_ == most_added_;
     return spent_ < most_added_;
@@ -191,21 +191,21 @@ class Searcher {
 
   bool IsRedundant(OperationId id) {
     const bool after_optional = !path_.empty() && path_.back().stage != Stage::kCompleted;
-    if (id == agenda_.due() && !after_optional) return false;
+    if (id == backlog_.due() && !after_optional) return false;
     const Machine::Hints hints = machine_.HintsFor(id);
     if (after_optional && hints.overwrites) return true;
     if (id == kAdded) return false;
-    if (agenda_.IsPastHorizon(id)) return true;
+    if (backlog_.IsPastHorizon(id)) return true;
     if (condition_ == Condition::kSequential) {
       if (!operations_[id].pending()) return false;
     } else if (condition_ != Condition::kQqc &&
-               hints.group != machine_.HintsFor(agenda_.due()).group) {
+               hints.group != machine_.HintsFor(backlog_.due()).group) {
       return true;
     }
     if (earlier_twin_.empty()) FindTwins();
     const OperationId twin = earlier_twin_[id];
-    return twin != kNone && !agenda_.placed(twin) && agenda_.MayComeNext(twin) &&
-           !agenda_.IsPastHorizon(twin);
+    return twin != kNone && !backlog_.placed(twin) && backlog_.MayComeNext(twin) &&
+           !backlog_.IsPastHorizon(twin);
   }
 
   void FindTwins() {
@@ -250,7 +250,7 @@ class Searcher {
     path_.push_back(move);
     spent_ += CostOf(move);
     if (CostOf(move) == 0) placed_ += Share(move.id);
-    if (move.id != kAdded) agenda_.Place(move.id);
+    if (move.id != kAdded) backlog_.Place(move.id);
   }
 
   Move Retreat() {
@@ -264,12 +264,12 @@ class Searcher {
     machine_.Undo(move.id);
     spent_ -= CostOf(move);
     if (CostOf(move) == 0) placed_ -= Share(move.id);
-    if (move.id != kAdded) agenda_.Unplace(move.id);
+    if (move.id != kAdded) backlog_.Unplace(move.id);
     return move;
   }
 
   void NoteProgress() {
-    const OperationId due = agenda_.due();
+    const OperationId due = backlog_.due();
     if (due != kNone && furthest_due_ != kNone &&
         operations_[due].ret <= operations_[furthest_due_].ret) {
       return;
@@ -315,7 +315,7 @@ class Searcher {
     if (++steps_ % 64 != 0) return false;
     const size_t bytes = dead_ends_.bytes() + operations_.size() * kSearchBytesPerOperation;
     // The heap cannot always reuse what a growing table leaves behind.
-    if (bytes + bytes / 8 > options_.memory_limit_bytes || dead_ends_.full()) {
+    if (bytes + bytes / 4 > options_.memory_limit_bytes || dead_ends_.full()) {
       obstacle_ = Obstacle::kMemory;
     }
     if (steps_ > most_steps_) obstacle_ = Obstacle::kSteps;
@@ -325,7 +325,7 @@ class Searcher {
             *options_.deadline) {
       obstacle_ = Obstacle::kTime;
     }
-    if (steps_ % (1U << 18) == 0 && options_.progress) {
+    if (steps_ % (1U << 16) == 0 && options_.progress) {
       options_.progress(std::min(furthest_length_, operations_.size()), chronology_.times.size());
     }
     if (obstacle_ == Obstacle::kNoObstacle) LookForPattern();
@@ -340,7 +340,7 @@ class Searcher {
   const CheckOptions& options_;
   uint64_t most_steps_;
   Machine& machine_;
-  Agenda agenda_;
+  Backlog backlog_;
   DeadEnds dead_ends_;
   std::vector<OperationId> earlier_twin_;
   std::vector<uint64_t> pending_bit_;

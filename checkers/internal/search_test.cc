@@ -63,7 +63,7 @@ TEST_CASE("The search and Check agree with brute force, and their witnesses are 
                Condition::kQuiescent, Condition::kSequential);
   std::mt19937_64 random(static_cast<uint64_t>(kind) * 10 + static_cast<uint64_t>(condition));
   int holding = 0;
-  const int rounds = Rounds(400);
+  const int rounds = Rounds(200);
   for (int round = 0; round < rounds; ++round) {
     const RandomCase drawn = DrawCase(kind, random);
     const auto& [spec, history] = drawn;

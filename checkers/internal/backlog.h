@@ -1,6 +1,6 @@
 // The operations that a witness still lacks, and which of them the condition lets come next.
-#ifndef QQC_CHECKERS_INTERNAL_AGENDA_H_
-#define QQC_CHECKERS_INTERNAL_AGENDA_H_
+#ifndef QQC_CHECKERS_INTERNAL_BACKLOG_H_
+#define QQC_CHECKERS_INTERNAL_BACKLOG_H_
 
 #include <algorithm>
 #include <cstdint>
@@ -19,10 +19,10 @@ namespace qqc::internal {
 //   qc   any in its burst;
 //   qqc  any that can jump the queue without making one that returns earlier miss its deadline;
 //   sc   the first that is left of each process.
-class Agenda {
+class Backlog {
  public:
   // Holds the first `count` operations, which must end at a quiescent point or be all.
-  Agenda(const Chronology& chronology, OperationId count, Condition condition)
+  Backlog(const Chronology& chronology, OperationId count, Condition condition)
       : chronology_(chronology), condition_(condition), end_(count), items_(count + 2) {
     OperationId last = end_;
     for (const OperationId id : chronology.by_return) {
@@ -184,4 +184,4 @@ class Agenda {
 
 }  // namespace qqc::internal
 
-#endif  // QQC_CHECKERS_INTERNAL_AGENDA_H_
+#endif  // QQC_CHECKERS_INTERNAL_BACKLOG_H_
