@@ -23,3 +23,6 @@ target_link_options(qqc PRIVATE ${absl_archives} LINKER:--as-needed)
 
 target_sources(qqc PRIVATE target_commands.cc)
 target_link_libraries(qqc PRIVATE qqc_commands)
+
+target_sources(qqc PRIVATE fuzz_command.cc)
+target_link_libraries(qqc PRIVATE qqc_campaign)

@@ -34,7 +34,7 @@ enum class FindingStatus : uint8_t {
 
 // One for each stored file that a campaign has found or replayed.
 struct FindingRecord {
-  std::string file;  // Its name in DIR/TARGET/, or a full path if the corpus could not take it.
+  std::string file;  // Its name in DIR/TARGET/.
   std::string cause;
   std::string kind;
   std::string assuming;
