@@ -9,6 +9,8 @@
 namespace qqc::internal {
 namespace {
 
+constexpr size_t kNearTheFault = 8;  // Operations.
+
 CheckOptions BriefOptions() {
   return {.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1),
           .memory_limit_bytes = size_t{256} << 20};
@@ -27,15 +29,10 @@ Witness WitnessOfPrefix(const History& history, const Spec& spec, Condition cond
   return witness;
 }
 
-Witness SearchOneObject(const History& history, const Spec& spec, Condition condition,
-                        std::optional<EventIndex> failing_prefix) {
+Witness SearchOneObject(const History& history, const Spec& spec, Condition condition) {
   SearchResult found =
       Search(history, spec, condition, BriefOptions(), {.most_steps = kBriefSearch});
-  if (found.verdict == Verdict::kYes) return {};
-  if (found.verdict == Verdict::kNo || failing_prefix.value_or(0) == 0) return found.witness;
-  // The search has stalled, perhaps long before the fault, where a fast checker would not.
-  Witness before_fault = WitnessOfPrefix(history, spec, condition, failing_prefix.value_or(0) - 1);
-  return before_fault.size() > found.witness.size() ? before_fault : found.witness;
+  return found.verdict == Verdict::kYes ? Witness() : std::move(found.witness);
 }
 
 }  // namespace
@@ -44,19 +41,27 @@ Witness PartialWitnessFor(const History& history, const Spec& spec, Condition co
                           const CheckResult& failure) {
   const bool searchable = condition == Condition::kLinearizable || condition == Condition::kQqc ||
                           condition == Condition::kQuiescent;
-  if (!failure.witness.empty() || !searchable || failure.culprits.empty() ||
+  if (!searchable || failure.culprits.empty() ||
       (spec.kind == SpecKind::kCustom && spec.model == nullptr)) {
     return failure.witness;
   }
-  if (history.objects.size() <= 1) {
-    return SearchOneObject(history, spec, condition, failure.failing_prefix);
+  if (history.objects.size() > 1) {
+    if (!failure.witness.empty()) return failure.witness;
+    ObjectParts parts(history);
+    const History& part = parts.Select(history.operations[failure.culprits.front()].object);
+    CheckResult result;
+    result.witness = SearchOneObject(part, spec, condition);
+    parts.Translate(result);
+    return std::move(result.witness);
   }
-  ObjectParts parts(history);
-  const History& part = parts.Select(history.operations[failure.culprits.front()].object);
-  CheckResult result;
-  result.witness = SearchOneObject(part, spec, condition, std::nullopt);
-  parts.Translate(result);
-  return std::move(result.witness);
+  Witness found =
+      failure.witness.empty() ? SearchOneObject(history, spec, condition) : failure.witness;
+  // A search may stall, or foresee the fault, long before it comes. The order that is found then
+  // says nothing about the part of the history that the reader is shown.
+  const EventIndex events = failure.failing_prefix.value_or(0);
+  if (events / 2 <= found.size() + kNearTheFault) return found;
+  Witness before_fault = WitnessOfPrefix(history, spec, condition, events - 1);
+  return before_fault.size() > found.size() ? std::move(before_fault) : std::move(found);
 }
 
 }  // namespace qqc::internal

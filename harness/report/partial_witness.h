@@ -7,7 +7,7 @@
 namespace qqc::internal {
 
 // A long start of a witness for the object at which `failure`, a no, points. It is the failure's
-// own if that has one, and else what a second or so of searching finds, which may be nothing.
+// own if that gets near the fault, and else the best that two seconds of searching can find.
 Witness PartialWitnessFor(const History& history, const Spec& spec, Condition condition,
                           const CheckResult& failure);
 
