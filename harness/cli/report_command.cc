@@ -47,7 +47,7 @@ absl::StatusOr<ExitStatus> RunReport(const ReportOptions& options, bool json) {
     std::cout << "Wrote " << Printable(options.out) << ": " << targets
               << (targets == 1 ? " target, " : " targets, ") << findings
               << (findings == 1 ? " counterexample" : " counterexamples");
-    if (without_steps > 0) std::cout << " (" << without_steps << " not replayed, so without steps)";
+    if (without_steps > 0) std::cout << " (" << without_steps << " without steps)";
     std::cout << (targets == 0 ? ". The corpus is empty; `qqc fuzz` fills it.\n" : ".\n");
   }
   return report->problems.empty() ? ExitStatus::kHolds : ExitStatus::kBadInput;

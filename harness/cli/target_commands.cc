@@ -70,6 +70,11 @@ CommandBody DefineReplay(CLI::App& command) {
   command.add_flag("--steps", options->every_step, "Show every atomic step with its source line");
   AddDurationOption(command, "--time", options->seconds,
                     "For searching a file's scenario again when the code has changed");
+  command
+      .add_option_function<std::string>(
+          "--html", [options](const std::string& path) { options->html = path; },
+          "Also draw the executions as a page, to step through")
+      ->type_name("FILE");
   command.add_flag("--gdb", options->gdb, "Start gdb on the target, ready to run this execution");
   AddSourceOverride(command, options->source);
   command.footer(

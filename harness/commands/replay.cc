@@ -10,6 +10,7 @@
 #include "harness/commands/debugger.h"
 #include "harness/launch/files.h"
 #include "harness/protocol/timeline.h"
+#include "harness/report/page.h"
 
 namespace qqc::internal {
 namespace {
@@ -72,6 +73,7 @@ class ReplayRun {
     status_ = Worse(status_, options_.verify ? verified : StatusOfOutcome(*replayed));
     ++counts_[OutcomeName(replayed->outcome)];
     Show(*opened, *replayed);
+    if (options_.html) page_.AddReplay(file, options_.source, *replayed);
     return absl::OkStatus();
   }
 
@@ -79,6 +81,7 @@ class ReplayRun {
     const std::string message(error.message());
     std::cerr << "qqc: " << message << "\n";
     results_.push_back({{"path", file.string()}, {"outcome", "error"}, {"error", message}});
+    page_.AddProblem(message);
     ++counts_["unusable"];
     status_ = ExitStatus::kBadInput;
   }
@@ -95,7 +98,10 @@ class ReplayRun {
       std::cout << "\n"
                 << results_.size() << " files: " << absl::StrJoin(counts_, ", ", format) << "\n";
     }
-    return status_;
+    const absl::Status written = options_.html ? page_.Write(*options_.html) : absl::OkStatus();
+    if (written.ok()) return status_;
+    std::cerr << "qqc: " << written.message() << "\n";
+    return ExitStatus::kBadInput;
   }
 
  private:
@@ -123,6 +129,7 @@ class ReplayRun {
   ExitStatus status_ = ExitStatus::kHolds;
   OrderedJson results_ = OrderedJson::array();
   std::map<std::string, int> counts_;
+  HtmlPage page_;
 };
 
 }  // namespace
@@ -137,10 +144,14 @@ absl::StatusOr<ExitStatus> ReplayCommand(const ReplayOptions& options, bool json
     }
   }
 
+  if (options.html) {
+    if (absl::Status status = CheckPagePath(*options.html); !status.ok()) return status;
+  }
   ReplayRun run(options, json);
-  const bool can_debug = files.size() == 1 && !options.verify && !json;
+  const bool can_debug = files.size() == 1 && !options.verify && !json && !options.html;
   if (options.gdb && !can_debug) {
-    return absl::InvalidArgumentError("--gdb takes one counterexample, without --verify or --json");
+    return absl::InvalidArgumentError(
+        "--gdb takes one counterexample, without --verify, --json or --html");
   }
   if (can_debug && (options.gdb || IsUnderDebugger())) return run.Debug(files.front());
   for (const std::filesystem::path& file : files) {

@@ -1,6 +1,7 @@
 #ifndef QQC_HARNESS_COMMANDS_REPLAY_H_
 #define QQC_HARNESS_COMMANDS_REPLAY_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,7 +17,8 @@ struct ReplayOptions {
   bool verify = false;
   bool every_step = false;
   bool gdb = false;
-  double seconds = 0;  // For each file's search; 0 for the runtime's default.
+  std::optional<std::string> html;  // The page to write.
+  double seconds = 0;               // For each file's search; 0 for the runtime's default.
 };
 
 // `qqc replay`: runs each counterexample on today's code. A bad file does not stop the others.

@@ -14,7 +14,7 @@ set_source_files_properties(${assets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 qqc_library(qqc_report
   SOURCES gather.cc overview.cc page.cc partial_witness.cc replay_command.cc view.cc ${assets}
-  DEPS qqc_corpus qqc_launch nlohmann_json::nlohmann_json)
+  DEPS qqc_corpus qqc_rerun nlohmann_json::nlohmann_json)
 set_target_properties(qqc_report PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 qqc_test(report_test SOURCES page_test.cc report_command_test.cc DEPS qqc_report NEEDS qqc)

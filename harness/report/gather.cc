@@ -1,38 +1,25 @@
 #include "harness/report/gather.h"
 
-#include <algorithm>
-
-#include "harness/launch/resolve.h"
-#include "harness/launch/worker.h"
+#include "harness/commands/rerun.h"
 
 namespace qqc::internal {
 namespace {
 
-// One execution takes milliseconds, unless it is the finding that it hangs or eats memory.
-constexpr RequestLimits kReplayLimits = {.seconds = 10, .resident_bytes = uint64_t{2} << 30};
-
 // The execution with its steps, if the code still does exactly what the file records.
-absl::StatusOr<Trace> ReplayForSteps(const ResolvedTarget& target,
-                                     const std::filesystem::path& file) {
+absl::StatusOr<Trace> ReplayForSteps(const OpenedCounterexample& opened, Rerunner& rerunner) {
   Request request;
   request.job = Job::kReplay;
-  request.target = target.info.name;
-  request.file = std::filesystem::absolute(file);
   request.verify = true;
-  const absl::StatusOr<RequestResult> result = RunRequest(target.binary, request, kReplayLimits);
-  if (!result.ok()) return result.status();
-  const Replayed* replayed = result->Last<Replayed>();
-  if (replayed == nullptr) return absl::AbortedError("The replay " + result->DescribeEnd());
-  if (replayed->outcome != ReplayOutcome::kReproduced) {
-    return absl::AbortedError(
-        "The target has changed, and the recorded schedule now does something else. Run the "
-        "command below to learn whether it still fails.");
-  }
-  return replayed->trace;
+  request.seconds = 10;
+  absl::StatusOr<Replayed> replayed = rerunner.Run(opened, request);
+  if (!replayed.ok()) return replayed.status();
+  if (replayed->outcome == ReplayOutcome::kReproduced) return std::move(replayed->trace);
+  return absl::AbortedError(replayed->explanation +
+                            "\nThe command below tells whether it still fails.");
 }
 
 ReportedFinding ReportFinding(const StoredCounterexample& stored, ReportedTarget& target,
-                              CounterexampleResolver& resolver) {
+                              Rerunner& rerunner) {
   ReportedFinding finding = {.file = stored.path,
                              .trace = {stored.counterexample, {}, {}},
                              .severity = stored.counterexample.severity};
@@ -50,15 +37,17 @@ ReportedFinding ReportFinding(const StoredCounterexample& stored, ReportedTarget
         "stored history of the old failure, without steps.";
     return finding;
   }
-  const absl::StatusOr<ResolvedTarget> code = resolver.Resolve(stored.counterexample, stored.path);
-  if (code.ok() && !target.state) target.info = code->info;
-  absl::StatusOr<Trace> trace = code.ok() ? ReplayForSteps(*code, stored.path) : code.status();
+  const absl::StatusOr<OpenedCounterexample> opened = rerunner.Open(stored.path);
+  if (opened.ok() && !target.state) target.info = opened->target.info;
+  absl::StatusOr<Trace> trace = opened.ok() ? ReplayForSteps(*opened, rerunner) : opened.status();
   if (trace.ok()) {
     finding.trace = *std::move(trace);
+    if (finding.trace.steps.empty())
+      finding.notice = "It happens again, but leaves no steps to show.";
     return finding;
   }
   finding.notice =
-      "This is the stored history, without steps, because it could not be replayed.\n" +
+      "This is the stored history, without steps, because the target is missing or has changed.\n" +
       std::string(trace.status().message());
   if (!finding.record) finding.status = FindingStatus::kUnconfirmed;
   return finding;
@@ -94,7 +83,7 @@ absl::StatusOr<CorpusReport> GatherReport(const std::filesystem::path& folder) {
   if (!names.ok()) return names.status();
   CorpusReport report;
   report.folder = folder;
-  CounterexampleResolver resolver;
+  Rerunner rerunner({});
   for (const std::string& name : *names) {
     const size_t problems_before = report.problems.size();
     ReportedTarget target;
@@ -109,7 +98,7 @@ absl::StatusOr<CorpusReport> GatherReport(const std::filesystem::path& folder) {
     const StoredFiles files = ListFindings(store, target);
     report.problems.insert(report.problems.end(), files.errors.begin(), files.errors.end());
     for (const StoredCounterexample& stored : files.readable) {
-      target.findings.push_back(ReportFinding(stored, target, resolver));
+      target.findings.push_back(ReportFinding(stored, target, rerunner));
     }
     target.has_unreadable_files = report.problems.size() > problems_before;
     if (target.state || !target.findings.empty() || target.has_unreadable_files) {

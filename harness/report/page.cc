@@ -55,9 +55,10 @@ void HtmlPage::AddCheck(std::string_view name, const History& history, const Spe
   if (Admit(name, history)) AppendJson(CheckView(name, history, spec, condition, result), views_);
 }
 
-void HtmlPage::AddReplay(const std::filesystem::path& file, const Replayed& replayed) {
+void HtmlPage::AddReplay(const std::filesystem::path& file, const SourceOverride& source,
+                         const Replayed& replayed) {
   if (Admit(file.string(), replayed.trace.counterexample.history)) {
-    AppendJson(ReplayView(file, replayed), views_);
+    AppendJson(ReplayView(file, source, replayed), views_);
   }
 }
 

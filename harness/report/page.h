@@ -21,6 +21,8 @@
 
 namespace qqc::internal {
 
+struct SourceOverride;
+
 inline constexpr size_t kMostOperationsInAView = 250'000;
 inline constexpr size_t kMostOperationsOnAPage = 1'000'000;
 
@@ -30,7 +32,8 @@ class HtmlPage {
  public:
   void AddCheck(std::string_view name, const History& history, const Spec& spec,
                 Condition condition, const CheckResult& result);
-  void AddReplay(const std::filesystem::path& file, const Replayed& replayed);
+  void AddReplay(const std::filesystem::path& file, const SourceOverride& source,
+                 const Replayed& replayed);
   // Adds every finding, and opens the page on the campaign's overview.
   void AddCorpus(const CorpusReport& report);
   // Says on the page that something is missing from it.

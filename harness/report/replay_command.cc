@@ -7,13 +7,24 @@
 #include "harness/launch/process.h"
 
 namespace qqc::internal {
+namespace {
 
-std::string ReplayCommandLine(const std::filesystem::path& file) {
-  const std::string name = (file.string().starts_with('-') ? "./" : "") + file.string();
+std::string PastableWord(const std::string& word) {
   const bool printable = std::ranges::all_of(
-      name, [](char c) { return absl::ascii_isprint(static_cast<unsigned char>(c)); });
+      word, [](char c) { return absl::ascii_isprint(static_cast<unsigned char>(c)); });
   // Within $'...' a shell reads C's escapes.
-  return "qqc replay " + (printable ? ShellWord(name) : "$'" + absl::CEscape(name) + "'");
+  return printable ? ShellWord(word) : "$'" + absl::CEscape(word) + "'";
+}
+
+}  // namespace
+
+std::string ReplayCommandLine(const std::filesystem::path& file, const SourceOverride& source) {
+  const std::string name = (file.string().starts_with('-') ? "./" : "") + file.string();
+  std::string line = "qqc replay " + PastableWord(name);
+  if (!source.target.empty()) line += " --target " + PastableWord(source.target);
+  if (!source.flags.empty()) line += " --";
+  for (const std::string& flag : source.flags) line += " " + PastableWord(flag);
+  return line;
 }
 
 }  // namespace qqc::internal

@@ -4,11 +4,13 @@
 #include <filesystem>
 #include <string>
 
+#include "harness/commands/rerun.h"
+
 namespace qqc::internal {
 
 // "qqc replay FILE", fit to be pasted into a shell. It is valid UTF-8 on one line whatever bytes
 // the name has, so that it survives the page and the clipboard.
-std::string ReplayCommandLine(const std::filesystem::path& file);
+std::string ReplayCommandLine(const std::filesystem::path& file, const SourceOverride& source = {});
 
 }  // namespace qqc::internal
 

@@ -115,6 +115,7 @@ TEST_CASE("A shell reads the replay command's file name back exactly") {
   const std::string script = "qqc() { printf %s \"$#$2\"; }; " + ReplayCommandLine(name);
   CHECK(RunProgram({{"bash", "-c", script}})->output == "2" + name);
   CHECK(ReplayCommandLine("-x.json") == "qqc replay ./-x.json");
+  CHECK(ReplayCommandLine("x", {"a b.cc", {"-DN=2"}}) == "qqc replay x --target 'a b.cc' -- -DN=2");
 }
 
 }  // namespace

@@ -85,7 +85,7 @@ std::string ScheduleInWords(const Schedule& schedule) {
   return "steps in turn: " + absl::StrJoin(turns, ", ");
 }
 
-PageJson TraceView(const std::filesystem::path& file, const Trace& trace) {
+PageJson TraceView(const Trace& trace) {
   const Counterexample& failure = trace.counterexample;
   PageJson view = HistoryView(failure.history, failure.spec.value_or(SpecKind::kCustom));
   const std::string headline = Headline(failure);
@@ -94,7 +94,6 @@ PageJson TraceView(const std::filesystem::path& file, const Trace& trace) {
   view["size"] = headline.substr(size_start + 3, headline.size() - size_start - 4);
   view["outcome"] = FindingSeverityName(failure.severity);
   view["reason"] = Printable(failure.reason);
-  view["command"] = ReplayCommandLine(file);
   view["scheduled"] = !failure.schedule.slices.empty() || !trace.steps.empty();
   view["culprits"] = failure.culprits;
 
@@ -154,8 +153,10 @@ PageJson CheckView(std::string_view name, const History& history, const Spec& sp
   return view;
 }
 
-PageJson ReplayView(const std::filesystem::path& file, const Replayed& replayed) {
-  PageJson view = TraceView(file, replayed.trace);
+PageJson ReplayView(const std::filesystem::path& file, const SourceOverride& source,
+                    const Replayed& replayed) {
+  PageJson view = TraceView(replayed.trace);
+  view["command"] = ReplayCommandLine(file, source);
   view["id"] = Printable(file.string());
   if (replayed.outcome == ReplayOutcome::kReproduced) return view;
   std::string notice = Printable(replayed.explanation);
@@ -168,7 +169,8 @@ PageJson ReplayView(const std::filesystem::path& file, const Replayed& replayed)
 }
 
 PageJson FindingView(const ReportedFinding& finding) {
-  PageJson view = TraceView(finding.file, finding.trace);
+  PageJson view = TraceView(finding.trace);
+  view["command"] = ReplayCommandLine(finding.file);
   view["id"] = FindingId(finding);
   view["outcome"] =
       finding.status == FindingStatus::kFixed ? "fixed" : FindingSeverityName(finding.severity);
