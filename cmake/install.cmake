@@ -40,3 +40,13 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake (>= 3.25), lld-19")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "catch2, gdb")
 include(CPack)
+
+if(QQC_BUILD_TESTS AND QQC_BUILD_TARGETS AND TARGET qqc_runtime)
+  foreach(route IN ITEMS installed fetched)
+    add_test(NAME package_${route}_test COMMAND ${CMAKE_CURRENT_LIST_DIR}/package_test.sh ${route}
+                                                ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+    set_tests_properties(package_${route}_test PROPERTIES TIMEOUT 1200)
+  endforeach()
+  # The longest test starts first.
+  set_tests_properties(package_fetched_test PROPERTIES COST 1000)
+endif()

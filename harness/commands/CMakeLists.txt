@@ -6,3 +6,7 @@ set_target_properties(qqc_rerun qqc_commands PROPERTIES UNITY_BUILD ON UNITY_BUI
 # These only wait for other processes and print.
 target_compile_options(qqc_rerun PRIVATE -O0)
 target_compile_options(qqc_commands PRIVATE -O0)
+
+qqc_test(commands_test
+  SOURCES commands_test.cc replay_test.cc tutorial_test.cc
+  DEPS qqc_commands NEEDS product)

@@ -18,3 +18,8 @@ file(REAL_PATH ${PROJECT_BINARY_DIR} binary_dir)
 file(REAL_PATH ${PROJECT_SOURCE_DIR} source_dir)
 file(RELATIVE_PATH way ${binary_dir} ${source_dir})
 file(WRITE ${PROJECT_BINARY_DIR}/lib/source_dir.txt "${way}")
+
+qqc_test(launch_test
+  SOURCES cache_test.cc compile_test.cc compiler_flags_test.cc relocate_test.cc unseen_code_test.cc
+          worker_test.cc
+  DEPS qqc_launch NEEDS product)

@@ -163,6 +163,8 @@ bool LibraryHasAtomics(const std::filesystem::path& binary, const std::string& n
                      [](const UnseenInstruction& instruction) { return instruction.is_atomic; });
 }
 
+}  // namespace
+
 absl::StatusOr<UnseenCode> InspectBinary(const std::filesystem::path& binary) {
   const absl::StatusOr<Disassembly> code = Disassemble(binary);
   if (!code.ok()) return code.status();
@@ -181,8 +183,6 @@ absl::StatusOr<UnseenCode> InspectBinary(const std::filesystem::path& binary) {
   }
   return unseen;
 }
-
-}  // namespace
 
 absl::StatusOr<UnseenCode> FindUnseenCode(const std::filesystem::path& binary) {
   const absl::StatusOr<std::filesystem::path> cache = CacheFolder();

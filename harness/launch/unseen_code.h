@@ -20,7 +20,10 @@ struct UnseenCode {
   bool has_atomics = false;
 };
 
-// Disassembles `binary` and the unusual libraries that it needs. The answer is cached.
+// Disassembles `binary` and the unusual libraries that it needs.
+absl::StatusOr<UnseenCode> InspectBinary(const std::filesystem::path& binary);
+
+// The same, through the cache.
 absl::StatusOr<UnseenCode> FindUnseenCode(const std::filesystem::path& binary);
 
 }  // namespace qqc::internal
