@@ -21,7 +21,7 @@ option(QQC_BUILD_TARGETS "Build the fuzz targets under fuzz/" ${PROJECT_IS_TOP_L
 option(QQC_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(QQC_BUILD_BENCHMARKS "Make the benchmarks available as the target `benchmarks`"
        ${PROJECT_IS_TOP_LEVEL})
-option(QQC_UNITY_BUILD "Compile the sources of each library and test together" OFF)
+option(QQC_UNITY_BUILD "Compile the sources of each library and test together" ON)
 
 include(cmake/build_rules.cmake)
 include(cmake/target_binary.cmake)
