@@ -6,3 +6,17 @@ qqc_library(qqc_campaign
 # The supervisor mostly sleeps, so it is built for a short compile time.
 set_target_properties(qqc_campaign PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(qqc_campaign PRIVATE -O0)
+
+if(QQC_BUILD_TESTS)
+  add_executable(scripted_target testing/scripted_target.cc)
+  target_compile_options(scripted_target PRIVATE ${QQC_WARNINGS} -O0)
+  target_link_libraries(scripted_target PRIVATE qqc_protocol)
+endif()
+
+qqc_test(campaign_test
+  SOURCES allotment_test.cc campaign_test.cc mishaps_test.cc relevance_test.cc summary_test.cc
+  DEPS qqc_campaign
+  NEEDS scripted_target)
+if(QQC_BUILD_TESTS)
+  set_target_properties(campaign_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()
