@@ -82,7 +82,9 @@ class Recorder {
   Log& NewThread(size_t expected_operations = 0) {
     const std::lock_guard lock(mutex_);
     logs_.emplace_back(new Log(clock_, static_cast<int32_t>(logs_.size())));
-    logs_.back()->operations_.reserve(expected_operations);
+    // Unlike reserving, this takes the page faults now, and not between operations.
+    logs_.back()->operations_.resize(expected_operations);
+    logs_.back()->operations_.clear();
     return *logs_.back();
   }
 

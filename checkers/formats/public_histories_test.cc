@@ -3,20 +3,25 @@
 #include <catch2/catch.hpp>
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <string>
 
 #include "absl/strings/str_split.h"
 #include "checkers/check.h"
 #include "checkers/formats/history_file.h"
+#include "checkers/testing/brute_force.h"
 #include "checkers/witness.h"
 
 namespace qqc {
 namespace {
 
+std::filesystem::path PublicHistories() {
+  return std::filesystem::path(QQC_SOURCE_DIR) / "../shared/histories/public";
+}
+
 void CheckPublishedVerdicts(const std::string& publisher, const ReadOptions& options,
                             bool nil_read_matches_any = false) {
-  const std::filesystem::path folder =
-      std::filesystem::path(QQC_SOURCE_DIR) / "../shared/histories/public" / publisher;
+  const std::filesystem::path folder = PublicHistories() / publisher;
   std::ifstream table(folder / "verdicts.tsv");
   if (!table) {
     WARN("skipped: there is no copy of the histories of " << publisher);
@@ -51,6 +56,37 @@ TEST_CASE("Knossos's verdicts") {
 TEST_CASE("Violin's verdicts") { CheckPublishedVerdicts("violin", {}); }
 TEST_CASE("fastlin's verdicts") {
   CheckPublishedVerdicts("fastlin", {.touching_is_ordered = true});
+}
+
+TEST_CASE("Scal's histories that are not linearizable divide as docs/histories.md says") {
+  const std::filesystem::path folder = PublicHistories() / "violin/generated/small";
+  if (!std::filesystem::exists(folder)) {
+    WARN("skipped: there is no copy of Violin's histories");
+    return;
+  }
+  std::map<std::string, int> counts;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
+    if (entry.is_directory()) continue;
+    INFO(entry.path());
+    const HistoryFile file = ReadHistoryFile(entry.path()).value();
+    const auto holds = [&](Condition condition) {
+      const Verdict verdict = Check(file.history, file.spec, condition, {.explain = false}).verdict;
+      const bool expected = testing::BruteForceHolds(file.history, file.spec, condition);
+      CHECK(verdict == (expected ? Verdict::kYes : Verdict::kNo));
+      return expected;
+    };
+    if (holds(Condition::kLinearizable)) continue;
+    const char* const rung = holds(Condition::kQqc)         ? " qqc"
+                             : holds(Condition::kQuiescent) ? " qc"
+                                                            : " neither";
+    ++counts[entry.path().parent_path().filename().string() + rung];
+  }
+  CHECK(counts == std::map<std::string, int>{{"ScalObject-bkq qqc", 7},
+                                             {"ScalObject-bkq qc", 3},
+                                             {"ScalObject-bkq neither", 37},
+                                             {"ScalObject-dq qqc", 3},
+                                             {"ScalObject-dq qc", 4},
+                                             {"ScalObject-dq neither", 26}});
 }
 
 }  // namespace
