@@ -3,7 +3,7 @@ find_package(simdjson REQUIRED)
 qqc_library(qqc_formats
   SOURCES history_file.cc
           internal/bracket_format.cc internal/detect.cc internal/draft.cc internal/edn_format.cc
-          internal/edn_parser.cc internal/fastlin_format.cc internal/history_builder.cc
+          internal/edn_parser.cc internal/fastlin_format.cc internal/assembler.cc
           internal/history_writer.cc internal/intervals.cc internal/jepsen_log_format.cc
           internal/json_format.cc internal/lines.cc internal/scalar.cc internal/table_format.cc
           internal/text.cc internal/text_input.cc internal/violin_format.cc internal/vocabulary.cc

@@ -35,11 +35,12 @@ std::string LastSystemError() { return std::generic_category().message(errno); }
 absl::StatusOr<HistoryFile> Read(const internal::TextInput::Source& source, uint64_t size,
                                  std::string_view name, const ReadOptions& options) {
   constexpr uint64_t kSampleBytes = 1 << 20;
-  internal::HistoryBuilder builder(options);
+  internal::Assembler assembler(options);
   uint64_t offset = 0;
   const auto read_and_estimate = [&](char* bytes, size_t room) {
     if (offset >= kSampleBytes && size > offset) {
-      builder.ExpectRest(static_cast<double>(offset) / static_cast<double>(std::exchange(size, 0)));
+      assembler.ExpectRest(static_cast<double>(offset) /
+                           static_cast<double>(std::exchange(size, 0)));
     }
     const size_t count = source(bytes, room);
     offset += count;
@@ -48,8 +49,8 @@ absl::StatusOr<HistoryFile> Read(const internal::TextInput::Source& source, uint
   try {
     if (options.spec == SpecKind::kCustom) internal::Refuse(0, "a file cannot use a custom spec");
     internal::TextInput input(read_and_estimate, options.keep_reading);
-    const internal::Format& format = DetectFormat(input, builder);
-    HistoryFile file = format.read(input, builder);
+    const internal::Format& format = DetectFormat(input, assembler);
+    HistoryFile file = format.read(input, assembler);
     file.format = format.id;
     return file;
   } catch (const Refusal& refusal) {

@@ -60,16 +60,16 @@ bool ShowsCounter(std::string_view text) {
   return false;
 }
 
-HistoryFile ReadBrackets(TextInput& input, HistoryBuilder& builder) {
+HistoryFile ReadBrackets(TextInput& input, Assembler& assembler) {
   const uint32_t first_line = input.line();
   const std::string text = ReadLabels(input);
-  if (!builder.spec() && !ShowsCounter(text)) {
+  if (!assembler.spec() && !ShowsCounter(text)) {
     Refuse(first_line, "bracket notation does not show what kind of object this is; give --spec");
   }
-  const SpecKind spec = builder.spec().value_or(SpecKind::kCounter);
+  const SpecKind spec = assembler.spec().value_or(SpecKind::kCounter);
   absl::StatusOr<History> history = ParseBracketNotation(text, spec);
   if (!history.ok()) Refuse(0, history.status().message());
-  return builder.Finish(*std::move(history), spec);
+  return assembler.Finish(*std::move(history), spec);
 }
 
 void WriteBrackets(HistoryWriter& writer) {

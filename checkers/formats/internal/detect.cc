@@ -26,9 +26,9 @@ const Format* Recognize(std::string_view head, const Format* forced) {
 
 }  // namespace
 
-const Format& DetectFormat(TextInput& input, HistoryBuilder& builder) {
+const Format& DetectFormat(TextInput& input, Assembler& assembler) {
   const auto is_forced = [&](const Format* format) {
-    return format->id == builder.options().format;
+    return format->id == assembler.options().format;
   };
   const auto* const chosen = std::find_if(kFormats.begin(), kFormats.end(), is_forced);
   const Format* const forced = chosen == kFormats.end() ? nullptr : *chosen;
@@ -55,9 +55,9 @@ const Format& DetectFormat(TextInput& input, HistoryBuilder& builder) {
     input.NextLine(line);
     const std::string_view text = Trim(line.text);
     if (is_comment) {
-      ReadDirective(text, line.number, builder);
+      ReadDirective(text, line.number, assembler);
     } else if (!text.empty()) {
-      builder.Skip("title line", line.number);
+      assembler.Skip("title line", line.number);
       if (titles++ > 0) continue;
       first_title = Excerpt(text);
       first_title_line = line.number;

@@ -15,19 +15,19 @@ bool RecognizesEdn(std::string_view head) {
   return first.starts_with('{') && Trim(first.substr(1)).starts_with(':');
 }
 
-HistoryFile ReadEdn(TextInput& input, HistoryBuilder& builder) {
+HistoryFile ReadEdn(TextInput& input, Assembler& assembler) {
   EdnParser parser;
   Record record;
   ReadMaps(input, [&](std::string_view text) -> size_t {
     parser.Start(text, input.line());
     try {
-      if (parser.ReadMap(record)) builder.Add(record);
+      if (parser.ReadMap(record)) assembler.Add(record);
     } catch (const EdnParser::Truncated&) {
       return 0;
     }
     return parser.position();
   });
-  return builder.Finish();
+  return assembler.Finish();
 }
 
 void WriteEdn(HistoryWriter& writer) {

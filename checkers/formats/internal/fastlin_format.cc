@@ -58,17 +58,17 @@ bool TakesMinusOneAsEmpty(std::string_view method, uint32_t line) {
   return meaning.has_value();
 }
 
-HistoryFile ReadFastlin(TextInput& input, HistoryBuilder& builder) {
-  const bool is_set = builder.spec() == SpecKind::kSet;
+HistoryFile ReadFastlin(TextInput& input, Assembler& assembler) {
+  const bool is_set = assembler.spec() == SpecKind::kSet;
   Record record;
-  for (TextInput::Line line; NextContentLine(input, builder, line);) {
+  for (TextInput::Line line; NextContentLine(input, assembler, line);) {
     const FastlinRow row(line.text);
     if (row.end.empty()) {
       Refuse(line.number, "the row ", Excerpt(line.text),
              " is cut short; expected METHOD VALUE START END");
     }
     if (!row.extra.empty() && !StartsComment(row.extra)) {
-      builder.Skip("extra field", line.number);
+      assembler.Skip("extra field", line.number);
     }
     record.Reset(line.number);
     ReadFastlinMethod(row.method, is_set, record);
@@ -79,9 +79,9 @@ HistoryFile ReadFastlin(TextInput& input, HistoryBuilder& builder) {
     }
     record.Set(Field::kStart) = ReadNumber(row.start);
     record.Set(Field::kEnd) = ReadNumber(row.end);
-    builder.Add(record);
+    assembler.Add(record);
   }
-  return builder.Finish();
+  return assembler.Finish();
 }
 
 void WriteFastlin(HistoryWriter& writer) {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "checkers/formats/history_file.h"
-#include "checkers/formats/internal/history_builder.h"
+#include "checkers/formats/internal/assembler.h"
 #include "checkers/formats/internal/history_writer.h"
 #include "checkers/formats/internal/text_input.h"
 
@@ -18,7 +18,7 @@ struct Format {
   // Whether a history in this format may start as `head` does, which is a few lines' worth of text.
   bool (*recognizes)(std::string_view head);
   // Reads the rest of `input`, which is past any title.
-  HistoryFile (*read)(TextInput& input, HistoryBuilder& builder);
+  HistoryFile (*read)(TextInput& input, Assembler& assembler);
   void (*write)(HistoryWriter& writer);
 };
 
@@ -32,7 +32,7 @@ inline constexpr std::array kFormats = {
 };
 
 // Consumes the comments and the title at the start of `input`, and tells what follows them.
-const Format& DetectFormat(TextInput& input, HistoryBuilder& builder);
+const Format& DetectFormat(TextInput& input, Assembler& assembler);
 
 }  // namespace qqc::internal
 

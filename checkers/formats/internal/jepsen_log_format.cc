@@ -73,23 +73,23 @@ void ReadLoggedEvent(std::string_view event, uint32_t line, EdnParser& parser, R
   }
 }
 
-HistoryFile ReadJepsenLog(TextInput& input, HistoryBuilder& builder) {
+HistoryFile ReadJepsenLog(TextInput& input, Assembler& assembler) {
   EdnParser parser;
   Record record;
   bool has_events = false;
-  for (TextInput::Line line; NextContentLine(input, builder, line);) {
+  for (TextInput::Line line; NextContentLine(input, assembler, line);) {
     if (const std::optional<std::string_view> event = FindLoggedEvent(line.text)) {
       ReadLoggedEvent(*event, line.number, parser, record);
-      builder.Add(record);
+      assembler.Add(record);
       has_events = true;
     } else if (!line.is_terminated) {
       Refuse(line.number, "the file is cut short in ", Excerpt(line.text));
     } else {
-      builder.Skip("other log line", line.number);
+      assembler.Skip("other log line", line.number);
     }
   }
   if (!has_events) Refuse(0, "no line of this log is an event: PROCESS :TYPE :F VALUE");
-  return builder.Finish();
+  return assembler.Finish();
 }
 
 void WriteJepsenLog(HistoryWriter& writer) {

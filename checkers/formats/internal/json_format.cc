@@ -96,7 +96,7 @@ std::string_view DescribeJsonError(simdjson::error_code error) {
 
 class JsonReader {
  public:
-  JsonReader(TextInput& input, HistoryBuilder& builder) : input_(input), builder_(builder) {
+  JsonReader(TextInput& input, Assembler& assembler) : input_(input), assembler_(assembler) {
     // simdjson counts the document itself as a level.
     if (parser_.allocate(1 << 10, kMaxNesting + 1) != simdjson::SUCCESS) throw std::bad_alloc();
   }
@@ -124,7 +124,7 @@ class JsonReader {
       if (place == nullptr) continue;
       *place = name->field == Field::kValue ? JsonValue(value, record_) : JsonScalar(value);
     }
-    builder_.Add(record_);
+    assembler_.Add(record_);
     // A semicolon after an object separates: it does not start a comment that hides the next.
     size_t next = length;
     while (next < text.size() && IsBlank(text[next])) ++next;
@@ -137,17 +137,17 @@ class JsonReader {
   }
 
   TextInput& input_;
-  HistoryBuilder& builder_;
+  Assembler& assembler_;
   simdjson::dom::parser parser_;
   FieldNameCache names_;
   Record record_;
   bool nests_ = false;
 };
 
-HistoryFile ReadJson(TextInput& input, HistoryBuilder& builder) {
-  JsonReader reader(input, builder);
+HistoryFile ReadJson(TextInput& input, Assembler& assembler) {
+  JsonReader reader(input, assembler);
   ReadMaps(input, [&](std::string_view text) { return reader.ReadObject(text); });
-  return builder.Finish();
+  return assembler.Finish();
 }
 
 void WriteJsonObjects(HistoryWriter& writer, std::string_view between) {

@@ -67,7 +67,7 @@ std::string_view WithoutTrailingComment(std::string_view text) {
   return text;
 }
 
-void ReadDirective(std::string_view comment, uint32_t line, HistoryBuilder& builder) {
+void ReadDirective(std::string_view comment, uint32_t line, Assembler& assembler) {
   const size_t start = comment.find_first_not_of("#/; \t");
   if (start == comment.npos || comment.starts_with('`')) return;
   const std::string_view text = comment.substr(start);
@@ -77,26 +77,26 @@ void ReadDirective(std::string_view comment, uint32_t line, HistoryBuilder& buil
   if (!is_explicit && !SameIgnoringCase(keyword, "spec")) name = text;
 
   const std::optional<SpecKind> spec = FindSpec(name);
-  if (builder.options().spec) return;
+  if (assembler.options().spec) return;
   if (SameIgnoringCase(text, "priorityqueue")) {
     Refuse(line,
            "fastlin's priority queue gives the greatest value first, and qqc's the least; negate "
            "the values and give --spec priority-queue");
   }
   if (spec) {
-    builder.DeclareSpec(*spec, line);
+    assembler.DeclareSpec(*spec, line);
   } else if (is_explicit) {
     Refuse(line, "unknown kind of object ", Excerpt(Trim(name)), "; give --spec");
   }
 }
 
-bool NextContentLine(TextInput& input, HistoryBuilder& builder, TextInput::Line& line) {
+bool NextContentLine(TextInput& input, Assembler& assembler, TextInput::Line& line) {
   while (input.NextLine(line)) {
     line.text = Trim(line.text);
     if (line.text.empty()) continue;
     if (!StartsComment(line.text)) return true;
     // Further down, `# queue` may be a remark, but files that were joined keep their `@object`.
-    if (Contains(line.text, "@object")) ReadDirective(line.text, line.number, builder);
+    if (Contains(line.text, "@object")) ReadDirective(line.text, line.number, assembler);
   }
   return false;
 }

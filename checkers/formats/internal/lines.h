@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
-#include "checkers/formats/internal/history_builder.h"
+#include "checkers/formats/internal/assembler.h"
 #include "checkers/formats/internal/text_input.h"
 
 namespace qqc::internal {
@@ -38,10 +38,10 @@ bool StartsComment(std::string_view text);
 std::string_view WithoutTrailingComment(std::string_view text);
 
 // Passes on what a comment such as `# stack` or `# @object atomic-queue` says of the object.
-void ReadDirective(std::string_view comment, uint32_t line, HistoryBuilder& builder);
+void ReadDirective(std::string_view comment, uint32_t line, Assembler& assembler);
 
 // Consumes lines up to one that is neither blank nor a comment, and gives that one trimmed.
-bool NextContentLine(TextInput& input, HistoryBuilder& builder, TextInput::Line& line);
+bool NextContentLine(TextInput& input, Assembler& assembler, TextInput::Line& line);
 
 // Whether a line that no reader understands may be a damaged operation, and not mere prose.
 bool CouldBeOperation(std::string_view line);

@@ -132,8 +132,8 @@ std::optional<char> TableSeparator(std::string_view head) {
 
 class TableReader {
  public:
-  TableReader(TextInput& input, HistoryBuilder& builder, const TableHeader& header)
-      : input_(input), builder_(builder), header_(header), splitter_(header.separator) {
+  TableReader(TextInput& input, Assembler& assembler, const TableHeader& header)
+      : input_(input), assembler_(assembler), header_(header), splitter_(header.separator) {
     for (size_t i = 0; i < kFieldCount; ++i) {
       const auto field = static_cast<Field>(i);
       if (!header.columns[i] || field == Field::kSpec || field == Field::kVersion) continue;
@@ -149,9 +149,9 @@ class TableReader {
       const uint32_t number = line.number;
       if (!splitter_.Split(line.text)) SplitAcrossLines(line);
       if (std::exchange(is_first, false) && IsRowOfUnits()) {
-        builder_.Skip("row of units", number);
+        assembler_.Skip("row of units", number);
       } else if (IsHeaderAgain()) {
-        builder_.Skip("repeated header", number);
+        assembler_.Skip("repeated header", number);
       } else {
         CheckWidth(number, line.is_terminated);
         AddRow(number);
@@ -216,7 +216,7 @@ class TableReader {
                            : field == Field::kValue ? ReadValueCell(cell)
                                                     : ReadWord(cell);
     }
-    builder_.Add(record_);
+    assembler_.Add(record_);
   }
 
   // The two values of a compare-and-set may share a cell: [1 2].
@@ -231,7 +231,7 @@ class TableReader {
   }
 
   TextInput& input_;
-  HistoryBuilder& builder_;
+  Assembler& assembler_;
   const TableHeader header_;
   CellSplitter splitter_;
   std::vector<std::pair<Field, size_t>> columns_;
@@ -240,7 +240,7 @@ class TableReader {
   Record record_;
 };
 
-HistoryFile ReadTable(TextInput& input, HistoryBuilder& builder) {
+HistoryFile ReadTable(TextInput& input, Assembler& assembler) {
   TextInput::Line line;
   input.NextLine(line);
   const std::optional<TableHeader> header = FindTableHeader(line.text);
@@ -254,8 +254,8 @@ HistoryFile ReadTable(TextInput& input, HistoryBuilder& builder) {
   if (!header->repeated.empty()) {
     Refuse(line.number, "the header has two columns called ", Excerpt(header->repeated));
   }
-  TableReader(input, builder, *header).ReadRows();
-  HistoryFile file = builder.Finish();
+  TableReader(input, assembler, *header).ReadRows();
+  HistoryFile file = assembler.Finish();
   if (UsesMinusOneForEmpty(file.history, file.spec.kind)) {
     for (Operation& operation : file.history.operations) {
       if (operation.result == Value::Int(-1)) operation.result = Value::Nil();

@@ -52,10 +52,10 @@ void ReadViolinCall(std::string_view text, Record& record) {
   record.Set(Field::kValue) = Scalar::Of(is_pair ? Scalar::Kind::kPair : Scalar::Kind::kCompound);
 }
 
-HistoryFile ReadViolin(TextInput& input, HistoryBuilder& builder) {
-  builder.TreatProcessesAsCallIds();
+HistoryFile ReadViolin(TextInput& input, Assembler& assembler) {
+  assembler.TreatProcessesAsCallIds();
   Record record;
-  for (TextInput::Line line; NextContentLine(input, builder, line);) {
+  for (TextInput::Line line; NextContentLine(input, assembler, line);) {
     const std::optional<ViolinEvent> event = SplitViolinEvent(WithoutTrailingComment(line.text));
     if (!event) {
       Refuse(line.number, line.is_terminated ? "" : "the file is cut short: ",
@@ -69,9 +69,9 @@ HistoryFile ReadViolin(TextInput& input, HistoryBuilder& builder) {
       record.Set(Field::kType) = Scalar::Text("ok");
       if (!event->rest.empty()) record.Set(Field::kValue) = ReadWord(event->rest);
     }
-    builder.Add(record);
+    assembler.Add(record);
   }
-  return builder.Finish();
+  return assembler.Finish();
 }
 
 void WriteViolin(HistoryWriter& writer) {

@@ -4,8 +4,8 @@
 // - `fail`: it had no effect, so it is left out.
 // - `info`: it may take effect at any later time, or never, so it stays pending. If its process
 //   calls again, the pending call moves to a process of its own.
-#ifndef QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_BUILDER_H_
-#define QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_BUILDER_H_
+#ifndef QQC_CHECKERS_FORMATS_INTERNAL_ASSEMBLER_H_
+#define QQC_CHECKERS_FORMATS_INTERNAL_ASSEMBLER_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -23,9 +23,9 @@
 
 namespace qqc::internal {
 
-class HistoryBuilder {
+class Assembler {
  public:
-  explicit HistoryBuilder(const ReadOptions& options) : options_(options) {}
+  explicit Assembler(const ReadOptions& options) : options_(options) {}
 
   // Takes an event, a row with a start and an end, or a header that names the specification.
   void Add(const Record& record);
@@ -107,4 +107,4 @@ class HistoryBuilder {
 
 }  // namespace qqc::internal
 
-#endif  // QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_BUILDER_H_
+#endif  // QQC_CHECKERS_FORMATS_INTERNAL_ASSEMBLER_H_

@@ -1,4 +1,4 @@
-#include "checkers/formats/internal/history_builder.h"
+#include "checkers/formats/internal/assembler.h"
 
 #include <algorithm>
 #include <numeric>
@@ -51,7 +51,7 @@ bool OutranksValue(const Scalar& result, const Scalar& value, Verb verb, bool is
 
 }  // namespace
 
-void HistoryBuilder::Add(const Record& record) {
+void Assembler::Add(const Record& record) {
   if (IsNemesis(record[Field::kProcess])) return Skip("nemesis event", record.line());
   if (!record.Has(Field::kFunction) && !record.Has(Field::kType) && record.Has(Field::kSpec)) {
     return AddHeader(record);
@@ -65,7 +65,7 @@ void HistoryBuilder::Add(const Record& record) {
   AddEvent(record);
 }
 
-void HistoryBuilder::AddHeader(const Record& record) {
+void Assembler::AddHeader(const Record& record) {
   const Scalar& version = record[Field::kVersion];
   if (!version.absent() &&
       (version.kind != Scalar::Kind::kInt || version.number > kNativeVersion)) {
@@ -77,7 +77,7 @@ void HistoryBuilder::AddHeader(const Record& record) {
   DeclareSpec(*spec, record.line());
 }
 
-void HistoryBuilder::DeclareSpec(SpecKind spec, uint32_t line) {
+void Assembler::DeclareSpec(SpecKind spec, uint32_t line) {
   if (!options_.spec && declared_spec_ && declared_spec_ != spec) {
     Refuse(line, "the file says both ", SpecName(*declared_spec_), " and ", SpecName(spec),
            "; give --spec");
@@ -85,7 +85,7 @@ void HistoryBuilder::DeclareSpec(SpecKind spec, uint32_t line) {
   declared_spec_ = spec;
 }
 
-void HistoryBuilder::AddEvent(const Record& record) {
+void Assembler::AddEvent(const Record& record) {
   const EventType type = ReadEventType(record);
   const int32_t process = ReadProcess(record);
   if (record.Has(Field::kTime)) WatchTime(record);
@@ -126,7 +126,7 @@ void HistoryBuilder::AddEvent(const Record& record) {
   }
 }
 
-void HistoryBuilder::AddRow(const Record& record) {
+void Assembler::AddRow(const Record& record) {
   ++rows_;
   const bool has_process = record.Has(Field::kProcess);
   rows_with_process_ += has_process ? 1 : 0;
@@ -150,7 +150,7 @@ void HistoryBuilder::AddRow(const Record& record) {
   draft_.history.operations[id].ret = Intervals::kNotNumberedYet;
 }
 
-OperationId HistoryBuilder::StartOperation(const Record& record, int32_t process) {
+OperationId Assembler::StartOperation(const Record& record, int32_t process) {
   std::vector<Operation>& operations = draft_.history.operations;
   const uint32_t line = record.line();
   if (operations.size() == kMaxOperations) {
@@ -175,7 +175,7 @@ OperationId HistoryBuilder::StartOperation(const Record& record, int32_t process
   return static_cast<OperationId>(operations.size() - 1);
 }
 
-void HistoryBuilder::SetResult(OperationId id, const Record& record, bool is_row) {
+void Assembler::SetResult(OperationId id, const Record& record, bool is_row) {
   Operation& operation = draft_.history.operations[id];
   Wording& wording = draft_.wordings[id];
   const uint32_t line = operation.return_line = record.line();
@@ -203,7 +203,7 @@ void HistoryBuilder::SetResult(OperationId id, const Record& record, bool is_row
   operation.result = ReadValue(*result, line);
 }
 
-void HistoryBuilder::CheckSameOperation(OperationId id, const Record& record) {
+void Assembler::CheckSameOperation(OperationId id, const Record& record) {
   const Operation& operation = draft_.history.operations[id];
   const Verb verb = draft_.wordings[id].verb;
   if (record.Has(Field::kFunction)) {
@@ -226,14 +226,14 @@ void HistoryBuilder::CheckSameOperation(OperationId id, const Record& record) {
   }
 }
 
-void HistoryBuilder::WatchTime(const Record& record) {
+void Assembler::WatchTime(const Record& record) {
   const Scalar& time = record[Field::kTime];
   if (time.kind != Scalar::Kind::kInt && time.kind != Scalar::Kind::kFraction) return;
   if (last_time_ > time.number && backward_time_line_ == 0) backward_time_line_ = record.line();
   last_time_ = time.number;
 }
 
-Verb HistoryBuilder::ReadVerb(const Record& record) {
+Verb Assembler::ReadVerb(const Record& record) {
   constexpr size_t kCachedVerbs = 8;
   const Scalar& name = record[Field::kFunction];
   if (name.blank()) Refuse(record.line(), "the operation has no name (`f`)");
@@ -246,7 +246,7 @@ Verb HistoryBuilder::ReadVerb(const Record& record) {
   return *verb;
 }
 
-int32_t HistoryBuilder::ReadProcess(const Record& record) {
+int32_t Assembler::ReadProcess(const Record& record) {
   const Scalar& field = record[Field::kProcess];
   const Scalar process = field.kind == Scalar::Kind::kText ? ReadNumber(Trim(field.text)) : field;
   const auto named = [this](std::string_view name) {
@@ -269,13 +269,13 @@ int32_t HistoryBuilder::ReadProcess(const Record& record) {
                                                    : " is not an integer or a name");
 }
 
-std::string HistoryBuilder::DescribeProcess(const Record& record) const {
+std::string Assembler::DescribeProcess(const Record& record) const {
   const Scalar& process = record[Field::kProcess];
   return Concat(processes_are_call_ids_ ? "id " : "process ",
                 process.kind == Scalar::Kind::kInt ? Concat(process.number) : Describe(process));
 }
 
-Value HistoryBuilder::ReadValue(const Scalar& scalar, uint32_t line) {
+Value Assembler::ReadValue(const Scalar& scalar, uint32_t line) {
   switch (scalar.kind) {
     case Scalar::Kind::kAbsent:
     case Scalar::Kind::kNil:
@@ -294,7 +294,7 @@ Value HistoryBuilder::ReadValue(const Scalar& scalar, uint32_t line) {
   }
 }
 
-HistoryBuilder::Payload HistoryBuilder::ReadPayload(const Record& record, Verb verb) {
+Assembler::Payload Assembler::ReadPayload(const Record& record, Verb verb) {
   const Scalar& value = record[Field::kValue];
   const Scalar& key = record[Field::kKey];
   Payload payload{.first = &value, .key = key.blank() ? nullptr : &key};
@@ -313,7 +313,7 @@ HistoryBuilder::Payload HistoryBuilder::ReadPayload(const Record& record, Verb v
   return payload;
 }
 
-uint32_t HistoryBuilder::ReadObject(const Record& record, const Scalar* key) {
+uint32_t Assembler::ReadObject(const Record& record, const Scalar* key) {
   const Scalar& object = record[Field::kObject];
   std::vector<Value>& objects = draft_.history.objects;
   if (key == nullptr && object.blank() && objects.empty()) return 0;
@@ -333,7 +333,7 @@ uint32_t HistoryBuilder::ReadObject(const Record& record, const Scalar* key) {
   return entry->second;
 }
 
-void HistoryBuilder::Skip(std::string_view what, uint32_t line) {
+void Assembler::Skip(std::string_view what, uint32_t line) {
   for (Skipped& skipped : skipped_) {
     if (skipped.what != what) continue;
     ++skipped.count;
@@ -342,7 +342,7 @@ void HistoryBuilder::Skip(std::string_view what, uint32_t line) {
   skipped_.push_back({what, line, 1});
 }
 
-void HistoryBuilder::ExpectRest(double share) {
+void Assembler::ExpectRest(double share) {
   // Growing would copy the operations, and hold them twice meanwhile. Room that stays unused is
   // never touched, and so takes no memory.
   constexpr double kSlack = 1.25;
@@ -354,7 +354,7 @@ void HistoryBuilder::ExpectRest(double share) {
   if (rows_ > 0) intervals_.Reserve(expected);
 }
 
-HistoryFile HistoryBuilder::Finish() {
+HistoryFile Assembler::Finish() {
   if (rows_with_process_ > 0 && row_without_process_line_ != 0) {
     Refuse(row_without_process_line_, "the operation has no `process`, though others have");
   }
@@ -384,11 +384,11 @@ HistoryFile HistoryBuilder::Finish() {
   return file;
 }
 
-HistoryFile HistoryBuilder::Finish(History history, SpecKind spec) {
+HistoryFile Assembler::Finish(History history, SpecKind spec) {
   return {.history = std::move(history), .spec = {.kind = spec}, .notes = Notes()};
 }
 
-void HistoryBuilder::NumberNamedProcesses() {
+void Assembler::NumberNamedProcesses() {
   if (made_up_processes_ == 0) return;
   std::vector<Operation>& operations = draft_.history.operations;
   int32_t last = -1;
@@ -398,7 +398,7 @@ void HistoryBuilder::NumberNamedProcesses() {
   }
 }
 
-void HistoryBuilder::DropFailedEvents() {
+void Assembler::DropFailedEvents() {
   if (failed_ == 0) return;
   std::vector<Operation>& operations = draft_.history.operations;
   std::vector<EventIndex> dropped_before(events_);
@@ -416,7 +416,7 @@ void HistoryBuilder::DropFailedEvents() {
   operations.resize(kept);
 }
 
-std::vector<std::string> HistoryBuilder::Notes() const {
+std::vector<std::string> Assembler::Notes() const {
   std::vector<std::string> notes;
   for (const auto& [what, first_line, count] : skipped_) {
     notes.push_back(
