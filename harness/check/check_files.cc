@@ -1,5 +1,7 @@
 #include "harness/check/check_files.h"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <iostream>
@@ -18,6 +20,13 @@
 
 namespace qqc::internal {
 namespace {
+
+// Explaining a verdict builds the same large tables again and again. Keeping freed ones in the heap
+// halves the page faults; Watchdog::SpareBytes() gives them back when memory is short.
+void KeepFreedMemory() {
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+}
 
 class CheckRun {
  public:
@@ -213,6 +222,7 @@ absl::StatusOr<ExitStatus> CheckFiles(const CheckRequest& request) {
   if (request.html) {
     if (absl::Status status = CheckPagePath(*request.html); !status.ok()) return status;
   }
+  KeepFreedMemory();
   return CheckRun(request, *std::move(inputs)).Run();
 }
 

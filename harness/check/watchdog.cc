@@ -18,9 +18,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kWatchInterval = 2ms;
-// About what a process can touch between two looks.
-constexpr size_t kBytesPerInterval = size_t{16} << 20;
+constexpr Deadline::duration kShortestSleep = 2ms;
+constexpr Deadline::duration kLongestSleep = 100ms;
+// About the most that a process can touch during the shortest sleep.
+constexpr size_t kBytesPerShortestSleep = size_t{16} << 20;
 
 Deadline After(Deadline start, double seconds) {
   return start +
@@ -107,15 +108,20 @@ std::string Watchdog::OutOfMemory() const {
 }
 
 void Watchdog::Watch() {
-  const size_t most_bytes = limit_bytes_ - std::min(limit_bytes_ / 16, kBytesPerInterval);
+  const size_t most_bytes = limit_bytes_ - std::min(limit_bytes_ / 16, kBytesPerShortestSleep);
   std::unique_lock lock(mutex_);
-  while (!wake_.wait_for(lock, kWatchInterval, [this] { return retired_; })) {
+  while (!retired_) {
     const Deadline now = Deadline::clock::now();
-    if (now >= hard_deadline_ || ResidentBytes() > most_bytes) {
+    const size_t bytes = ResidentBytes();
+    if (now >= hard_deadline_ || bytes > most_bytes) {
       ClearProgress();
       abandon_(now >= hard_deadline_ ? OutOfTime() : OutOfMemory());
     }
     if (now >= next_progress_) ShowProgress(now);
+    const auto safe_sleeps = static_cast<int64_t>((most_bytes - bytes) / kBytesPerShortestSleep);
+    const auto sleep =
+        kShortestSleep * std::clamp<int64_t>(safe_sleeps, 1, kLongestSleep / kShortestSleep);
+    wake_.wait_until(lock, std::min(now + sleep, hard_deadline_));
   }
 }
 

@@ -38,6 +38,7 @@ bool IsEarlier(const Stamp& a, const Stamp& b) {
 // off and insertion takes linear time. It gives way to a full sort once that proves wrong.
 void SortStamps(std::vector<Stamp>& stamps) {
   constexpr size_t kMovesPerStamp = 16;
+  constexpr size_t kGrace = 1 << 16;
   const auto precedes = [](const Stamp& a, const Stamp& b) {
     return std::tie(a.whole, a.nanos, a.id) < std::tie(b.whole, b.nanos, b.id);
   };
@@ -49,7 +50,7 @@ void SortStamps(std::vector<Stamp>& stamps) {
       stamps[place] = stamps[place - 1];
     stamps[place] = stamp;
     moves += i - place;
-    if (moves > kMovesPerStamp * stamps.size())
+    if (moves > kMovesPerStamp * (i + kGrace))
       return std::sort(stamps.begin(), stamps.end(), precedes);
   }
 }
@@ -281,7 +282,10 @@ bool Intervals::Order(std::vector<Operation>& operations, bool touching_is_order
   while (!starts.empty() || !ends.empty()) {
     const Stamp now =
         ends.empty() || (!starts.empty() && IsEarlier(starts[0], ends[0])) ? starts[0] : ends[0];
-    const auto take_instant = [&now](std::span<const Stamp>& stamps) {
+    const auto take_instant = [&](std::span<const Stamp>& stamps) {
+      // In an unsorted file each operation is a cache miss.
+      constexpr size_t kAhead = 16;
+      if (stamps.size() > kAhead) __builtin_prefetch(&operations[stamps[kAhead].id].call, 1);
       size_t count = 0;
       while (count < stamps.size() && !IsEarlier(now, stamps[count])) ++count;
       return std::exchange(stamps, stamps.subspan(count)).first(count);
