@@ -46,7 +46,7 @@ class CheckRun {
         ReadAndJudge();
       } catch (const std::bad_alloc&) {
         const std::unique_lock paused = watchdog_.Pause();
-        report_.GiveUp("the system refused more memory");
+        report_.GiveUp("The system refused more memory.");
       }
       const std::unique_lock paused = watchdog_.Pause();
       if (next_ + 1 == inputs_.size()) watchdog_.Retire();
@@ -189,7 +189,7 @@ class CheckRun {
     for (++next_; next_ < inputs_.size(); ++next_) {
       FileReport unread = NewReport();
       unread.skipped = inputs_[next_].skip_because;
-      unread.GiveUp("a limit was reached before this file was read");
+      unread.GiveUp("A limit was reached before this file was read.");
       printer_->Print(unread);
       tally_.Add(unread);
     }

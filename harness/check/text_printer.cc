@@ -124,13 +124,14 @@ class TextPrinter : public ReportPrinter {
     if (result.verdict == Verdict::kYes) {
       if (result.reason.empty()) std::cout << "  A witness, in its order:\n";
       for (const WitnessEntry& entry : result.witness)
-        PrintOperation(file, entry.operation, entry.id);
+        PrintOperation(file, entry.operation, entry.id, /*has_result=*/true);
       return;
     }
     std::vector<OperationId> culprits = result.culprits;
     std::sort(culprits.begin(), culprits.end());
     if (!culprits.empty()) std::cout << gap_;
-    for (const OperationId id : culprits) PrintOperation(file, file.history.operations[id], id);
+    for (const OperationId id : culprits)
+      PrintOperation(file, file.history.operations[id], id, /*has_result=*/false);
     if (const std::optional<uint32_t> line = report.FailingLine(answer)) {
       std::cout << gap_ << "  The shortest failing prefix has "
                 << Counted(result.failing_prefix.value_or(0), "event") << " and ends on line "
@@ -138,9 +139,12 @@ class TextPrinter : public ReportPrinter {
     }
   }
 
-  // `shown` is the operation `id` with the result that it is given, if it is anybody's.
+  // `id` is absent for an operation that nobody called.
   static void PrintOperation(const HistoryFile& file, const Operation& shown,
-                             std::optional<OperationId> id) {
+                             std::optional<OperationId> id, bool has_result) {
+    // A witness gives a pending call a result, which is shown like any other.
+    Operation described = shown;
+    if (has_result) described.ret = 0;
     std::string place = "added";
     std::string process;
     std::string_view remark = "  (nobody called it)";
@@ -153,7 +157,7 @@ class TextPrinter : public ReportPrinter {
       remark = operation.pending() ? "  (never returns)" : "";
     }
     std::cout << absl::StrFormat("    %-18s  %-*s", place, file.names_processes ? 13 : 0, process)
-              << PrintableLine(DescribeOperation(file.history, file.spec.kind, shown)) << remark
+              << PrintableLine(DescribeOperation(file.history, file.spec.kind, described)) << remark
               << "\n";
   }
 
