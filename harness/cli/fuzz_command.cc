@@ -1,27 +1,11 @@
 #include <limits>
 #include <memory>
 
-#include "absl/strings/numbers.h"
 #include "harness/campaign/fuzz.h"
 #include "harness/cli/command.h"
 
 namespace qqc::internal {
 namespace {
-
-// CLI11 alone would take -1 for a huge number, and 010 for eight.
-template <class Number>
-CLI::Option* AddWholeNumberOption(CLI::App& command, const std::string& name, Number& number,
-                                  uint64_t least, uint64_t most, const std::string& help) {
-  const auto parse = [&number, name, least, most](const std::string& text) {
-    uint64_t value = 0;
-    if (!absl::SimpleAtoi(text, &value) || value < least || value > most) {
-      throw CLI::ValidationError(name, "'" + text + "' is not a whole number from " +
-                                           std::to_string(least) + " to " + std::to_string(most));
-    }
-    number = static_cast<Number>(value);
-  };
-  return command.add_option_function<std::string>(name, parse, help)->type_name("N");
-}
 
 void AddSearchOptions(CLI::App& command, Request& search) {
   constexpr uint64_t kLargestSize = 1 << 20;  // The target refuses what it cannot run.

@@ -1,5 +1,4 @@
 // The options of list, new, replay, minimize and stress. harness/commands/ does their work.
-#include <charconv>
 #include <memory>
 
 #include "harness/cli/command.h"
@@ -18,20 +17,10 @@ void AddSourceOverride(CLI::App& command, SourceOverride& source) {
                   "Take the target from this source file or binary,\n"
                   "instead of the one that the counterexample remembers")
       ->type_name("FILE");
+  AddWholeNumberOption(command, "--memory-limit", source.limits.memory_megabytes, 1, UINT32_MAX,
+                       "As for `qqc fuzz` (default: 2048)")
+      ->type_name("MB");
   AcceptCompilerFlags(command, source.flags);
-}
-
-// CLI11 would read a negative number into an unsigned one.
-CLI::Validator WholeNumber(uint64_t least, uint64_t most) {
-  return {[=](const std::string& text) -> std::string {
-            uint64_t number = 0;
-            const char* end = text.data() + text.size();
-            const auto [stop, error] = std::from_chars(text.data(), end, number);
-            if (error == std::errc() && stop == end && number >= least && number <= most) return "";
-            return "'" + text + "' is not a number from " + std::to_string(least) + " to " +
-                   std::to_string(most);
-          },
-          ""};
 }
 
 }  // namespace
@@ -112,14 +101,14 @@ CommandBody DefineStress(CLI::App& command) {
       ->type_name("TARGET")
       ->required();
   AddDurationOption(command, "--time", request.seconds, "How long to run (default: 5s)");
-  const auto add_number = [&command](const char* name, auto& number, uint64_t least, uint64_t most,
-                                     const char* help) {
-    command.add_option(name, number, help)->check(WholeNumber(least, most))->type_name("N");
-  };
-  add_number("--runs", request.runs, 1, UINT64_MAX, "Stop after this many executions");
-  add_number("--threads", request.threads, 1, kMostThreads, "Threads in each execution");
-  add_number("--ops", request.ops, 1, kMostOperations, "Operations of each thread");
-  add_number("--seed", request.seed, 0, UINT64_MAX, "Chooses the operations, not their timing");
+  AddWholeNumberOption(command, "--runs", request.runs, 1, UINT64_MAX,
+                       "Stop after this many executions");
+  AddWholeNumberOption(command, "--threads", request.threads, 1, kMostThreads,
+                       "Threads in each execution");
+  AddWholeNumberOption(command, "--ops", request.ops, 1, kMostOperations,
+                       "Operations of each thread");
+  AddWholeNumberOption(command, "--seed", request.seed, 0, UINT64_MAX,
+                       "Chooses the operations, not their timing");
   command.add_option("--condition", request.condition, "Make this the only claim")->type_name("C");
   command.add_option("--out", options->out, "Write a failing history here, for `qqc check`")
       ->type_name("FILE");

@@ -1,4 +1,4 @@
-qqc_library(qqc_rerun SOURCES output.cc rerun.cc DEPS qqc_launch absl::str_format)
+qqc_library(qqc_rerun SOURCES output.cc rerun.cc DEPS qqc_campaign qqc_launch absl::str_format)
 qqc_library(qqc_commands
   SOURCES debugger.cc list.cc minimize.cc new.cc replay.cc stress.cc
   DEPS qqc_formats qqc_report qqc_rerun)

@@ -9,15 +9,12 @@
 namespace qqc::internal {
 namespace {
 
-// Whether `found` should take the recorded one's place: it has the same cause, and it is smaller or
-// the recorded schedule no longer fits the code.
+// Whether `found` should take the recorded one's place: it is of the same kind, and it is smaller
+// or the recorded schedule no longer fits the code.
 bool Supersedes(const Counterexample& found, const OpenedCounterexample& opened,
                 Rerunner& rerunner) {
   if (found.kind != opened.recorded.kind) return false;
   if (found.size < opened.recorded.size) return true;
-  if (found.schedule == opened.recorded.schedule && found.scenario == opened.recorded.scenario) {
-    return false;
-  }
   Request request;
   request.job = Job::kReplay;
   request.verify = true;

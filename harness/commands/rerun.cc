@@ -1,26 +1,41 @@
 #include "harness/commands/rerun.h"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <array>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "harness/launch/files.h"
+#include "harness/campaign/watched_worker.h"
 #include "harness/protocol/timeline.h"
 
 namespace qqc::internal {
 namespace {
 
-// A worker keeps its own budget. These limits are for one that cannot.
-RequestLimits RerunLimits(const Request& request) {
+struct WatchedRun {
+  RequestResult result;
+  WorkerEnd end;
+};
+
+// Under a campaign's watch, so that a death is of the same kind here as it was there.
+absl::StatusOr<WatchedRun> RunWatched(const std::filesystem::path& binary, const Request& request,
+                                      const WorkerLimits& limits) {
+  // A worker keeps its own budget. These are for one that does not.
   constexpr double kGraceSeconds = 30;
   constexpr double kLongestDefaultSeconds = 600;
-  return {
-      .seconds = (request.seconds > 0 ? request.seconds : kLongestDefaultSeconds) + kGraceSeconds,
-      .resident_bytes = uint64_t{2} << 30,
-      .stalled_seconds = 10};
+  constexpr double kPollSeconds = 0.05;
+  const double seconds = request.seconds > 0 ? request.seconds : kLongestDefaultSeconds;
+  absl::StatusOr<WatchedWorker> watched =
+      WatchedWorker::Start(binary, request, seconds + kGraceSeconds, limits);
+  if (!watched.ok()) return watched.status();
+  WatchedRun run;
+  while (!watched->finished()) {
+    Worker::WaitForAny({watched->worker()}, kPollSeconds);
+    for (Event& event : watched->Poll()) run.result.events.push_back(std::move(event));
+  }
+  if (const Error* error = run.result.Last<Error>()) {
+    return absl::FailedPreconditionError(Printable(error->message));
+  }
+  run.end = watched->TakeEnd();
+  return run;
 }
 
 absl::Status AboutFile(const std::filesystem::path& file, const absl::Status& status) {
@@ -28,26 +43,24 @@ absl::Status AboutFile(const std::filesystem::path& file, const absl::Status& st
 }
 
 Replayed InterpretDeath(const OpenedCounterexample& opened, Request request,
-                        const RequestResult& death) {
-  using End = RequestResult::End;
-  const std::string kind = death.end == End::kStalled       ? "hang"
-                           : death.end == End::kOutOfMemory ? "out-of-memory"
-                           : death.end == End::kDied        ? "crash"
-                                                            : "";
+                        const WorkerEnd& death) {
   Replayed replayed;
-  replayed.explanation = "The target " + death.DescribeEnd();
+  replayed.explanation = "The run ended without a verdict: " + death.reason;
   replayed.trace.counterexample = opened.recorded;
-  if (kind.empty()) return replayed;
+  const std::string kind = death.Kind();
+  const bool from_outside = death.way == WorkerEnd::Way::kSignalled && kind != opened.recorded.kind;
+  if (!death.died() || !death.flight || from_outside) return replayed;
 
   // Only a death inside an execution is the fault of the code under test.
   const bool verify = std::exchange(request.verify, false);
   request.job = Job::kRecover;
+  request.flight_file = death.flight->path();
   request.recovered_kind = kind;
-  request.recovered_reason = replayed.explanation;
-  const absl::StatusOr<RequestResult> recovery =
-      RunRequest(opened.target.binary, request, RerunLimits(request));
-  const Finding* finding = recovery.ok() ? recovery->Last<Finding>() : nullptr;
+  request.recovered_reason = death.reason;
+  const absl::StatusOr<WatchedRun> recovery = RunWatched(opened.target.binary, request, {});
+  const Finding* finding = recovery.ok() ? recovery->result.Last<Finding>() : nullptr;
   if (finding == nullptr) return replayed;
+  replayed.explanation = "During an execution " + death.reason;
   if (kind == opened.recorded.kind) {
     replayed.outcome = ReplayOutcome::kReproduced;
   } else if (verify) {
@@ -61,7 +74,7 @@ Replayed InterpretDeath(const OpenedCounterexample& opened, Request request,
 
 }  // namespace
 
-Rerunner::Rerunner(const SourceOverride& source) {
+Rerunner::Rerunner(const SourceOverride& source) : limits_(source.limits) {
   resolver_.OverrideTarget(source.target);
   resolver_.OverrideFlags(source.flags);
 }
@@ -78,22 +91,22 @@ absl::StatusOr<OpenedCounterexample> Rerunner::Open(const std::filesystem::path&
 }
 
 absl::StatusOr<Replayed> Rerunner::Run(const OpenedCounterexample& opened, Request request) {
-  const Descriptor flight(memfd_create("qqc-flight", MFD_CLOEXEC));
-  if (!flight.is_open()) return SystemError("cannot make a file in memory");
-  request.flight_file = absl::StrCat("/proc/", getpid(), "/fd/", flight.number());
   request.target = opened.recorded.target;
   request.file = opened.file;
-  const absl::StatusOr<RequestResult> result =
-      RunRequest(opened.target.binary, request, RerunLimits(request));
-  if (!result.ok()) return AboutFile(opened.file, result.status());
-  warnings_.Print(*result);
+  const absl::StatusOr<WatchedRun> run = RunWatched(opened.target.binary, request, limits_);
+  if (!run.ok()) return AboutFile(opened.file, run.status());
+  warnings_.Print(run->result);
 
-  if (const Finding* finding = result->Last<Finding>()) {
+  if (const Finding* finding = run->result.Last<Finding>()) {
     return Replayed{ReplayOutcome::kStillFailing, "", finding->trace};
   }
-  const Replayed* answer = result->Last<Replayed>();
-  if (answer == nullptr) return InterpretDeath(opened, request, *result);
+  const Replayed* answer = run->result.Last<Replayed>();
+  if (answer == nullptr) return InterpretDeath(opened, request, run->end);
   Replayed replayed = *answer;
+  if (opened.recorded.kind == "out-of-memory") {
+    absl::StrAppend(&replayed.explanation, " The memory limit was ", limits_.memory_megabytes,
+                    " MB.");
+  }
   if (replayed.outcome == ReplayOutcome::kFixed && opened.target.has_unseen_atomics) {
     replayed.outcome = ReplayOutcome::kUndecided;
     replayed.explanation +=

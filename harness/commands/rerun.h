@@ -7,15 +7,18 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "harness/campaign/options.h"
 #include "harness/commands/output.h"
 #include "harness/launch/resolve.h"
 
 namespace qqc::internal {
 
-// What the user may give in place of the source and the flags that a counterexample remembers.
+// What the user may give in place of the source and the flags that a counterexample remembers, and
+// of a campaign's default limits.
 struct SourceOverride {
   std::string target;
   std::vector<std::string> flags;
+  WorkerLimits limits = {};
 };
 
 struct OpenedCounterexample {
@@ -39,6 +42,7 @@ class Rerunner {
   const std::vector<std::string>& warnings() const { return warnings_.printed(); }
 
  private:
+  WorkerLimits limits_;
   CounterexampleResolver resolver_;
   WarningPrinter warnings_;
 };

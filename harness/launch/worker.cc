@@ -135,7 +135,6 @@ uint64_t Worker::ResidentBytes() const {
 
 std::string RequestResult::DescribeEnd() const {
   std::string text = end == End::kTimedOut      ? "did not finish in time"
-                     : end == End::kStalled     ? "stopped taking steps"
                      : end == End::kOutOfMemory ? "used too much memory"
                                                 : termination.Describe();
   const std::string output(absl::StripAsciiWhitespace(output_tail));
@@ -148,17 +147,13 @@ absl::StatusOr<RequestResult> RunRequest(const std::filesystem::path& binary,
                                          const std::function<void(const Event&)>& observe) {
   using End = RequestResult::End;
   constexpr double kWatchSeconds = 0.05;
-  const auto elapsed = [start = std::chrono::steady_clock::now()] {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  };
+  const auto start = std::chrono::steady_clock::now();
   const absl::StatusOr<std::unique_ptr<Worker>> started = Worker::Start(binary, request);
   if (!started.ok()) return started.status();
   Worker& worker = **started;
 
   RequestResult result;
   End death = End::kDied;
-  double last_active = 0;
-  std::string flight;
   while (!worker.finished()) {
     Worker::WaitForAny({&worker}, kWatchSeconds);
     for (Event& event : worker.TakeEvents()) {
@@ -166,7 +161,6 @@ absl::StatusOr<RequestResult> RunRequest(const std::filesystem::path& binary,
         return absl::FailedPreconditionError(Printable(error->message));
       }
       if (observe) observe(event);
-      last_active = elapsed();
       if (std::holds_alternative<Progress>(event)) {
         std::erase_if(result.events,
                       [](const Event& old) { return std::holds_alternative<Progress>(old); });
@@ -174,12 +168,8 @@ absl::StatusOr<RequestResult> RunRequest(const std::filesystem::path& binary,
       result.events.push_back(std::move(event));
     }
     if (worker.finished() || death != End::kDied) continue;
-    if (limits.stalled_seconds > 0) {
-      const std::string before = std::exchange(flight, ReadBytes(request.flight_file).value_or(""));
-      if (flight != before) last_active = elapsed();
-      if (elapsed() - last_active > limits.stalled_seconds) death = End::kStalled;
-    }
-    if (limits.seconds > 0 && elapsed() > limits.seconds) death = End::kTimedOut;
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    if (limits.seconds > 0 && elapsed.count() > limits.seconds) death = End::kTimedOut;
     if (limits.resident_bytes > 0 && worker.ResidentBytes() > limits.resident_bytes) {
       death = End::kOutOfMemory;
     }

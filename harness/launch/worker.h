@@ -66,12 +66,10 @@ class Worker {
 struct RequestLimits {
   double seconds = 0;           // It is killed after this long; 0 for never.
   uint64_t resident_bytes = 0;  // Or when it holds this much memory; 0 for no limit.
-  // Or when it has neither sent an event nor changed its flight file for this long; 0 for never.
-  double stalled_seconds = 0;
 };
 
 struct RequestResult {
-  enum class End : uint8_t { kDone, kDied, kTimedOut, kStalled, kOutOfMemory };
+  enum class End : uint8_t { kDone, kDied, kTimedOut, kOutOfMemory };
   End end = End::kDone;
   std::vector<Event> events;  // In order. Of several Progress events only the last is kept.
   Termination termination;

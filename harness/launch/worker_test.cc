@@ -54,7 +54,6 @@ TEST_CASE_METHOD(WorkerFixture, "Each limit ends a worker and is named") {
   const auto script = Script("exec sleep 600");
   CHECK(RunRequest(script, {}, {.seconds = 0.05}).value().end == End::kTimedOut);
   CHECK(RunRequest(script, {}, {.resident_bytes = 1}).value().end == End::kOutOfMemory);
-  CHECK(RunRequest(script, {}, {.stalled_seconds = 0.05}).value().end == End::kStalled);
 }
 
 TEST_CASE_METHOD(WorkerFixture, "Stop lets a worker finish") {
