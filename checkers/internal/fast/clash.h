@@ -46,8 +46,9 @@ class Agenda {
   std::optional<StayId> Next() {
     std::vector<StayId>* from = &unchecked_;
     if (from->empty()) {
-      if (deferred_count_ == 0) return level_ = 0, std::nullopt;
-      for (level_ = 0; deferred_[level_].empty();) ++level_;
+      level_ = 0;
+      if (deferred_count_ == 0) return std::nullopt;
+      while (deferred_[level_].empty()) ++level_;
       from = &deferred_[level_];
       --deferred_count_;
     }

@@ -30,7 +30,6 @@ class DeadlineCheck {
   DeadlineCheck(const Timeline& timeline, const Contents& contents, const FastRequest& request)
       : timeline_(timeline), contents_(contents), request_(request) {
     problem_.room = RoomAhead(timeline);
-    if (request.probes != nullptr) problem_.early_times = &request.probes->times;
     problem_.empties = contents.empties;
     std::vector<uint32_t> stay_of(contents.repeats.empty() ? 0 : contents.items.size());
     for (ItemId id = 0; id < contents.items.size(); ++id) {

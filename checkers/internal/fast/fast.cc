@@ -63,10 +63,10 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
 
   FastRequest probe = request;
   probe.wants_witness = false;
-  // The verdict is known, so the search gets a budget, of which one prefix may use a third.
+  // The verdict is known, so the search gets a budget, of which one prefix may use half.
   Probes probes = {.work_left = 0};
   probe.probes = &probes;
-  uint64_t budget = 6'000'000 + 150 * uint64_t{timeline.size()};
+  uint64_t budget = 4'000'000 + 80 * uint64_t{timeline.size()};
   bool shortest = true;
   size_t holds = 0;
   size_t fails = ends.size() - 1;
@@ -75,7 +75,7 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
   for (size_t step = 1; holds + 1 < fails && !OutOfTime(request.options);) {
     const size_t tried = std::clamp(guess, holds + 1, fails - 1);
     const Timeline prefix = timeline.Prefix(ends[tried]);
-    probes.work_left = budget / 3;
+    probes.work_left = budget / 2;
     budget -= probes.work_left;
     Outcome outcome = checker(prefix, probe);
     budget += probes.work_left;

@@ -1,46 +1,61 @@
 #include "checkers/internal/fast/negotiator.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 namespace qqc::internal {
 namespace {
 
+// A step pays 1 for each time at which it is ahead and there is room, and else that time's toll.
+constexpr uint32_t kFirstToll = 4;
+constexpr uint32_t kHighestToll = 1 << 20;
+constexpr int64_t kHopeless = int64_t{1} << 56;  // Added where there can never be room.
 constexpr int64_t kAnyPrice = std::numeric_limits<int64_t>::max();
-constexpr uint32_t kHighestToll = 1 << 24;
+
+// About how far apart times are that the same short moves affect.
+constexpr Time kNeighbourhood = 16;
+constexpr int kTriesPerRound = 2;
+constexpr uint64_t kPatiencePerCrowdedTime = 64;
+constexpr size_t kGiversToRemember = 5;
+constexpr uint32_t kMostNoise = 3;  // The factor by which a price may be misjudged, for variety.
 
 }  // namespace
 
 Negotiator::Negotiator(Schedule& schedule, Agenda& agenda, WorkMeter& meter)
-    : schedule_(schedule), agenda_(agenda), meter_(meter), tolls_(schedule.never(), 4) {}
+    : schedule_(schedule), agenda_(agenda), meter_(meter), tolls_(schedule.never(), kFirstToll) {}
 
 bool Negotiator::Run(uint64_t patience) {
-  moved_for_.resize(schedule_.stay_count());
-  spent_ = 0;
-  if (!RepairAll(kAnyPrice, ~size_t{0})) return false;
-  size_t fewest = schedule_.never();
+  gave_way_to_.resize(schedule_.stay_count());
+  while (const std::optional<StayId> stay = agenda_.Next()) {
+    if (meter_.exhausted()) return false;
+    RepairClash(*stay, /*most_noise=*/1);
+    BeginChange();
+  }
+  size_t fewest = std::numeric_limits<size_t>::max();
   for (uint64_t give_up_at = 0; !meter_.exhausted();) {
     const std::vector<Time> crowded = CrowdedTimes();
     if (crowded.empty()) return true;
     if (crowded.size() < fewest - fewest / 8) {
       fewest = crowded.size();
-      give_up_at = meter_.work() + patience + 64 * fewest;
+      meter_.SetUnplaced(fewest);
+      give_up_at = meter_.work() + patience + kPatiencePerCrowdedTime * fewest;
     }
     if (patience == 0 || meter_.work() > give_up_at) break;
-    meter_.SetUnplaced(fewest);
-    Time next = 0;
-    for (const Time time : crowded) {
-      tolls_[time] = std::min(tolls_[time] + 1 + tolls_[time] / 8, kHighestToll);
-    }
-    for (const Time time : crowded) {
-      if (time < next) continue;
-      next = time + 1 + static_cast<Time>(random_() % 16);
-      for (unsigned i = 0; i < 2 && schedule_.slack().At(time) < 0 && !meter_.exhausted(); ++i)
-        TryChangeAt(time);
-    }
+    RunRound(crowded);
   }
   return false;
+}
+
+void Negotiator::RunRound(const std::vector<Time>& crowded) {
+  for (const Time time : crowded) {
+    tolls_[time] = std::min(tolls_[time] + 1 + tolls_[time] / 8, kHighestToll);
+  }
+  Time next = 0;
+  for (const Time time : crowded) {
+    if (time < next || meter_.exhausted()) continue;
+    next = time + 1 + static_cast<Time>(random_() % kNeighbourhood);
+    for (int i = 0; i < kTriesPerRound && schedule_.slack().At(time) < 0; ++i) TryChangeAt(time);
+  }
 }
 
 std::vector<Time> Negotiator::CrowdedTimes() const {
@@ -75,41 +90,36 @@ void Negotiator::Move(StepId step, Time time) {
   schedule_.SetTime(step, time, agenda_.unchecked());
 }
 
-// Returns false once `spent_` is past `limit`, or a limit of the search is reached.
-bool Negotiator::RepairAll(int64_t limit, size_t most_moves) {
-  const bool noisy = limit != kAnyPrice;
-  while (spent_ <= limit && journal_.size() <= most_moves && !meter_.exhausted()) {
-    const std::optional<StayId> stay = agenda_.Next();
-    if (!stay) return true;
-    meter_.Spend(1);
-    const std::optional<Clash> clash = FindClash(schedule_, *stay);
-    if (!clash) continue;
-    const Repair* best = nullptr;
-    int64_t best_price = kAnyPrice / 16;
-    for (const Repair& repair : clash->repairs) {
-      const Time begin = schedule_.time(repair.to);
-      const Time end = schedule_.time(repair.step);
-      if (begin == 0 || repair.distance >= best_price) continue;
-      const int64_t noise = noisy ? 1 + static_cast<int64_t>(random_() % 3) : 1;
-      int64_t price = noise * Price(begin, end, 1, best_price);
-      if (price < best_price && schedule_.proven_slack().LastFull(begin, end))
-        price += int64_t{1} << 56;
-      if (price >= best_price) continue;
-      best = &repair;
-      best_price = price;
-    }
-    if (clash->repairs.size() > 1 && agenda_.Defer(*stay, static_cast<uint64_t>(best_price)))
-      continue;
-    const StayId mover = schedule_.step(best->step).stay;
-    std::vector<StepId>& gave_way = moved_for_[clash->stays[mover == clash->stays[0] ? 1 : 0]];
-    if (gave_way.size() > 4) gave_way.erase(gave_way.begin());
-    if (std::find(gave_way.begin(), gave_way.end(), best->step) == gave_way.end())
-      gave_way.push_back(best->step);
-    agenda_.unchecked().push_back(*stay);
-    Move(best->step, schedule_.time(best->to));
-    if (limit == kAnyPrice) journal_.clear();
+void Negotiator::BeginChange() {
+  journal_.clear();
+  spent_ = 0;
+}
+
+void Negotiator::RepairClash(StayId stay, uint32_t most_noise) {
+  meter_.Spend(1);
+  const std::optional<Clash> clash = FindClash(schedule_, stay);
+  if (!clash) return;
+  Repair best = clash->repairs.front();
+  int64_t best_price = kAnyPrice;
+  for (const Repair& repair : clash->repairs) {
+    const Time begin = schedule_.time(repair.to);
+    const Time end = schedule_.time(repair.step);
+    if (begin < schedule_.step(repair.step).earliest || repair.distance >= best_price) continue;
+    const auto noise = static_cast<int64_t>(1 + random_() % most_noise);
+    int64_t price = noise * Price(begin, end, 1, best_price);
+    if (price < best_price && schedule_.proven_slack().LastFull(begin, end)) price += kHopeless;
+    if (price >= best_price) continue;
+    best = repair;
+    best_price = price;
   }
-  return false;
+  if (clash->repairs.size() > 1 && agenda_.Defer(stay, static_cast<uint64_t>(best_price))) return;
+  const bool own = schedule_.step(best.step).stay == stay;
+  std::vector<StepId>& givers = gave_way_to_[clash->stays[own ? 1 : 0]];
+  std::erase(givers, best.step);
+  if (givers.size() == kGiversToRemember) givers.erase(givers.begin());
+  givers.push_back(best.step);
+  agenda_.unchecked().push_back(stay);
+  Move(best.step, schedule_.time(best.to));
 }
 
 // Any step that could be later, but a short move sooner than a long one, which costs more to redo.
@@ -119,38 +129,35 @@ StepId Negotiator::PickStepAheadAt(Time time) {
   schedule_.ForEachAheadAt(time, [&](StepId id) {
     const Schedule::Step& step = schedule_.step(id);
     if (step.latest <= time) return;
-    const double length = step.latest - step.time;
-    const double weight = 1 / length;
+    const double weight = 1.0 / (step.latest - step.time);
     total += weight;
     if (static_cast<double>(random_()) * total <= weight * std::minstd_rand::max()) picked = id;
   });
   return picked;
 }
 
-void Negotiator::RestartStay(StayId stay) {
-  for (const StepId step : {schedule_.stay(stay).in, schedule_.stay(stay).out}) {
-    Move(step, schedule_.step(step).latest);
-  }
+void Negotiator::Loosen(StepId step, Time time) {
+  Time later = time;
+  const Time last = std::min(schedule_.step(step).latest, time + Slack::kBlock);
+  while (later < last && Needless(schedule_, {step, later})) ++later;
+  if (later > time) return Move(step, later);
+  const auto restart = [this](StepId id) { Move(id, schedule_.step(id).latest); };
+  const StayId stay = schedule_.step(step).stay;
+  restart(schedule_.stay(stay).in);
+  restart(schedule_.stay(stay).out);
+  if (random_() % 2 == 0) std::ranges::for_each(gave_way_to_[stay], restart);
 }
 
 void Negotiator::TryChangeAt(Time time) {
-  const StepId step = PickStepAheadAt(time);
-  journal_.clear();
-  spent_ = 0;
-  if (Needless(schedule_, {step, time})) {
-    Time later = time + 1;
-    while (later < schedule_.step(step).latest && later < time + 64 &&
-           Needless(schedule_, {step, later}))
-      ++later;
-    Move(step, later);
-  } else {
-    const StayId stay = schedule_.step(step).stay;
-    RestartStay(stay);
-    if (random_() % 100 < 50) {
-      for (const StepId other : moved_for_[stay]) Move(other, schedule_.step(other).latest);
-    }
+  BeginChange();
+  Loosen(PickStepAheadAt(time), time);
+  // A large change is slow to try, so it has to wait until the small ones have failed for a while.
+  const size_t most_moves = 2 * size_t{kFirstToll + tolls_[time]};
+  while (spent_ <= 0 && journal_.size() <= most_moves && !meter_.exhausted()) {
+    const std::optional<StayId> stay = agenda_.Next();
+    if (!stay) return;
+    RepairClash(*stay, kMostNoise);
   }
-  if (RepairAll(0, 8 + 2 * tolls_[time])) return;
   for (; !journal_.empty(); journal_.pop_back()) {
     schedule_.SetTime(journal_.back().step, journal_.back().time, agenda_.unchecked());
   }
@@ -164,34 +171,41 @@ std::vector<Time> Negotiator::CrowdedTimesByToll() const {
   return crowded;
 }
 
-std::vector<std::vector<StayId>> Negotiator::Contests(size_t most) const {
-  const Time kReach = 16;
-  std::vector<std::vector<StayId>> contests;
-  std::vector<bool> taken(schedule_.never());
-  for (const Time centre : CrowdedTimesByToll()) {
-    if (contests.size() == most) break;
-    if (taken[centre]) continue;
-    std::vector<StayId>& stays = contests.emplace_back();
-    const auto add_around = [&](Time middle, bool mark) {
-      for (Time time = middle - std::min(middle - 1, kReach);
-           time < std::min(middle + kReach, schedule_.never()); ++time) {
-        if (mark) taken[time] = true;
-        schedule_.ForEachAheadAt(time,
-                                 [&](StepId id) { stays.push_back(schedule_.step(id).stay); });
-      }
-    };
-    std::vector<StayId> ahead;
-    schedule_.ForEachAheadAt(centre, [&](StepId id) { ahead.push_back(schedule_.step(id).stay); });
+// Those ahead at `centre` come last, after all that are ahead near one of their ends.
+std::vector<StayId> Negotiator::StaysCompetingAt(Time centre) const {
+  const auto list_ahead = [this](Time time, std::vector<StayId>& list) {
+    schedule_.ForEachAheadAt(time, [&](StepId id) { list.push_back(schedule_.step(id).stay); });
+  };
+  std::vector<StayId> ahead;
+  list_ahead(centre, ahead);
+  std::vector<Time> places = {centre};
+  for (const StayId stay : ahead) {
+    places.push_back(schedule_.time(schedule_.stay(stay).in));
+    places.push_back(schedule_.time(schedule_.stay(stay).out));
+  }
+  std::vector<StayId> stays;
+  for (const Time place : places) {
+    const Time end = std::min(place + kNeighbourhood, schedule_.never());
+    for (Time time = place - std::min(place, kNeighbourhood); time < end; ++time)
+      list_ahead(time, stays);
+  }
+  std::sort(stays.begin(), stays.end());
+  stays.erase(std::unique(stays.begin(), stays.end()), stays.end());
+  stays.insert(stays.end(), ahead.begin(), ahead.end());
+  return stays;
+}
 
-    for (const StayId stay : ahead) {
-      for (const StepId end : {schedule_.stay(stay).in, schedule_.stay(stay).out}) {
-        if (schedule_.time(end) > 0) add_around(schedule_.time(end), false);
-      }
-    }
-    add_around(centre, true);
-    std::sort(stays.begin(), stays.end());
-    stays.erase(std::unique(stays.begin(), stays.end()), stays.end());
-    stays.insert(stays.end(), ahead.begin(), ahead.end());
+std::vector<std::vector<StayId>> Negotiator::Contests(size_t most) const {
+  std::vector<std::vector<StayId>> contests;
+  std::vector<Time> centres;
+  for (const Time time : CrowdedTimesByToll()) {
+    const auto near = [time](Time centre) {
+      return std::max(time, centre) - std::min(time, centre) < kNeighbourhood;
+    };
+    if (contests.size() == most) break;
+    if (std::ranges::any_of(centres, near)) continue;
+    centres.push_back(time);
+    contests.push_back(StaysCompetingAt(time));
   }
   return contests;
 }
@@ -199,8 +213,9 @@ std::vector<std::vector<StayId>> Negotiator::Contests(size_t most) const {
 void Negotiator::MakeRoom() {
   const std::vector<Time> crowded = CrowdedTimesByToll();
   for (auto time = crowded.rbegin(); time != crowded.rend(); ++time) {
-    while (schedule_.slack().At(*time) < 0)
+    while (schedule_.slack().At(*time) < 0) {
       schedule_.Retreat({PickStepAheadAt(*time), *time}, agenda_.unchecked());
+    }
   }
 }
 

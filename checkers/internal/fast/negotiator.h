@@ -33,9 +33,12 @@ class Negotiator {
  private:
   int64_t Price(Time begin, Time end, int32_t room_needed, int64_t limit);
   void Move(StepId step, Time time);
-  void RestartStay(StayId stay);
-  bool RepairAll(int64_t limit, size_t most_moves);
+  void BeginChange();
+  void RepairClash(StayId stay, uint32_t most_noise);
+  void Loosen(StepId step, Time time);
   void TryChangeAt(Time time);
+  void RunRound(const std::vector<Time>& crowded);
+  std::vector<StayId> StaysCompetingAt(Time centre) const;
   StepId PickStepAheadAt(Time time);
   std::vector<Time> CrowdedTimes() const;
   std::vector<Time> CrowdedTimesByToll() const;
@@ -44,9 +47,9 @@ class Negotiator {
   Agenda& agenda_;
   WorkMeter& meter_;
   std::vector<uint32_t> tolls_;
-  std::vector<std::vector<StepId>> moved_for_;  // For each stay, steps that gave way to it.
-  std::vector<Bound> journal_;                  // The times before the change being tried.
-  int64_t spent_ = 0;                           // On that change.
+  std::vector<std::vector<StepId>> gave_way_to_;  // For each stay, the last steps moved for it.
+  std::vector<Bound> journal_;                    // The times before the change being tried.
+  int64_t spent_ = 0;                             // On that change.
   std::minstd_rand random_;
 };
 

@@ -14,8 +14,9 @@ namespace qqc::internal {
 
 // What the runs on a failing history's prefixes share.
 struct Probes {
-  uint64_t work_left;            // A search that uses it up is undecided.
-  std::vector<Time> times = {};  // Of each operation, in the last search that said yes.
+  uint64_t work_left;  // A search that uses it up is undecided.
+  std::vector<Time> times =
+      {};  // Of each operation, where the last search that did not fail left it.
 };
 
 struct FastRequest {

@@ -1,8 +1,15 @@
 #include "checkers/internal/fast/prover.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace qqc::internal {
+namespace {
+
+constexpr int kClashesToCompare = 16;        // On each side of a stay.
+constexpr uint32_t kRandomRetreatOdds = 10;  // One in this many.
+
+}  // namespace
 
 Prover::Prover(Schedule& schedule, Agenda& agenda, WorkMeter& meter)
     : schedule_(schedule),
@@ -40,89 +47,6 @@ bool Prover::RunOn(std::span<const StayId> stays, uint64_t patience) {
   return verdict != Verdict::kNo;
 }
 
-bool Prover::FindFacts() {
-  // A stay with a choice is looked at again when room has been lost near one of its ends.
-  std::vector<uint64_t> seen_at(schedule_.stay_count());
-  const auto disturbed = [&](StayId id) {
-    const auto near = [&](StepId step) {
-      const Time block = schedule_.time(step) / Slack::kBlock;
-      return std::max(
-          {fact_in_block_[block - (block > 0)], fact_in_block_[block], fact_in_block_[block + 1]});
-    };
-    return std::max(near(schedule_.stay(id).in), near(schedule_.stay(id).out)) > seen_at[id];
-  };
-  std::vector<StayId> with_choice;
-  agenda_.ListAll(schedule_.stay_count());
-  while (agenda_.size() > 0 && !meter_.exhausted()) {
-    while (const std::optional<StayId> stay = agenda_.Next()) {
-      const Result result = Examine(*stay, /*may_choose=*/false);
-      if (result == Result::kRefuted) return false;
-      if (meter_.exhausted()) break;
-      seen_at.resize(schedule_.stay_count());
-      if (result != Result::kChoice) continue;
-      if (!schedule_.stack() && (CountAgainst(*stay, true) || CountAgainst(*stay, false))) continue;
-      if (std::exchange(seen_at[*stay], ++moves_) == 0) with_choice.push_back(*stay);
-    }
-    meter_.Spend(with_choice.size() / 16);
-    std::ranges::copy_if(with_choice, std::back_inserter(agenda_.unchecked()), disturbed);
-    for (const StayId stay : agenda_.unchecked()) seen_at[stay] = moves_;
-  }
-  schedule_.ResetTimes();
-  return true;
-}
-
-// In a queue, if one end of a stay does not move back past several stays that it clashes with, then
-// each of those must move its other end. Finds, as a fact, the furthest that there is no room for.
-bool Prover::CountAgainst(StayId stay, bool entering) {
-  const auto near_end = [&](StayId id) {
-    return entering ? schedule_.stay(id).in : schedule_.stay(id).out;
-  };
-  const auto far_end = [&](StayId id) {
-    return entering ? schedule_.stay(id).out : schedule_.stay(id).in;
-  };
-  const Time target = schedule_.time(far_end(stay));
-  std::optional<Time> full;
-  argument_.Clear();
-  const auto make_way = [&](StayId other) {
-    const Schedule::Step& step = schedule_.step(far_end(other));
-    argument_.stays.push_back(other);
-    meter_.Spend(1 + (step.time - target) / Slack::kBlock / 4);
-    full = schedule_.proven_slack().LastFull(target, step.time);
-    if (!full) schedule_.SetLatest(far_end(other), target, step.fact);
-    return !full;
-  };
-  const Time in = schedule_.time(schedule_.stay(stay).in);
-  const Time out = schedule_.time(schedule_.stay(stay).out);
-  if (entering) {
-    schedule_.index().ForEachLeavingLater(in, out, make_way);
-  } else {
-    schedule_.index().ForEachLeavingSooner(in, out, make_way);
-  }
-  for (const StayId other : argument_.stays) {
-    const Schedule::Step& step = schedule_.step(far_end(other));
-    schedule_.SetLatest(far_end(other), step.time, step.fact);
-  }
-  if (!full) return false;
-  const StepId to = near_end(argument_.stays.back());
-  const Repair repair = {near_end(stay), to, 0};
-  for (const StayId other : argument_.stays) RelyOn({near_end(other), schedule_.time(to)});
-  RelyOn({far_end(stay), target});
-  schedule_.ForEachAheadAt(*full, [&](StepId id) { RelyOn({id, *full}); });
-  argument_.stays.push_back(stay);
-  std::reverse(argument_.stays.begin(), argument_.stays.end());
-  if (const std::optional<Time> blocked =
-          schedule_.proven_slack().LastFull(schedule_.time(to), schedule_.time(repair.step))) {
-    schedule_.ForEachAheadAt(*blocked, [&](StepId id) { RelyOn({id, *blocked}); });
-    refutation_ = lemmas_.Add(argument_);
-    agenda_.unchecked().push_back(stay);
-    return true;
-  }
-  moved_at_[repair.step] = ++moves_;
-  schedule_.SetTime(repair.step, schedule_.time(to), agenda_.unchecked());
-  RecordFact(repair);
-  return true;
-}
-
 void Prover::ForgetNogoods() { watches_.clear(); }
 
 // Deals with one of the stay's clashes.
@@ -146,7 +70,7 @@ Prover::Result Prover::Examine(StayId stay, bool may_choose) {
 std::optional<Clash> Prover::FindTightestClash(StayId stay) {
   std::optional<Clash> tightest;
   ptrdiff_t fewest = 2;
-  unsigned left = 0;
+  int left = 0;
   const auto consider = [&](StayId other) {
     meter_.Spend(1);
     Clash clash = ClashBetween(schedule_, stay, other);
@@ -160,9 +84,9 @@ std::optional<Clash> Prover::FindTightestClash(StayId stay) {
   };
   const Time in = schedule_.time(schedule_.stay(stay).in);
   const Time out = schedule_.time(schedule_.stay(stay).out);
-  left = 16;
+  left = kClashesToCompare;
   schedule_.index().ForEachLeavingLater(in, out, consider);
-  left = 16;
+  left = kClashesToCompare;
   if (fewest > 0) schedule_.index().ForEachLeavingSooner(in, out, consider);
   return tightest;
 }
@@ -316,9 +240,9 @@ void Prover::LearnAndRetreat() {
   const auto needless = std::find_if(bounds.begin(), bounds.end(), [this](const Bound& bound) {
     return Needless(schedule_, bound);
   });
-  const Bound undone = needless != bounds.end() ? *needless
-                       : random_() % 100 < 10   ? bounds[random_() % bounds.size()]
-                                                : bounds.front();
+  const Bound undone = needless != bounds.end()              ? *needless
+                       : random_() % kRandomRetreatOdds == 0 ? bounds[random_() % bounds.size()]
+                                                             : bounds.front();
   watches_.resize(schedule_.step_count());
   watches_[undone.step].push_back({lemmas_.Add(argument_), undone.time});
   meter_.UseMemory(lemmas_.bytes() + schedule_.bytes());
@@ -339,8 +263,9 @@ bool Prover::AllowSplits() {
   for (StepId id = 0; id < schedule_.step_count(); ++id) {
     std::erase_if(watches_[id], [this](Watch watch) { return lemmas_.withdrawn(watch.nogood); });
     const Schedule::Step& step = schedule_.step(id);
-    if (step.fact != kNoLemma && lemmas_.withdrawn(step.fact))
-      schedule_.SetLatest(id, step.due, kNoLemma), chosen_.push_back(id);
+    if (step.fact == kNoLemma || !lemmas_.withdrawn(step.fact)) continue;
+    schedule_.SetLatest(id, step.due, kNoLemma);
+    if (local_) chosen_.push_back(id);
   }
   return true;
 }

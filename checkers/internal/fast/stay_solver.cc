@@ -6,7 +6,7 @@
 #include "checkers/internal/fast/stay_solver.h"
 
 #include <algorithm>
-#include <numeric>
+#include <limits>
 
 #include "checkers/internal/fast/clash.h"
 #include "checkers/internal/fast/negotiator.h"
@@ -17,61 +17,94 @@
 namespace qqc::internal {
 namespace {
 
-std::vector<Time> SaveTimes(const Schedule& schedule) {
-  std::vector<Time> times(schedule.step_count());
-  for (StepId id = 0; id < times.size(); ++id) times[id] = schedule.time(id);
-  return times;
-}
+constexpr uint64_t kFirstPatience = 500;  // In conflicts.
+constexpr uint64_t kWorkPerConflict = 200;
+constexpr size_t kContestsPerTurn = 32;
 
-// As far as the facts allow. Any stay may have a clash afterwards.
-void RestoreTimes(const std::vector<Time>& times, Schedule& schedule, Agenda& agenda) {
-  for (StepId id = 0; id < times.size(); ++id) {
-    const Time time = std::min(times[id], schedule.step(id).latest);
-    if (time != schedule.time(id)) schedule.SetTime(id, time, agenda.unchecked());
+class StaySearch {
+ public:
+  StaySearch(const Timeline& timeline, const StayProblem& problem, WorkMeter& meter)
+      : meter_(meter), schedule_(timeline, problem), prover_(schedule_, agenda_, meter) {}
+
+  const Schedule& schedule() const { return schedule_; }
+  const std::vector<StayId>& core() const { return prover_.core(); }
+
+  Verdict Prove(uint64_t patience) {
+    agenda_.ListAll(schedule_.stay_count());
+    return prover_.Run(patience);
   }
-  agenda.ListAll(schedule.stay_count());
-}
 
-Verdict TakeTurns(const StayProblem& problem, Schedule& schedule, Agenda& agenda, WorkMeter& meter,
-                  Prover& prover) {
-  uint64_t conflicts = 500;
-  if (!prover.FindFacts()) return Verdict::kNo;
-  if (problem.early_times == nullptr || problem.early_times->empty()) {
-    agenda.ListAll(schedule.stay_count());
-    if (const Verdict verdict = prover.Run(conflicts); verdict != Verdict::kUndecided)
-      return verdict;
-    schedule.ResetTimes();
-    agenda.ListAll(schedule.stay_count());
-  } else {
-    std::vector<Time> times = SaveTimes(schedule);
+  // `hints` are times to start from, for some operations or none.
+  Verdict TakeTurns(std::span<const Time> hints) {
+    if (!prover_.FindFacts()) return Verdict::kNo;
+    if (hints.empty()) {
+      if (const Verdict verdict = Prove(kFirstPatience); verdict != Verdict::kUndecided)
+        return verdict;
+    }
+    std::vector<Time> times(schedule_.step_count(), schedule_.never());
     for (StepId id = 0; id < times.size(); ++id) {
-      const OperationId operation = schedule.step(id).operation;
-      if (operation < problem.early_times->size()) times[id] = (*problem.early_times)[operation];
+      const OperationId operation = schedule_.step(id).operation;
+      if (operation < hints.size()) times[id] = hints[operation];
     }
-    RestoreTimes(times, schedule, agenda);
+    RestoreTimes(times);
+
+    Negotiator negotiator(schedule_, agenda_, meter_);
+    for (uint64_t patience = kFirstPatience; !meter_.exhausted(); patience *= 2) {
+      if (negotiator.Run(kWorkPerConflict * patience)) return Verdict::kYes;
+      if (meter_.exhausted()) break;
+      if (!ProveContests(negotiator.Contests(kContestsPerTurn), patience)) return Verdict::kNo;
+      if (negotiator.Run(/*patience=*/0)) return Verdict::kYes;
+      if (meter_.exhausted()) break;
+      times = SaveTimes();
+      negotiator.MakeRoom();
+      prover_.ForgetNogoods();
+      if (const Verdict verdict = prover_.Run(patience); verdict != Verdict::kUndecided)
+        return verdict;
+      RestoreTimes(times);
+    }
+    return Verdict::kUndecided;
   }
 
-  Negotiator negotiator(schedule, agenda, meter);
-  while (!negotiator.Run(200 * conflicts)) {
-    if (meter.exhausted()) return Verdict::kUndecided;
-    const std::vector<Time> times = SaveTimes(schedule);
-    const std::vector<std::vector<StayId>> contests = negotiator.Contests(32);
-    schedule.ResetTimes();
-    for (size_t rank = 0; rank < contests.size(); ++rank) {
-      if (!prover.RunOn(contests[rank], 8 * conflicts / (rank + 2))) return Verdict::kNo;
-    }
-    RestoreTimes(times, schedule, agenda);
-    if (negotiator.Run(0)) break;
-    if (meter.exhausted()) return Verdict::kUndecided;
-    const std::vector<Time> negotiated = SaveTimes(schedule);
-    negotiator.MakeRoom();
-    prover.ForgetNogoods();
-    if (const Verdict verdict = prover.Run(conflicts); verdict != Verdict::kUndecided)
-      return verdict;
-    RestoreTimes(negotiated, schedule, agenda);
-    conflicts *= 2;
+ private:
+  std::vector<Time> SaveTimes() const {
+    std::vector<Time> times(schedule_.step_count());
+    for (StepId id = 0; id < times.size(); ++id) times[id] = schedule_.time(id);
+    return times;
   }
-  return Verdict::kYes;
+
+  // As far as the facts allow. Any stay may have a clash afterwards.
+  void RestoreTimes(const std::vector<Time>& times) {
+    for (StepId id = 0; id < times.size(); ++id) {
+      const Time time = std::min(times[id], schedule_.step(id).latest);
+      if (time != schedule_.time(id)) schedule_.SetTime(id, time, agenda_.unchecked());
+    }
+    agenda_.ListAll(schedule_.stay_count());
+  }
+
+  // A fault is far easier to prove while nothing else is in the way. Returns false on a no.
+  bool ProveContests(const std::vector<std::vector<StayId>>& contests, uint64_t patience) {
+    const std::vector<Time> times = SaveTimes();
+    schedule_.ResetTimes();
+    for (size_t rank = 0; rank < contests.size(); ++rank) {
+      if (!prover_.RunOn(contests[rank], 8 * patience / (rank + 2))) return false;
+    }
+    RestoreTimes(times);
+    return true;
+  }
+
+  WorkMeter& meter_;
+  Schedule schedule_;
+  Agenda agenda_;
+  Prover prover_;
+};
+
+std::vector<Time> TimesOfOperations(const Timeline& timeline, const Schedule& schedule) {
+  std::vector<Time> times(timeline.size(), std::numeric_limits<Time>::max());
+  for (StepId id = 0; id < schedule.step_count(); ++id) {
+    const Schedule::Step& step = schedule.step(id);
+    if (step.operation != kNoOperation) times[step.operation] = step.time;
+  }
+  return times;
 }
 
 }  // namespace
@@ -95,27 +128,22 @@ StaySolution SolveStays(const Timeline& timeline, const StayProblem& problem,
   WorkMeter meter(request, timeline.size());
   meter.UseMemory(Schedule::BytesFor(problem));
   if (meter.exhausted()) return {.limit = meter.DescribeLimit()};
-  Schedule schedule(timeline, problem);
-  Agenda agenda;
-  Prover prover(schedule, agenda, meter);
+  StaySearch search(timeline, problem, meter);
+  const Schedule& schedule = search.schedule();
   StaySolution solution;
-  if (problem.condition == Condition::kQqc) {
-    solution.verdict = TakeTurns(problem, schedule, agenda, meter, prover);
+  if (problem.condition == Condition::kLinearizable) {
+    solution.verdict = search.Prove(/*patience=*/std::numeric_limits<int64_t>::max());
+  } else if (request.probes == nullptr) {
+    solution.verdict = search.TakeTurns({});
   } else {
-    agenda.ListAll(schedule.stay_count());
-    solution.verdict = prover.Run(/*patience=*/uint64_t{1} << 62);
+    solution.verdict = search.TakeTurns(request.probes->times);
+    if (solution.verdict != Verdict::kNo)
+      request.probes->times = TimesOfOperations(timeline, schedule);
   }
   if (solution.verdict == Verdict::kUndecided) solution.limit = meter.DescribeLimit();
   if (solution.verdict == Verdict::kYes && request.wants_witness) schedule.AppendTo(placement);
-  if (solution.verdict == Verdict::kYes && problem.early_times != nullptr) {
-    problem.early_times->assign(timeline.size(), kNoOperation);
-    for (StepId id = 0; id < schedule.step_count(); ++id) {
-      const Schedule::Step& step = schedule.step(id);
-      if (step.operation != kNoOperation) (*problem.early_times)[step.operation] = step.time;
-    }
-  }
   if (solution.verdict == Verdict::kNo) {
-    for (const StayId id : prover.core()) {
+    for (const StayId id : search.core()) {
       const Schedule::Stay& stay = schedule.stay(id);
       solution.core.push_back(
           {stay.in == stay.out ? kNoOperation : schedule.step(stay.in).operation,

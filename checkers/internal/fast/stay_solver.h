@@ -27,7 +27,6 @@ struct StayProblem {
   std::vector<int32_t> room;  // For each time from `begin` - 1 to Timeline::never().
   std::vector<Stay> stays;
   std::vector<OperationId> empties;
-  std::vector<Time>* early_times = nullptr;
 };
 
 struct StaySolution {

@@ -1,0 +1,236 @@
+#include "checkers/internal/fast/fast.h"
+
+#include <array>
+#include <catch2/catch.hpp>
+#include <chrono>
+#include <cstdlib>
+#include <functional>
+#include <random>
+#include <string>
+
+#include "checkers/bracket.h"
+#include "checkers/internal/fast/long_history.h"
+#include "checkers/internal/search.h"
+#include "checkers/testing/brute_force.h"
+#include "checkers/testing/random_history.h"
+#include "checkers/witness.h"
+
+namespace qqc::internal {
+namespace {
+
+using testing::Workload;
+using Oracle = std::function<Verdict(const History&, const Spec&, Condition)>;
+
+constexpr std::array kFastConditions = {Condition::kLinearizable, Condition::kQqc,
+                                        Condition::kQuiescent};
+
+// QQC_TEST_EFFORT=100 makes the property tests 100 times as long.
+int Rounds(int usual) {
+  const char* effort = std::getenv("QQC_TEST_EFFORT");
+  return effort == nullptr ? usual : usual * std::stoi(effort);
+}
+
+Verdict ByBruteForce(const History& history, const Spec& spec, Condition condition) {
+  return testing::BruteForceHolds(history, spec, condition) ? Verdict::kYes : Verdict::kNo;
+}
+
+Verdict ByGeneralSearch(const History& history, const Spec& spec, Condition condition) {
+  return Search(history, spec, condition, {.explain = false}, {.most_steps = 200'000}).verdict;
+}
+
+History Cut(History history, EventIndex events) {
+  testing::CutOff(history, events);
+  return history;
+}
+
+// Holds the fast checker against an oracle, and makes sure that it was put to the test.
+class Comparison {
+ public:
+  explicit Comparison(Oracle oracle) : oracle_(std::move(oracle)) {}
+
+  void Add(const History& history, SpecKind kind) {
+    const Spec spec = {.kind = kind};
+    for (size_t i = 0; i < kFastConditions.size(); ++i) {
+      const std::optional<FastResult> result = TryFastCheck(history, spec, kFastConditions[i], {});
+      if (!result) continue;
+      if (const std::string flaw = Flaw(history, spec, kFastConditions[i], *result);
+          !flaw.empty()) {
+        FAIL(Info(kFastConditions[i]).name << ": " << flaw << "\n"
+                                           << testing::DumpHistory(history, kind));
+      }
+      ++(result->verdict == Verdict::kYes ? yes_ : no_)[i];
+    }
+  }
+
+  int rarest_outcome() const { return std::min(std::ranges::min(yes_), std::ranges::min(no_)); }
+
+ private:
+  std::string Flaw(const History& history, const Spec& spec, Condition condition,
+                   const FastResult& result) const {
+    if (result.verdict == Verdict::kYes) {
+      return std::string(ValidateWitness(history, spec, condition, result.witness).message());
+    }
+    if (result.verdict != Verdict::kNo || oracle_(history, spec, condition) == Verdict::kYes) {
+      return "wrong verdict: " + result.reason;
+    }
+    if (result.reason.empty() || result.culprits.empty() || !result.failing_prefix)
+      return "no explanation";
+    // A prefix without the decrements would be judged as another kind of counter.
+    if (HasDecrement(history)) return "";
+    if (oracle_(Cut(history, *result.failing_prefix), spec, condition) == Verdict::kYes)
+      return "the prefix holds";
+    if (oracle_(Cut(history, *result.failing_prefix - 1), spec, condition) == Verdict::kNo)
+      return "a shorter prefix fails";
+    return "";
+  }
+
+  Oracle oracle_;
+  std::array<int, kFastConditions.size()> yes_ = {};
+  std::array<int, kFastConditions.size()> no_ = {};
+};
+
+// From any generator, perhaps cut short, with up to two faults.
+History MixedHistory(SpecKind kind, std::mt19937_64& random) {
+  const auto below = [&](uint32_t bound) { return static_cast<uint32_t>(random() % bound); };
+  const Workload workload = {.kind = kind,
+                             .operations = 8 + below(30),
+                             .threads = 2 + below(4),
+                             .seed = random(),
+                             .adds = 0.4 + 0.1 * below(3),
+                             .peeks = below(3) == 0 ? 0.3 : 0,
+                             .haste = below(2) == 0 ? 0.5 : 0.95,
+                             .quiescent_points = below(4) == 0};
+  History history = below(2) == 0 ? testing::BalancedHistory(workload, 1 + below(3), true)
+                                  : testing::ProxyHistory(workload, {0.5, 1 + below(12)});
+  if (below(2) == 0) testing::CutOff(history, 2 * workload.operations - below(9));
+  for (uint32_t faults = below(3); faults > 0; --faults) {
+    const uint32_t fault = below(6);
+    if (fault == 0) testing::RepeatResult(history);
+    if (fault == 1) testing::ReturnEmpty(history);
+    if (fault == 2) testing::ReturnUnaddedValue(history);
+    if (fault > 2) testing::ReverseResults(history, 2 + below(6));
+  }
+  for (Operation& operation : history.operations) {
+    if (operation.method == Method::kAdd && below(40) == 0) operation.result = Value::Bool(false);
+  }
+  return history;
+}
+
+FastResult Decided(const History& history, SpecKind kind, Condition condition,
+                   const CheckOptions& options = {}) {
+  std::optional<FastResult> result = TryFastCheck(history, {.kind = kind}, condition, options);
+  REQUIRE(result.has_value());
+  return std::move(result).value_or(FastResult());
+}
+
+void RequireHolds(const History& history, SpecKind kind, Condition condition) {
+  const FastResult result = Decided(history, kind, condition);
+  INFO(result.reason);
+  REQUIRE(result.verdict == Verdict::kYes);
+  REQUIRE(ValidateWitness(history, {.kind = kind}, condition, result.witness).message() == "");
+}
+
+TEST_CASE("The fast checkers agree with brute force") {
+  const SpecKind kind = GENERATE(SpecKind::kCounter, SpecKind::kStack, SpecKind::kQueue);
+  std::mt19937_64 random(1);
+  const auto below = [&](uint64_t bound) { return static_cast<int>(random() % bound); };
+  Comparison comparison(ByBruteForce);
+  for (int round = Rounds(2000); round > 0; --round) {
+    const testing::HistoryShape shape = {.operations = 2 + below(7),
+                                         .threads = 2 + below(4),
+                                         .most_pending = below(4),
+                                         .all_methods = below(3) == 0};
+    comparison.Add(testing::RandomHistory({.kind = kind}, shape, random), kind);
+  }
+  CHECK(comparison.rarest_outcome() > 100);
+}
+
+TEST_CASE("The fast checkers agree with the general search") {
+  const SpecKind kind = GENERATE(SpecKind::kStack, SpecKind::kQueue);
+  std::mt19937_64 random(2);
+  Comparison comparison(ByGeneralSearch);
+  for (int round = Rounds(400); round > 0; --round)
+    comparison.Add(MixedHistory(kind, random), kind);
+  CHECK(comparison.rarest_outcome() > 30);
+}
+
+TEST_CASE("Long atomic histories are linearizable, wherever they are cut off") {
+  const SpecKind kind = GENERATE(SpecKind::kStack, SpecKind::kQueue);
+  for (int seed = Rounds(30); seed > 0; --seed) {
+    const bool cut = seed % 3 != 0;
+    History history = testing::AtomicHistory({.kind = kind,
+                                              .operations = 1000,
+                                              .seed = static_cast<uint64_t>(seed),
+                                              .peeks = cut ? 0 : 0.3});
+    if (cut) testing::CutOff(history, 1900);
+    RequireHolds(history, kind, Condition::kLinearizable);
+    RequireHolds(history, kind, Condition::kQuiescent);
+  }
+}
+
+// These leave so little room that the negotiator has to help.
+TEST_CASE("The proxy's histories are QQC, however far ahead it guesses") {
+  const SpecKind kind = GENERATE(SpecKind::kStack, SpecKind::kQueue);
+  const uint32_t reach = GENERATE(4U, 50U, 500U);
+  for (int seed = Rounds(2); seed > 0; --seed) {
+    CAPTURE(kind, reach, seed);
+    History history = testing::ProxyHistory(
+        {.kind = kind, .operations = 3000, .seed = static_cast<uint64_t>(seed), .haste = 0.8},
+        {.reach = reach});
+    if (seed % 2 == 0) testing::CutOff(history, 5000);
+    REQUIRE(Decided(history, kind, Condition::kLinearizable).verdict == Verdict::kNo);
+    RequireHolds(history, kind, Condition::kQqc);
+  }
+}
+
+TEST_CASE("A late fault that only the deadlines rule out is found and placed") {
+  const SpecKind kind = GENERATE(SpecKind::kStack, SpecKind::kQueue);
+  History history = testing::ProxyHistory({.kind = kind, .operations = 3000, .adds = 0.55}, {});
+  testing::ReverseResults(history, 30);
+  RequireHolds(history, kind, Condition::kQuiescent);
+  const FastResult result = Decided(history, kind, Condition::kQqc);
+  REQUIRE(result.verdict == Verdict::kNo);
+  CHECK(result.culprits.size() <= 12);
+  const EventIndex prefix = result.failing_prefix.value_or(0);
+  REQUIRE(prefix > 5800);
+  RequireHolds(Cut(history, prefix - 1), kind, Condition::kQqc);
+}
+
+TEST_CASE("The search keeps its limits and reports its progress") {
+  const History history = testing::ProxyHistory({.operations = 10'000}, {.reach = 500});
+  size_t total = 0;
+  const FastResult late = Decided(history, SpecKind::kStack, Condition::kQqc,
+                                  {.deadline = std::chrono::steady_clock::now(),
+                                   .progress = [&](size_t, size_t all) { total = all; }});
+  CHECK(late.verdict == Verdict::kUndecided);
+  CHECK_THAT(late.reason, Catch::Contains("time limit"));
+  CHECK(total == 10'000);
+  const FastResult full =
+      Decided(history, SpecKind::kStack, Condition::kQqc, {.memory_limit_bytes = 100'000});
+  CHECK(full.verdict == Verdict::kUndecided);
+  CHECK_THAT(full.reason, Catch::Contains("memory limit"));
+}
+
+TEST_CASE("A pending call may add a value a second time") {
+  RequireHolds(*ParseBracketNotation("+a +b +c +d [-? -a", SpecKind::kStack), SpecKind::kStack,
+               Condition::kQqc);
+  RequireHolds(*ParseBracketNotation("+a -a [-? -a", SpecKind::kQueue), SpecKind::kQueue,
+               Condition::kQqc);
+}
+
+TEST_CASE("A peeked value may need the pending dequeue that an earlier value could take") {
+  History history = *ParseBracketNotation("[+1 [+2 +4 [-? +1] +2] -2 -1", SpecKind::kQueue);
+  history.operations[4].method = history.operations[5].method = Method::kPeek;
+  CHECK(Check(history, {.kind = SpecKind::kQueue}, Condition::kLinearizable).verdict ==
+        Verdict::kYes);
+}
+
+TEST_CASE("Repeated additions and bounded objects are left to the general search") {
+  const History twice = *ParseBracketNotation("+a +a -a", SpecKind::kStack);
+  CHECK_FALSE(TryFastCheck(twice, {.kind = SpecKind::kStack}, Condition::kQqc, {}));
+  const History once = *ParseBracketNotation("+a -a", SpecKind::kStack);
+  CHECK_FALSE(TryFastCheck(once, {.kind = SpecKind::kStack, .capacity = 1}, Condition::kQqc, {}));
+}
+
+}  // namespace
+}  // namespace qqc::internal
