@@ -1,15 +1,9 @@
 #include "harness/claims/bounded_search.h"
 
 #include <algorithm>
-#include <chrono>
-#include <csignal>
-#include <filesystem>
-#include <memory>
-#include <optional>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
-#include "harness/launch/files.h"
+#include "harness/campaign/watched_worker.h"
 #include "harness/launch/process.h"
 #include "harness/launch/worker.h"
 #include "harness/protocol/timeline.h"
@@ -17,19 +11,8 @@
 namespace qqc::internal {
 namespace {
 
-using SearchClock = std::chrono::steady_clock;
-
-constexpr auto kLongestSilence = std::chrono::seconds(10);
-constexpr uint64_t kMostResidentBytes = uint64_t{8} << 30;
+constexpr WorkerLimits kSearchLimits{.memory_megabytes = 8192};
 constexpr double kSecondsToReplay = 20;
-
-volatile std::sig_atomic_t search_interrupted = 0;
-
-// How a worker ended, if it was not by itself.
-struct Death {
-  std::string kind;
-  std::string reason;
-};
 
 class SearchRun {
  public:
@@ -38,47 +21,31 @@ class SearchRun {
     result_.warnings = target.warnings;
   }
 
-  absl::StatusOr<BoundedSearch> Run() {
-    const SearchClock::time_point start = SearchClock::now();
-    absl::StatusOr<std::unique_ptr<Worker>> worker = Worker::Start(target_.binary, request_);
-    if (!worker.ok()) return worker.status();
-    const std::optional<Death> death = Watch(**worker);
+  absl::StatusOr<BoundedSearch> Run(const StopSignals& signals) {
+    constexpr double kPollSeconds = 0.1;
+    const CampaignStopwatch stopwatch;
+    request_.target = target_.info.name;
+    absl::StatusOr<WatchedWorker> watched = WatchedWorker::Start(
+        target_.binary, request_, request_.seconds > 0 ? request_.seconds : kNever, kSearchLimits);
+    if (!watched.ok()) return watched.status();
+    while (!watched->finished()) {
+      if (signals.count() > 0) watched->Stop(kStopGraceSeconds);
+      Worker::WaitForAny({watched->worker()}, kPollSeconds);
+      for (const Event& event : watched->Poll()) Handle(event);
+    }
     if (!refusal_.ok()) return refusal_;
-    if (death) Recover(*death);
-    result_.seconds = std::chrono::duration<double>(SearchClock::now() - start).count();
+    const WorkerEnd end = watched->TakeEnd();
+    // The execution that was running need not be to blame for another death.
+    if (end.way == WorkerEnd::Way::kCrashed || end.way == WorkerEnd::Way::kHung) Recover(end);
+    result_.seconds = stopwatch.Seconds();
     if (request_.job == Job::kFuzz) {
       result_.explored.complete = result_.explored.executions >= request_.runs;
     }
-    result_.undecided = WhyUndecided(death);
+    result_.undecided = end.died() ? Printable(end.reason) : WhyUndecided();
     return std::move(result_);
   }
 
  private:
-  std::optional<Death> Watch(Worker& worker) {
-    constexpr double kPollSeconds = 0.2;
-    std::optional<Death> death;
-    SearchClock::time_point last_news = SearchClock::now();
-    std::string last_flight;
-    while (!worker.finished()) {
-      if (search_interrupted != 0) worker.Stop();
-      Worker::WaitForAny({&worker}, kPollSeconds);
-      const std::vector<Event> events = worker.TakeEvents();
-      for (const Event& event : events) Handle(event);
-      std::string flight = ReadBytes(request_.flight_file).value_or("");
-      if (!events.empty() || flight != last_flight) last_news = SearchClock::now();
-      last_flight = std::move(flight);
-      if (death || worker.finished()) continue;
-      if (SearchClock::now() - last_news > kLongestSilence) {
-        death = {"hang", absl::StrCat("took no step for ", kLongestSilence.count(), " seconds")};
-      } else if (worker.ResidentBytes() > kMostResidentBytes) {
-        death = {"out-of-memory", absl::StrCat("used over ", kMostResidentBytes >> 30, " GiB")};
-      }
-      if (death) worker.Kill();
-    }
-    if (!worker.died()) return std::nullopt;
-    return death.value_or(Death{"crash", worker.termination().value_or(Termination{}).Describe()});
-  }
-
   void Handle(const Event& event) {
     if (const auto* progress = std::get_if<Progress>(&event)) {
       if (concluded_) return;
@@ -125,11 +92,12 @@ class SearchRun {
            replayed->outcome == ReplayOutcome::kStillFailing;
   }
 
-  void Recover(const Death& death) {
+  void Recover(const WorkerEnd& death) {
     Request recover = request_;
     recover.job = Job::kRecover;
-    recover.recovered_kind = death.kind;
-    recover.recovered_reason = absl::StrCat("The process ", death.reason, ".");
+    recover.flight_file = death.flight ? death.flight->path() : "";
+    recover.recovered_kind = death.Kind();
+    recover.recovered_reason = death.reason;
     const absl::StatusOr<RequestResult> result =
         RunRequest(target_.binary, recover, {.seconds = kSecondsToReplay});
     if (const Finding* finding = result.ok() ? result->Last<Finding>() : nullptr) {
@@ -137,8 +105,7 @@ class SearchRun {
     }
   }
 
-  std::string WhyUndecided(const std::optional<Death>& death) const {
-    if (death) return absl::StrCat("the target's process ", death->reason);
+  std::string WhyUndecided() const {
     if (!result_.explored.complete) return "the search was cut short";
     if (result_.explored.judged == 0) return "no execution was judged";
     if (target_.has_unseen_atomics)
@@ -152,7 +119,7 @@ class SearchRun {
   }
 
   const ResolvedTarget& target_;
-  const Request request_;
+  Request request_;
   const CorpusStore& store_;
   BoundedSearch result_;
   bool concluded_ = false;
@@ -171,25 +138,10 @@ ExitStatus BoundedSearch::Outcome() const {
 }
 
 absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target, Request request,
-                                               const CorpusStore& store) {
-  std::error_code error;
-  const std::filesystem::path temporary = std::filesystem::temp_directory_path(error);
-  if (error) return absl::UnavailableError("no folder for temporary files: " + error.message());
-  const absl::StatusOr<ScratchFolder> scratch = ScratchFolder::Make(temporary);
-  if (!scratch.ok()) return scratch.status();
-  request.target = target.info.name;
-  request.flight_file = scratch->path() / "flight";
-  if (absl::Status made = CreateBytes(request.flight_file, ""); !made.ok()) return made;
-  return SearchRun(target, std::move(request), store).Run();
+                                               const CorpusStore& store,
+                                               const StopSignals& signals) {
+  return SearchRun(target, std::move(request), store).Run(signals);
 }
-
-void CutSearchesShortOnSignal() {
-  for (const int number : {SIGINT, SIGTERM}) {
-    std::signal(number, [](int) { search_interrupted = 1; });
-  }
-}
-
-bool SearchesWereInterrupted() { return search_interrupted != 0; }
 
 std::string ReplayCommandFor(const StoredCounterexample& stored) {
   return "qqc replay " + ShellWord(stored.path.string());

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "harness/campaign/stop_signals.h"
 #include "harness/corpus/store.h"
 #include "harness/launch/resolve.h"
 #include "harness/protocol/exit_status.h"
@@ -31,13 +32,10 @@ struct BoundedSearch {
 };
 
 // `request` is for Job::kExplore, or for Job::kFuzz with `runs`. A crash or a hang ends the search,
-// and becomes a finding.
+// and becomes a finding. A signal cuts it short.
 absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target, Request request,
-                                               const CorpusStore& store);
-
-// From now on SIGINT and SIGTERM cut searches short, and do not end the process.
-void CutSearchesShortOnSignal();
-bool SearchesWereInterrupted();
+                                               const CorpusStore& store,
+                                               const StopSignals& signals);
 
 // "qqc replay PATH", as it must be typed.
 std::string ReplayCommandFor(const StoredCounterexample& stored);

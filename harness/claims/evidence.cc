@@ -118,14 +118,10 @@ Evidence AllOf(const std::vector<Evidence>& parts) {
 }
 
 Laboratory::Laboratory(CorpusStore store, double seconds)
-    : store_(std::move(store)),
-      deadline_(std::chrono::steady_clock::now() +
-                std::chrono::duration_cast<std::chrono::nanoseconds>(
-                    std::chrono::duration<double>(seconds))) {}
+    : store_(std::move(store)), seconds_(seconds) {}
 
 double Laboratory::SecondsLeft() const {
-  if (SearchesWereInterrupted()) return 0;
-  return std::chrono::duration<double>(deadline_ - std::chrono::steady_clock::now()).count();
+  return signals_.count() > 0 ? 0 : seconds_ - stopwatch_.Seconds();
 }
 
 absl::StatusOr<BoundedSearch> Laboratory::Run(const std::string& target, Request request) {
@@ -133,7 +129,8 @@ absl::StatusOr<BoundedSearch> Laboratory::Run(const std::string& target, Request
   if (request.seconds <= 0) return OutOfTime();
   const absl::StatusOr<ResolvedTarget> resolved = ResolveOneTarget(target, {});
   absl::StatusOr<BoundedSearch> search =
-      resolved.ok() ? RunBoundedSearch(*resolved, std::move(request), store_) : resolved.status();
+      resolved.ok() ? RunBoundedSearch(*resolved, std::move(request), store_, signals_)
+                    : resolved.status();
   if (search.ok() && !search->error.empty()) search = absl::UnavailableError(search->error);
   error_.Update(search.status());
   return search;

@@ -2,7 +2,6 @@
 #ifndef QQC_HARNESS_CLAIMS_EVIDENCE_H_
 #define QQC_HARNESS_CLAIMS_EVIDENCE_H_
 
-#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -13,6 +12,8 @@
 #include "checkers/condition.h"
 #include "checkers/history.h"
 #include "checkers/spec.h"
+#include "harness/campaign/stop_signals.h"
+#include "harness/campaign/stopwatch.h"
 #include "harness/claims/bounded_search.h"
 #include "harness/claims/small_histories.h"
 #include "harness/corpus/store.h"
@@ -83,7 +84,9 @@ class Laboratory {
   Evidence Settle(Evidence evidence);
 
   CorpusStore store_;
-  std::chrono::steady_clock::time_point deadline_;
+  double seconds_;
+  CampaignStopwatch stopwatch_;
+  StopSignals signals_;
   bool met_undecided_ = false;
   absl::Status error_;
 };

@@ -20,7 +20,6 @@ struct ClaimsOptions {
 absl::StatusOr<ExitStatus> RunClaims(const ClaimsOptions& options, bool json) {
   const absl::StatusOr<std::vector<PaperClaim>> claims = SelectClaims(options.ids);
   if (!claims.ok()) return claims.status();
-  CutSearchesShortOnSignal();
   Laboratory lab(CorpusStore(options.corpus), options.seconds);
   std::vector<ClaimRow> rows;
   for (const PaperClaim& claim : *claims) {

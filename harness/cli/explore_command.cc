@@ -28,9 +28,8 @@ absl::StatusOr<ExitStatus> RunExplore(ExploreOptions options, bool json) {
     return absl::InvalidArgumentError("give the bounds, as in --max-ops 5 --max-open 2");
   }
   request.job = Job::kExplore;
-  CutSearchesShortOnSignal();
   const absl::StatusOr<BoundedSearch> search =
-      RunBoundedSearch(*target, request, CorpusStore(options.corpus));
+      RunBoundedSearch(*target, request, CorpusStore(options.corpus), StopSignals());
   if (!search.ok()) return search.status();
   for (const std::string& warning : search->warnings) std::cerr << "warning: " << warning << "\n";
   std::cout << (json ? ExplorationJson : ExplorationText)(target->info.name, *search);
@@ -46,7 +45,7 @@ CommandBody DefineExplore(CLI::App& command) {
   Request& request = options->request;
   command.add_option("target", options->target, "A built-in target, FILE.cc or FILE.cc:NAME")
       ->required();
-  command.add_option("flags", options->compiler_flags, "After --, flags to compile FILE.cc with");
+  AcceptCompilerFlags(command, options->compiler_flags);
   command.add_option("--max-ops", request.max_ops, "The most operations in an execution")
       ->check(CLI::Range(1, kLargestBound));
   command.add_option("--max-open", request.max_open, "The most calls that are open at once")

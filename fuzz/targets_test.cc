@@ -1,0 +1,88 @@
+// Fuzzes the built-in targets with default settings, from an empty corpus.
+#include <algorithm>
+#include <set>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "harness/claims/empty_corpus_test.h"
+#include "harness/launch/resolve.h"
+
+namespace qqc::internal {
+namespace {
+
+using KindSet = std::set<std::string>;
+
+// False, with a note, if the target's package is not installed.
+bool IsBuilt(const std::string& target) {
+  static const std::vector<ResolvedTarget> kBuilt = BuiltInTargets().value();
+  const bool built = std::any_of(kBuilt.begin(), kBuilt.end(),
+                                 [&](const ResolvedTarget& t) { return t.info.name == target; });
+  if (built) return true;
+  REQUIRE_THAT(target, Catch::Matches("(moodycamel|atomic_queue|boost).*"));
+  WARN("skipped " << target << ": its package is not installed");
+  return false;
+}
+
+std::string FuzzLine(const std::string& target, int runs) {
+  return absl::StrCat("fuzz ", target, " --seed 1 --jobs 1 --runs ", runs);
+}
+
+TEST_CASE_METHOD(EmptyCorpus, "Each known bug is found, and is small") {
+  const auto [target, operations, preemptions] = GENERATE(table<std::string, int, int>({
+      {"moodycamel_queue", 3, 0},
+      {"moodycamel_one_token", 5, 1},
+      {"atomic_queue", 4, 1},
+      {"vyukov_queue", 3, 1},
+      {"tag_reset_queue", 6, 2},
+      {"aba_stack", 6, 1},
+  }));
+  if (!IsBuilt(target)) return;
+  INFO(target);
+  const Answer answer = Search(FuzzLine(target, 5'000'000) + " --condition lin");
+  CHECK(answer.status == 1);
+  REQUIRE(answer.Kinds() == KindSet{"lin"});
+  CHECK(answer.json.at("findings").at(0).at("operations") <= operations);
+  CHECK(answer.json.at("findings").at(0).at("preemptions") <= preemptions);
+}
+
+TEST_CASE_METHOD(EmptyCorpus, "Two threads come to own one node of SafeStack") {
+  const Answer answer = Search(FuzzLine("safe_stack", 500'000));
+  CHECK(answer.status == 1);
+  KindSet kinds = answer.Kinds();
+  CHECK(kinds.erase("assertion") == 1);
+  kinds.erase("race");
+  CHECK(kinds.empty());
+}
+
+// This takes in the correct twins, which say that they break nothing.
+TEST_CASE_METHOD(EmptyCorpus, "No target fails in a way that it does not declare") {
+  const std::vector<ResolvedTarget> targets = BuiltInTargets().value();
+  for (const ResolvedTarget& target : targets) {
+    if (target.info.name == "safe_stack") continue;
+    INFO(target.info.name);
+    CHECK(Search(FuzzLine(target.info.name, 20'000)).status == 0);
+  }
+}
+
+TEST_CASE("The corpus replays exactly, and shows all that the targets say they break") {
+  const std::filesystem::path corpus = QQC_SOURCE_DIR "/corpus";
+  const std::vector<ResolvedTarget> targets = BuiltInTargets().value();
+  std::vector<std::string> replay = {"replay", "--verify"};
+  for (const ResolvedTarget& target : targets) {
+    const std::filesystem::path folder = corpus / target.info.name;
+    KindSet stored;
+    for (const std::filesystem::path& file : FolderEntries(folder)) {
+      const Counterexample counterexample = ReadCounterexample(file).value();
+      stored.insert(counterexample.kind + "/" + counterexample.assuming);
+    }
+    if (!stored.empty()) replay.push_back(folder);
+    for (const ClaimInfo& claim : target.info.claims) {
+      INFO(target.info.name << " " << claim.property << " " << claim.assuming);
+      CHECK(stored.contains(claim.property + "/" + claim.assuming) == claim.known_to_break);
+    }
+  }
+  CHECK(EmptyCorpus::Qqc(replay).status == 0);
+}
+
+}  // namespace
+}  // namespace qqc::internal
