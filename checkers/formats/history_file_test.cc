@@ -217,6 +217,7 @@ TEST_CASE("the specification comes from the user, the file's word, or the names"
   CHECK(spec(Events(0, "add", "1", "true") + Events(0, "remove", "1", "true")) == "set");
   CHECK(spec(Events(0, "compare-and-set", "[1, 2]", "false")) == "register");
   CHECK(spec("[2 1 0 2]") == "counter");
+  CHECK(spec("# pool\n+v1.a") == "pool");
   CHECK(ReadOutline("# set\ninsert 1 1 2\ncontains_false -1 3 4\n") ==
         "add(1) → true 0-1; contains(-1) → false 2-3");
 }

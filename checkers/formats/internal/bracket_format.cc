@@ -21,7 +21,8 @@ bool IsBracketLabel(std::string_view label) {
   label = WithoutPrefix(label, "-");
   return !label.empty() && std::all_of(label.begin(), label.end(), [has_sign](char c) {
     const auto byte = static_cast<unsigned char>(c);
-    return IsDigit(c) || (has_sign && (absl::ascii_isalpha(byte) || c == '_' || byte >= 0x80));
+    return IsDigit(c) ||
+           (has_sign && (absl::ascii_isalpha(byte) || c == '_' || c == '.' || byte >= 0x80));
   });
 }
 
