@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 Repair MakeRepair(const Schedule& schedule, StepId step, StepId to) {
@@ -57,4 +57,4 @@ bool Needless(const Schedule& schedule, const Bound& bound) {
   return in <= out && schedule.index().OutOfOrderWith(in, out).empty();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

@@ -13,7 +13,7 @@
 #include "absl/container/inlined_vector.h"
 #include "checkers/internal/fast/schedule.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // Moves `step` back to the time of `to`.
 struct Repair {
@@ -87,6 +87,6 @@ class Agenda {
   size_t level_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_CLASH_H_

@@ -4,7 +4,7 @@
 
 #include "absl/container/flat_hash_map.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 std::optional<ValueNumbers> ValueNumbers::Of(const History& history) {
   const size_t size = history.operations.size();
@@ -76,4 +76,4 @@ std::optional<Contents> Contents::Of(const Timeline& timeline, const ValueNumber
   return contents;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

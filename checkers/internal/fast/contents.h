@@ -9,7 +9,7 @@
 
 #include "checkers/internal/fast/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 using ItemId = uint32_t;
 
@@ -64,6 +64,6 @@ inline Value ValueOf(const Operation& operation) {
   return operation.method == Method::kAdd ? operation.argument : operation.result;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_CONTENTS_H_

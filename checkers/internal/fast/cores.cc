@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 constexpr size_t kItemsToName = 4;
@@ -139,4 +139,4 @@ std::string Precedes(const Timeline& timeline, const FastRequest& request, Opera
                             timeline.Describe(later), " was called");
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

@@ -9,7 +9,7 @@
 #include "checkers/internal/fast/contents.h"
 #include "checkers/internal/fast/outcome.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // The time during which a value is surely in the object: from the first return among its
 // operations to the last call, or for ever if nothing removes it.
@@ -48,6 +48,6 @@ std::string ListItems(const Timeline& timeline, const Contents& contents,
 std::string Precedes(const Timeline& timeline, const FastRequest& request, OperationId earlier,
                      OperationId later);
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_CORES_H_

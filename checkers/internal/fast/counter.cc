@@ -13,7 +13,7 @@
 
 #include "absl/strings/str_cat.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 // Whether a witness with this many more entries is worth writing. Under qc a pending call lets a
@@ -231,4 +231,4 @@ Outcome CheckCounterTrails(const Timeline& timeline, const FastRequest& request)
   return Holds(writer ? PadCounter(timeline, request, first, count, *writer) : Witness());
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

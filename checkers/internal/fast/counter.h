@@ -3,7 +3,7 @@
 
 #include "checkers/internal/fast/outcome.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // Decides lin, qqc or qc for a counter that is only incremented.
 Outcome CheckIncrements(const Timeline& timeline, const FastRequest& request);
@@ -11,6 +11,6 @@ Outcome CheckIncrements(const Timeline& timeline, const FastRequest& request);
 // Decides qc for a counter that is decremented too.
 Outcome CheckCounterTrails(const Timeline& timeline, const FastRequest& request);
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_COUNTER_H_

@@ -10,7 +10,7 @@
 
 #include "checkers/internal/fast/cores.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // Counts the cores that each time lies strictly inside, and finds times inside none. It is a tree
 // over the differences between neighbouring counts, so every step takes logarithmic time.
@@ -86,6 +86,6 @@ class Coverage {
   std::vector<Node> nodes_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_COVERAGE_H_

@@ -12,7 +12,7 @@
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/fast/stay_solver.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 std::vector<int32_t> RoomAhead(const Timeline& timeline) {
@@ -165,4 +165,4 @@ Outcome MeetDeadlines(const Timeline& timeline, const Contents& contents,
   return DeadlineCheck(timeline, contents, request).Run(placement);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

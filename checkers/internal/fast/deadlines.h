@@ -5,13 +5,13 @@
 #include "checkers/internal/fast/outcome.h"
 #include "checkers/internal/fast/placement.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // Decides qqc for a stack or a queue whose added values are distinct. With peeks that see a value,
 // it can only say no. A yes has no witness: if one is wanted, it fills in `placement`.
 Outcome MeetDeadlines(const Timeline& timeline, const Contents& contents,
                       const FastRequest& request, Placement& placement);
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_DEADLINES_H_

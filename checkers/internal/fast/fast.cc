@@ -11,7 +11,7 @@
 #include "checkers/internal/fast/timeline.h"
 #include "checkers/internal/parts.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 using FastChecker = absl::FunctionRef<Outcome(const Timeline&, const FastRequest&)>;
@@ -132,7 +132,19 @@ Outcome TryCounter(const History& history, const FastRequest& request) {
                        decrements ? CheckCounterTrails : CheckIncrements);
 }
 
+Outcome TryStackOrQueue(const History& history, SpecKind kind, const FastRequest& request) {
+  const std::optional<ValueNumbers> numbers = ValueNumbers::Of(history);
+  if (!numbers) return std::nullopt;
+  return RunAndExplain(Timeline(history, kind), request,
+                       [&](const Timeline& timeline, const FastRequest& run) {
+                         return CheckStackOrQueue(timeline, *numbers, run);
+                       });
+}
+
 }  // namespace
+}  // namespace qqc::internal::fast
+
+namespace qqc::internal {
 
 std::optional<FastResult> TryFastCheck(const History& one_object, const Spec& spec,
                                        Condition condition, const CheckOptions& options) {
@@ -140,17 +152,12 @@ std::optional<FastResult> TryFastCheck(const History& one_object, const Spec& sp
       condition != Condition::kQuiescent) {
     return std::nullopt;
   }
-  const FastRequest request = {condition, options, options.explain, options.explain};
-  if (spec.kind == SpecKind::kCounter) return TryCounter(one_object, request);
-  if ((spec.kind != SpecKind::kStack && spec.kind != SpecKind::kQueue) || spec.capacity) {
-    return std::nullopt;
+  const fast::FastRequest request = {condition, options, options.explain, options.explain};
+  if (spec.kind == SpecKind::kCounter) return fast::TryCounter(one_object, request);
+  if ((spec.kind == SpecKind::kStack || spec.kind == SpecKind::kQueue) && !spec.capacity) {
+    return fast::TryStackOrQueue(one_object, spec.kind, request);
   }
-  const std::optional<ValueNumbers> numbers = ValueNumbers::Of(one_object);
-  if (!numbers) return std::nullopt;
-  return RunAndExplain(Timeline(one_object, spec.kind), request,
-                       [&](const Timeline& timeline, const FastRequest& run) {
-                         return CheckStackOrQueue(timeline, *numbers, run);
-                       });
+  return std::nullopt;
 }
 
 }  // namespace qqc::internal

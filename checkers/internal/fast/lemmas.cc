@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 LemmaId Lemmas::Add(const Argument& argument) {
   stays_.insert(stays_.end(), argument.stays.begin(), argument.stays.end());
@@ -40,4 +40,4 @@ void Lemmas::Withdraw(const std::vector<bool>& stays) {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

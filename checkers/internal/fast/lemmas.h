@@ -9,7 +9,7 @@
 
 #include "checkers/internal/fast/stay_index.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // An operation, real or made up, to which the search gives a time.
 using StepId = uint32_t;
@@ -82,6 +82,6 @@ class Lemmas {
   std::vector<StayId> stays_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_LEMMAS_H_

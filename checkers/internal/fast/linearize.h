@@ -6,7 +6,7 @@
 #include "checkers/internal/fast/outcome.h"
 #include "checkers/internal/fast/placement.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // FindImpossibleValue must have found nothing. A yes has no witness: if one is wanted, it fills in
 // `placement`.
@@ -15,6 +15,6 @@ Outcome LinearizeQueue(const Timeline& timeline, const Contents& contents,
 Outcome LinearizeStack(const Timeline& timeline, const Contents& contents,
                        const FastRequest& request, Placement& placement);
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_LINEARIZE_H_

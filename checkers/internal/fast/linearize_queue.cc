@@ -15,7 +15,7 @@
 #include "checkers/internal/fast/linearize.h"
 #include "checkers/internal/fast/time_order.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 // Ways to make a history easier, for values that no completed dequeue returns.
@@ -183,4 +183,4 @@ Outcome LinearizeQueue(const Timeline& timeline, const Contents& contents,
   return std::nullopt;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

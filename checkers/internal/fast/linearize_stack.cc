@@ -21,7 +21,7 @@
 #include "checkers/internal/fast/stay_solver.h"
 #include "checkers/internal/fast/time_order.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 class StackPeeler {
@@ -248,4 +248,4 @@ Outcome LinearizeStack(const Timeline& timeline, const Contents& contents,
   return StackPeeler(timeline, contents, request, placement).Run();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

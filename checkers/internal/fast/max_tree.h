@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // An array of keys, at first 0, that finds the nearest key above a threshold. A search takes time
 // logarithmic in the distance that it covers.
@@ -53,6 +53,6 @@ class MaxTree {
   std::vector<uint32_t> nodes_;  // Node i has the children 2i and 2i + 1. Node 0 stays 0.
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_MAX_TREE_H_

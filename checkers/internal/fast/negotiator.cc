@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 // A step pays 1 for each time at which it is ahead and there is room, and else that time's toll.
@@ -219,4 +219,4 @@ void Negotiator::MakeRoom() {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

@@ -15,7 +15,7 @@
 #include "checkers/internal/fast/schedule.h"
 #include "checkers/internal/fast/work_meter.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 class Negotiator {
  public:
@@ -53,6 +53,6 @@ class Negotiator {
   std::minstd_rand random_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_NEGOTIATOR_H_

@@ -10,7 +10,7 @@
 #include "checkers/check.h"
 #include "checkers/internal/fast/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // What the runs on a failing history's prefixes share.
 struct Probes {
@@ -93,6 +93,6 @@ class WitnessWriter {
   Witness witness_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_OUTCOME_H_

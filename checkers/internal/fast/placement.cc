@@ -5,7 +5,7 @@
 
 #include "checkers/internal/fast/time_order.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 // Runs the object, and lets each operation happen as soon as its time has come and it can.
@@ -114,4 +114,4 @@ std::vector<Value> WritePlacement(const Timeline& timeline, const Contents& cont
   return run.Drain();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

@@ -7,7 +7,7 @@
 #include "checkers/internal/fast/contents.h"
 #include "checkers/internal/fast/outcome.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // Operations may share a time. It is enough that no two stays are strictly out of order, and that
 // no value stays strictly around an operation that finds nothing.
@@ -35,6 +35,6 @@ struct Placement {
 std::vector<Value> WritePlacement(const Timeline& timeline, const Contents& contents,
                                   const Placement& placement, WitnessWriter& writer);
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_PLACEMENT_H_

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 constexpr int kClashesToCompare = 16;        // On each side of a stay.
@@ -270,4 +270,4 @@ bool Prover::AllowSplits() {
   return true;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

@@ -22,7 +22,7 @@
 #include "checkers/internal/fast/schedule.h"
 #include "checkers/internal/fast/work_meter.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 class Prover {
  public:
@@ -91,6 +91,6 @@ class Prover {
   std::minstd_rand random_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_PROVER_H_

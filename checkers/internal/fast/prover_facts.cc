@@ -5,7 +5,7 @@
 
 #include "checkers/internal/fast/prover.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 bool Prover::FindFacts() {
   // A stay with a choice is looked at again when room has been lost near one of its ends.
@@ -92,4 +92,4 @@ bool Prover::CountAgainst(StayId stay, bool entering) {
   return true;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

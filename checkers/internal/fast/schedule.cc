@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 Schedule::Schedule(const Timeline& timeline, const StayProblem& problem)
     : timeline_(timeline),
@@ -151,4 +151,4 @@ void Schedule::AppendTo(Placement& placement) const {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

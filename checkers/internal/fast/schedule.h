@@ -11,7 +11,7 @@
 #include "checkers/internal/fast/stay_index.h"
 #include "checkers/internal/fast/stay_solver.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 // The harness has a Schedule too, whose destructor the linker would take for this one's.
 inline namespace fast {
 
@@ -104,6 +104,6 @@ class Schedule {
 };
 
 }  // namespace fast
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_SCHEDULE_H_

@@ -9,7 +9,7 @@
 
 #include "checkers/internal/fast/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // For each time, how many more operations may be ahead of their deadlines then.
 class Slack {
@@ -53,6 +53,6 @@ class Slack {
   std::vector<uint8_t> full_in_block_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_SLACK_H_

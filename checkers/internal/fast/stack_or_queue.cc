@@ -5,7 +5,7 @@
 #include "checkers/internal/fast/linearize.h"
 #include "checkers/internal/fast/placement.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 Outcome Linearize(const Timeline& timeline, const Contents& contents, const FastRequest& request,
@@ -68,4 +68,4 @@ Outcome CheckStackOrQueue(const Timeline& timeline, const ValueNumbers& numbers,
   return Holds(writer.Finish());
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

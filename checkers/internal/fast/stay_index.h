@@ -10,7 +10,7 @@
 #include "checkers/internal/fast/max_tree.h"
 #include "checkers/internal/fast/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 using StayId = uint32_t;
 
@@ -136,6 +136,6 @@ class StayIndex {
   Ends outs_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_STAY_INDEX_H_

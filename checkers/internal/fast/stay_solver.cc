@@ -14,7 +14,7 @@
 #include "checkers/internal/fast/schedule.h"
 #include "checkers/internal/fast/work_meter.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 constexpr uint64_t kFirstPatience = 500;  // In conflicts.
@@ -153,4 +153,4 @@ StaySolution SolveStays(const Timeline& timeline, const StayProblem& problem,
   return solution;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

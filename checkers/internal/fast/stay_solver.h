@@ -11,7 +11,7 @@
 #include "checkers/internal/fast/placement.h"
 #include "checkers/internal/fast/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 struct StayProblem {
   // Where one of the two is kNoOperation, a pending call may stand in for it.
@@ -44,6 +44,6 @@ struct StaySolution {
 StaySolution SolveStays(const Timeline& timeline, const StayProblem& problem,
                         const FastRequest& request, Placement& placement);
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_STAY_SOLVER_H_

@@ -8,7 +8,7 @@
 
 #include "checkers/internal/fast/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // The numbers below `count`, in a stable counting sort by a time. Those whose time is past `last`
 // are left out.
@@ -39,6 +39,6 @@ class TimeOrder {
   std::vector<uint32_t> order_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_TIME_ORDER_H_

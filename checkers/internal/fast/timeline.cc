@@ -4,7 +4,7 @@
 
 #include "checkers/internal/reasons.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 namespace {
 
 // The number of calls before `event`, which is at least `from` and most often little more.
@@ -67,4 +67,4 @@ std::string Timeline::DescribeAll(const std::vector<OperationId>& ids) const {
   return NameOperations(*history_, kind_, ids);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast

@@ -13,7 +13,7 @@
 #include "checkers/history.h"
 #include "checkers/spec.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 using Time = uint32_t;
 inline constexpr OperationId kNoOperation = std::numeric_limits<OperationId>::max();
@@ -60,6 +60,6 @@ class Timeline {
   std::vector<OperationId> pending_calls_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_TIMELINE_H_

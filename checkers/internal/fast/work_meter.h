@@ -10,7 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/fast/outcome.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
 // Counts a search's work, keeps its limits and reports its progress.
 class WorkMeter {
@@ -58,6 +58,6 @@ class WorkMeter {
   const char* limit_ = nullptr;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_WORK_METER_H_
