@@ -1,0 +1,298 @@
+// Runs virtual threads one step at a time on one real thread, as a Strategy directs.
+//
+// A hook calls Step() before a step, does its work, and calls Record(). Step() asks the strategy
+// who goes next, and switches straight to that fiber. What the strategy decided is the schedule,
+// and the same schedule always gives the same execution. waiting.cc deals with threads that block,
+// sleep or spin.
+#ifndef QQC_HARNESS_SCHEDULER_SCHEDULER_H_
+#define QQC_HARNESS_SCHEDULER_SCHEDULER_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "harness/scheduler/failure.h"
+#include "harness/scheduler/journal.h"
+#include "harness/scheduler/random.h"
+#include "harness/scheduler/strategy.h"
+#include "harness/scheduler/virtual_thread.h"
+
+namespace qqc::internal {
+
+// The step limit. A search uses the first, and confirms what hits it with the second.
+inline constexpr uint64_t kUsualPatience = uint64_t{1} << 16;
+inline constexpr uint64_t kUtmostPatience = uint64_t{1} << 24;
+
+struct RunOptions {
+  bool detect_races = true;
+  bool keep_journal = false;
+  bool require_progress = false;  // Whether to look for a breach of obstruction-freedom.
+  bool may_wait = false;          // End with kWaiting, and soon, when no thread can go on.
+  uint64_t patience = kUsualPatience;
+};
+
+// What the strategy decided. It is plain data, so that it can live in a file that outlasts a crash.
+struct DecisionLog {
+  // Past these limits the scheduler goes on by itself, fairly and always alike.
+  static constexpr uint32_t kMaxPicks = 1 << 15;
+  static constexpr uint32_t kMaxChoices = 1 << 12;
+  static constexpr uint8_t kPreempts = 0x80;
+
+  ThreadId Thread(size_t index) const { return picks[index] & ~uint32_t{kPreempts}; }
+  bool Preempts(size_t index) const { return (picks[index] & kPreempts) != 0; }
+
+  uint32_t pick_count = 0;
+  uint32_t choice_count = 0;
+  std::array<uint8_t, kMaxPicks> picks{};
+  std::array<uint32_t, kMaxChoices> choices{};
+};
+
+// What an execution relied on that bears on what a search may claim.
+struct ExecutionTraits {
+  bool synchronized = false;     // It took a step, or started a thread of its own.
+  bool knew_its_thread = false;  // It used a thread_local or a thread's id.
+  bool cut_a_loop = false;       // A thread was held back or run on alone because it looped.
+  bool outran_log = false;       // It went on past DecisionLog's limits.
+};
+
+class Scheduler {
+ public:
+  using Body = void* (*)(void*);
+
+  // Runs `main` as thread 0 until it returns or something fails. Ids up to `reserved` are kept for
+  // Start().
+  Ending Run(Body main, void* argument, ThreadId reserved, Strategy& strategy,
+             const RunOptions& options);
+
+  // For hooks. Each needs a HarnessScope.
+
+  void Step(VirtualThread& self, PendingStep step) {
+    pending_[self.id] = step;
+    self.step_frame = AddressOf(__builtin_frame_address(0));
+    if (self.holds_turn) {
+      self.holds_turn = self.indivisible_depth > 0;
+      return;
+    }
+    if (self.spin.looping()) [[unlikely]] {
+      StepInLoop(self);
+    } else if (live_threads_ > 1) {
+      Reschedule(self);
+    }
+    self.holds_turn = self.indivisible_depth > 0;
+  }
+
+  // The step has been taken. `wrote` is false for one that only looked, such as a failed try_lock.
+  Site Record(VirtualThread& self, uint64_t before, uint64_t after, bool wrote) {
+    const PendingStep& step = pending_[self.id];
+    const uint64_t bit = Footprint::Bit(step.address);
+    const bool changes = before != after;
+    (wrote ? decision_.last.writes : decision_.last.reads) |= bit;
+    traits_.synchronized = true;
+    self.plain_accesses = 0;
+    const bool novel =
+        self.spin.Observe(SpinDetector::Place(step, self.step_frame), before, bit, changes);
+    if (novel) {
+      NoteProgress();
+    } else if (self.burst_left > 0 && (!changes || options_.require_progress)) {
+      return options_.keep_journal ? self.stopped_at : step.pc;
+    } else {
+      ++stale_steps_;
+      if (stale_steps_ > options_.patience && live_threads_ == 1) [[unlikely]]
+        GiveUp();
+    }
+    self.burst_left = 0;
+    if (changes && !looping_.empty()) [[unlikely]]
+      WakeWatchers(bit, novel);
+    if (log_size_ < log_.size()) {
+      log_[log_size_++] = {step.address,
+                           before,
+                           after,
+                           step.pc,
+                           static_cast<uint16_t>(decision_.index),
+                           static_cast<uint8_t>(self.id),
+                           step.kind};
+    }
+    if (novel && ++steps_ > options_.patience) [[unlikely]]
+      HitStepLimit();
+    return options_.keep_journal ? JournalStep(self, before, after, wrote) : step.pc;
+  }
+
+  // A decision at which a switch is no preemption. The thread's next step follows without another.
+  void TakeTurn(VirtualThread& self) {
+    if (!self.holds_turn && live_threads_ > 1) {
+      pending_[self.id] = {};
+      self.at_boundary = true;
+      Reschedule(self);
+    }
+    self.holds_turn = true;
+  }
+
+  // The thread has computed for long without a step, and may be waiting on a plain variable.
+  void InterruptComputation(VirtualThread& self);
+
+  // Returns false if the deadline came first. The thread has just been picked when this returns.
+  bool Block(VirtualThread& self, const Wait& wait);
+  // Returns how many it woke. If it cannot wake all, the strategy chooses.
+  uint32_t Wake(WaitReason reason, Address address, uint32_t count = kMaxThreads);
+  void MakeReady(ThreadId id) { SetState(threads_[id], VirtualThread::State::kReady); }
+
+  VirtualThread& Start(ThreadId id, Body body, void* argument);
+  VirtualThread& StartNext(Body body, void* argument);
+  // Runs and empties the list, last first. A cleanup may add more.
+  static void RunCleanups(VirtualThread& self, std::vector<Cleanup>& cleanups);
+  [[noreturn]] void Finish(VirtualThread& self);
+
+  uint32_t Choose(uint32_t count);
+  Instant ReadClock(const VirtualThread& self);
+  Instant now() const { return now_; }
+
+  void Touch(uint64_t footprint_bits) { decision_.last.writes |= footprint_bits; }
+  void NoteProgress() {
+    stale_steps_ = 0;
+    ++changes_;
+  }
+  // A call or a return. Returns its index in the history.
+  uint32_t NoteEvent(VirtualThread& self) {
+    Touch(Footprint::kHistory);
+    NoteProgress();
+    self.spin.Forget();
+    return events_++;
+  }
+  // Something that is no step.
+  Site Note(const VirtualThread& self, StepKind kind, Address address, uint64_t size, Address pc) {
+    return options_.keep_journal ? Journal(self, kind, address, size, pc) : static_cast<Site>(pc);
+  }
+
+  [[noreturn]] void Fail(Failure failure);
+  [[noreturn]] void End(Ending ending);
+
+  // The running execution, or else the last one.
+
+  VirtualThread* running() const { return running_; }
+  VirtualThread& thread(ThreadId id) { return threads_[id]; }
+  ThreadId thread_count() const { return thread_count_; }
+  uint32_t live_threads() const { return live_threads_; }
+  const RunOptions& options() const { return options_; }
+  ExecutionTraits& traits() { return traits_; }
+  const Failure& failure() const { return failure_; }
+  const DecisionLog& decisions() const { return *decisions_; }
+  std::span<const StepRecord> log() const { return {log_.data(), log_size_}; }
+  std::span<const JournalEntry> journal() const { return journal_; }
+  uint64_t steps() const { return steps_; }
+  // Where an operation first could not go on alone, if require_progress is set.
+  Site obstructed_at() const { return obstructed_at_; }
+  // Whether a livelock is certain, and not just longer than our patience.
+  bool proved_stuck() const { return proved_stuck_; }
+  // Changes whenever a thread is running and is not stuck between two steps.
+  uint64_t heartbeat() const { return runs_ + changes_ + stale_steps_ + loop_steps_; }
+  uint64_t runs() const { return runs_; }
+
+  void KeepDecisionsIn(DecisionLog* log) { decisions_ = log; }
+  // Fail() then stops in the debugger, with the failing thread's stack.
+  void TrapOnFailure(bool trap) { trap_on_failure_ = trap; }
+
+ private:
+  // After this many steps in a row a thread must let another run.
+  static constexpr uint32_t kTimeSlice = 256;
+  // After this many steps with no novel one, the scheduler picks by itself.
+  static constexpr uint64_t kStaleLimit = 64;
+
+  struct FiberEntry;
+
+  void Reschedule(VirtualThread& self) {
+    const bool usual = unusual_.empty() && !ready_.empty() && run_length_ < kTimeSlice &&
+                       stale_steps_ < kStaleLimit && decision_.index < DecisionLog::kMaxPicks;
+    const ThreadId next = usual ? Decide(self, ready_, {}, {}) : DecideWithWaiters(self);
+    self.at_boundary = false;
+    if (next != self.id) SwitchTo(self, threads_[next]);
+  }
+
+  ThreadId Decide(const VirtualThread& self, ThreadSet ready, ThreadSet waiting,
+                  ThreadSet polling) {
+    decision_.ready = ready;
+    decision_.waiting = waiting;
+    decision_.polling = polling;
+    decision_.previous = self.id;
+    decision_.switch_preempts =
+        self.state == VirtualThread::State::kReady && !self.at_boundary && run_length_ < kTimeSlice;
+    const ThreadId next = strategy_->Pick(decision_);
+    if (next == kNoThread) [[unlikely]]
+      End(Ending::kAbandoned);
+    const bool stays = next == self.id;
+    const bool preempts = !stays && decision_.switch_preempts;
+    decisions_->picks[decision_.index] =
+        static_cast<uint8_t>(next | (preempts ? DecisionLog::kPreempts : 0));
+    decisions_->pick_count = ++decision_.index;
+    decision_.last = {};
+    run_length_ = stays ? run_length_ + 1 : 0;
+    return next;
+  }
+
+  void SwitchTo(VirtualThread& self, VirtualThread& next);
+  void SetState(VirtualThread& thread, VirtualThread::State state);
+  Site Journal(const VirtualThread& self, StepKind kind, Address address, uint64_t size,
+               Address pc);
+  Site JournalStep(const VirtualThread& self, uint64_t before, uint64_t after, bool wrote);
+  [[noreturn]] void HitStepLimit();
+
+  // In waiting.cc.
+  void StepInLoop(VirtualThread& self);
+  bool RunsOnAlone(VirtualThread& self, uint64_t place, uint64_t stack_hash, bool changes);
+  void WakeWatchers(uint64_t address_bit, bool novel);
+  ThreadId DecideWithWaiters(VirtualThread& self);
+  ThreadId PickFairly();
+  ThreadId LastResort();
+  ThreadId Resume(ThreadId id, uint64_t burst);
+  ThreadId EarliestTimer(ThreadSet among) const;
+  void NoteObstruction(const VirtualThread& self);
+  [[noreturn]] void GiveUp();
+
+  Decision decision_;
+  ThreadSet ready_;
+  ThreadSet unusual_;   // The union of the next three.
+  ThreadSet looping_;   // Spinning or parked.
+  ThreadSet timers_;    // Blocked until a deadline.
+  ThreadSet wakeable_;  // Blocked on a condition variable, which may wake it for no reason.
+  ThreadSet polling_;   // Those spinning threads whose next step writes.
+  Strategy* strategy_ = nullptr;
+  VirtualThread* running_ = nullptr;
+  DecisionLog* decisions_ = &own_decisions_;
+  RunOptions options_;
+  ExecutionTraits traits_;
+  ThreadId thread_count_ = 0;
+  uint32_t live_threads_ = 0;
+  uint32_t run_length_ = 0;
+  uint32_t events_ = 0;
+  uint32_t log_size_ = 0;
+  uint64_t steps_ = 0;        // Novel ones.
+  uint64_t stale_steps_ = 0;  // Since the last novel one.
+  uint64_t changes_ = 0;
+  uint64_t loop_steps_ = 0;
+  uint64_t runs_ = 0;
+  Instant now_ = 0;
+  uint32_t clock_reads_ = 0;
+  Random fair_random_;
+  Site obstructed_at_ = kNoSite;
+  bool woke_spuriously_ = false;
+  bool proved_stuck_ = false;
+  bool trap_on_failure_ = false;
+  void* harness_context_ = nullptr;
+  void** switched_from_ = nullptr;  // Where the fiber that is resumed stores the one that left.
+  ExceptionState* exceptions_ = nullptr;
+  int* errno_ = nullptr;
+  ThreadSet mapped_stacks_;
+  Failure failure_;
+  std::vector<JournalEntry> journal_;
+  std::array<PendingStep, kMaxThreads> pending_{};
+  std::array<VirtualThread, kMaxThreads> threads_{};
+  std::array<StepRecord, 1 << 14> log_{};
+  DecisionLog own_decisions_;
+};
+
+// The hooks have no argument through which to find another.
+extern Scheduler scheduler;
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_SCHEDULER_SCHEDULER_H_
