@@ -1,0 +1,61 @@
+// Gives every execution the globals that main() began with.
+//
+// That covers the program's data, function-local statics and their guards among it, and whatever
+// the constructors of globals allocated. Only the chunks that an execution touched are put back.
+#ifndef QQC_HARNESS_MEMORY_GLOBALS_H_
+#define QQC_HARNESS_MEMORY_GLOBALS_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "harness/scheduler/address_space.h"
+
+namespace qqc::internal {
+
+class Globals {
+ public:
+  // For the constructors of globals. The memory is never freed. Null if there is none left.
+  void* AllocateAtStartUp(size_t size, size_t alignment);
+  static size_t SizeOfStartUpBlock(const void* block) {
+    return static_cast<const size_t*>(block)[-1];
+  }
+
+  void TakeSnapshot();
+  void Restore();
+
+  // A read counts too, since code that we cannot see may write near it.
+  void Touch(Address address, size_t size) {
+    for (Region& region : regions_) {
+      if (!region.range.Has(address)) continue;
+      const size_t offset = address - region.range.begin;
+      const size_t last = std::min(offset + size, region.range.size) - 1;
+      for (size_t chunk = offset / kChunk; chunk <= last / kChunk; ++chunk) {
+        if (region.is_touched[chunk] == 0) TouchChunk(region, chunk);
+      }
+    }
+  }
+
+  std::span<const AddressRange> touched() const { return touched_; }
+
+ private:
+  static constexpr size_t kChunk = 512;
+
+  struct Region {
+    AddressRange range;
+    std::vector<char> snapshot;
+    std::vector<uint8_t> is_touched;
+  };
+
+  void TouchChunk(Region& region, size_t chunk);
+
+  std::array<Region, 2> regions_;
+  std::vector<AddressRange> touched_;
+  size_t start_up_used_ = 0;
+  size_t start_up_mapped_ = 0;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_MEMORY_GLOBALS_H_

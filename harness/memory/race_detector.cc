@@ -1,0 +1,81 @@
+#include "harness/memory/race_detector.h"
+
+#include <algorithm>
+
+#include "harness/protocol/stable_hash.h"
+#include "harness/scheduler/scheduler.h"
+
+namespace qqc::internal {
+
+void RaceDetector::Reset(bool enabled, ThreadId threads) {
+  enabled_ = enabled;
+  watching_ = false;
+  unjoined_threads_ = 0;
+  shadow_.Reset();
+  accesses_.resize(1);
+  races_.clear();
+  clocks_.Reset(threads);
+  threads_[0] = {.now = clocks_.Make()};
+  clocks_.Tick(threads_[0].now, 0);
+}
+
+void RaceDetector::OnSpawn(ThreadId parent, ThreadId child) {
+  if (!enabled_) return;
+  watching_ = true;
+  ++unjoined_threads_;
+  clocks_.Widen(child + 1);
+  threads_[child] = {};
+  clocks_.Assign(threads_[child].now, threads_[parent].now);
+  clocks_.Tick(threads_[child].now, child);
+  clocks_.Tick(threads_[parent].now, parent);
+}
+
+void RaceDetector::OnJoin(ThreadId parent, ThreadId child) {
+  if (!enabled_) return;
+  clocks_.Join(threads_[parent].now, threads_[child].now);
+  watching_ = --unjoined_threads_ > 0;
+}
+
+void RaceDetector::OnFence(ThreadId thread, MemoryOrder order) {
+  ThreadClocks& clocks = threads_[thread];
+  if (Acquires(order)) clocks_.Join(clocks.now, clocks.to_acquire);
+  if (!Releases(order)) return;
+  clocks_.Assign(clocks.at_release_fence, clocks.now);
+  clocks_.Tick(clocks.now, thread);
+}
+
+void RaceDetector::OnFree(ThreadId thread, Address begin, size_t size, Site site) {
+  const Access access = MakeAccess(thread, 0xff, true, site);
+  shadow_.ForEachCell(begin, size, [&](const Shadow::Cell& cell) {
+    CheckAgainst(cell.plain_accesses, access);
+    CheckAgainst(cell.atomic_accesses, access);
+  });
+}
+
+void RaceDetector::Forget(Address begin, size_t size) {
+  shadow_.ForEachCell(begin, size, [](Shadow::Cell& cell) {
+    cell.plain_accesses = cell.atomic_accesses = cell.sync_objects = 0;
+  });
+}
+
+void RaceDetector::Report(Site first, Site second) {
+  // More than this in one execution tell nothing new. A journal's sites never repeat, so it has
+  // room for more.
+  const size_t most_races = scheduler.options().keep_journal ? 1 << 16 : 256;
+  constexpr int kFramesOfContext = 6;
+  Race race = {first, second};
+  const AddressRange stack = scheduler.running()->stack;
+  const auto* frame = static_cast<const Address*>(__builtin_frame_address(0));
+  for (int depth = 0; depth < kFramesOfContext && stack.Has(AddressOf(frame + 1)); ++depth) {
+    if (loaded_code.program.Has(frame[1])) race.context = HashStep(race.context, frame[1]);
+    if (frame[0] <= AddressOf(frame)) break;
+    frame = PointerTo<Address>(frame[0]);
+  }
+  const auto same = [&](const Race& other) {
+    return other.first == first && other.second == second && other.context == race.context;
+  };
+  const auto recent = std::span(races_).last(std::min<size_t>(races_.size(), 256));
+  if (races_.size() < most_races && std::ranges::none_of(recent, same)) races_.push_back(race);
+}
+
+}  // namespace qqc::internal

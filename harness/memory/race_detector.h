@@ -1,0 +1,196 @@
+// Finds data races by C++20's happens-before.
+//
+// Each thread has a vector clock. An atomic variable has the clock of the release sequence that its
+// value ends: a store replaces it, and a read-modify-write adds to it. A relaxed write carries the
+// writer's clock as of its last release fence, and what a relaxed read saw is acquired by the
+// reader's next acquire fence. For each 8 bytes we keep every access that no later one stands for,
+// with the bytes that it touched, so no race in an execution is missed and none is made up.
+#ifndef QQC_HARNESS_MEMORY_RACE_DETECTOR_H_
+#define QQC_HARNESS_MEMORY_RACE_DETECTOR_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "harness/memory/shadow.h"
+#include "harness/memory/vector_clocks.h"
+#include "harness/scheduler/journal.h"
+
+namespace qqc::internal {
+
+// Numbered as the compiler passes them.
+enum class MemoryOrder : uint8_t { kRelaxed, kConsume, kAcquire, kRelease, kAcqRel, kSeqCst };
+
+constexpr bool Acquires(MemoryOrder order) {
+  return order != MemoryOrder::kRelaxed && order != MemoryOrder::kRelease;
+}
+constexpr bool Releases(MemoryOrder order) { return order >= MemoryOrder::kRelease; }
+
+struct Race {
+  Site first = 0;
+  Site second = 0;
+  uint64_t context = 0;  // A hash of the second access's callers.
+};
+
+class RaceDetector {
+ public:
+  void Reset(bool enabled, ThreadId threads);
+
+  // False while one thread is alone, when all that it does is ordered with everything else.
+  bool watching() const { return watching_; }
+  std::span<const Race> races() const { return races_; }
+
+  void StopWatching() { enabled_ = watching_ = false; }
+  void OnSpawn(ThreadId parent, ThreadId child);
+  void OnJoin(ThreadId parent, ThreadId child);
+
+  // These need watching().
+  void OnPlainAccess(ThreadId thread, Address address, size_t size, bool writes, Site site) {
+    const Address end = address + size;
+    for (Address at = address; at < end; at = (at | (Shadow::kGranule - 1)) + 1) {
+      Shadow::Cell& cell = shadow_.CellAt(at);
+      const Access access = MakeAccess(thread, BytesOf(at, end), writes, site);
+      CheckAgainst(cell.atomic_accesses, access);
+      CheckAndRemember(cell.plain_accesses, access);
+    }
+  }
+
+  void OnAtomicAccess(ThreadId thread, Address address, size_t size, bool reads, bool writes,
+                      MemoryOrder order, Site site) {
+    if (size > Shadow::kGranule) {
+      CheckAtomic(shadow_.CellAt(address + Shadow::kGranule),
+                  MakeAccess(thread, 0xff, writes, site));
+    }
+    Shadow::Cell& cell = shadow_.CellAt(address);
+    SyncObject& variable = shadow_.ObjectIn(cell, address);
+    ThreadClocks& clocks = threads_[thread];
+    if (reads) clocks_.Join(Acquires(order) ? clocks.now : clocks.to_acquire, variable.released);
+    CheckAtomic(cell, MakeAccess(thread, BytesOf(address, address + size), writes, site));
+    if (!writes) return;
+    const ClockId carried = Releases(order) ? clocks.now : clocks.at_release_fence;
+    if (reads) {
+      clocks_.Join(variable.released, carried);
+    } else {
+      clocks_.Assign(variable.released, carried);
+    }
+    if (Releases(order)) clocks_.Tick(clocks.now, thread);
+  }
+
+  void OnFence(ThreadId thread, MemoryOrder order);
+  // Freeing writes the whole block.
+  void OnFree(ThreadId thread, Address begin, size_t size, Site site);
+
+  // These may be called at any time.
+  SyncObject& ObjectAt(Address address) {
+    return shadow_.ObjectIn(shadow_.CellAt(address), address);
+  }
+  void Acquire(ThreadId thread, ClockId from) {
+    if (watching_) clocks_.Join(threads_[thread].now, from);
+  }
+  void Release(ThreadId thread, ClockId& into) {
+    if (!watching_) return;
+    clocks_.Join(into, threads_[thread].now);
+    clocks_.Tick(threads_[thread].now, thread);
+  }
+  // The memory now holds something else.
+  void Forget(Address begin, size_t size);
+
+ private:
+  struct ThreadClocks {
+    ClockId now = VectorClocks::kZero;
+    ClockId at_release_fence = VectorClocks::kZero;
+    ClockId to_acquire = VectorClocks::kZero;
+  };
+
+  struct Access {
+    uint32_t next = 0;
+    Epoch epoch = 0;
+    Site site = 0;
+    uint8_t thread = 0;
+    uint8_t bytes = 0;
+    bool writes = false;
+  };
+
+  // Those of the granule at `begin`, as a mask.
+  static uint8_t BytesOf(Address begin, Address end) {
+    const size_t count = std::min<size_t>(end - begin, Shadow::kGranule);
+    return static_cast<uint8_t>(((1U << count) - 1) << (begin % Shadow::kGranule));
+  }
+
+  Access MakeAccess(ThreadId thread, uint8_t bytes, bool writes, Site site) const {
+    return {0,     clocks_.Get(threads_[thread].now, thread),
+            site,  static_cast<uint8_t>(thread),
+            bytes, writes};
+  }
+  bool HappensBefore(const Access& earlier, const Access& later) const {
+    return earlier.epoch <= clocks_.Get(threads_[later.thread].now, earlier.thread);
+  }
+
+  void CheckAgainst(uint32_t list, const Access& access) {
+    for (uint32_t index = list; index != 0; index = accesses_[index].next) {
+      const Access& earlier = accesses_[index];
+      if ((earlier.bytes & access.bytes) != 0 && (earlier.writes || access.writes) &&
+          !HappensBefore(earlier, access)) [[unlikely]] {
+        Report(earlier.site, access.site);
+      }
+    }
+  }
+
+  // `access` takes the place of the earlier ones that it stands for: whatever races with one of
+  // them races with it too.
+  void CheckAndRemember(uint32_t& list, const Access& access) {
+    CheckAgainst(list, access);
+    bool placed = false;
+    for (uint32_t* link = &list; *link != 0;) {
+      Access& earlier = accesses_[*link];
+      const uint32_t next = earlier.next;
+      if ((earlier.bytes & ~access.bytes) != 0 || (earlier.writes && !access.writes) ||
+          !HappensBefore(earlier, access)) {
+        link = &earlier.next;
+      } else if (placed) {
+        *link = next;
+      } else {
+        earlier = access;
+        earlier.next = next;
+        link = &earlier.next;
+        placed = true;
+      }
+    }
+    if (!placed) Prepend(list, access);
+  }
+
+  void CheckAtomic(Shadow::Cell& cell, const Access& access) {
+    CheckAgainst(cell.plain_accesses, access);
+    for (uint32_t index = cell.atomic_accesses; index != 0; index = accesses_[index].next) {
+      Access& own = accesses_[index];
+      if (own.thread == access.thread && own.bytes == access.bytes && own.writes == access.writes) {
+        own.epoch = access.epoch;
+        own.site = access.site;
+        return;
+      }
+    }
+    Prepend(cell.atomic_accesses, access);
+  }
+
+  void Prepend(uint32_t& list, Access access) {
+    access.next = list;
+    list = static_cast<uint32_t>(accesses_.size());
+    accesses_.push_back(access);
+  }
+
+  void Report(Site first, Site second);
+
+  bool enabled_ = false;
+  bool watching_ = false;
+  uint32_t unjoined_threads_ = 0;
+  VectorClocks clocks_;
+  std::vector<Access> accesses_;
+  std::vector<Race> races_;
+  std::array<ThreadClocks, kMaxThreads> threads_{};
+  Shadow shadow_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_MEMORY_RACE_DETECTOR_H_

@@ -1,0 +1,100 @@
+// What the harness knows about each 8 bytes of memory. Emptying it costs nothing: a slot counts
+// only if it names a cell in use that belongs in that slot.
+#ifndef QQC_HARNESS_MEMORY_SHADOW_H_
+#define QQC_HARNESS_MEMORY_SHADOW_H_
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "harness/memory/vector_clocks.h"
+#include "harness/scheduler/step.h"
+
+namespace qqc::internal {
+
+// An atomic variable, mutex, semaphore, barrier or once flag.
+struct SyncObject {
+  Address address = 0;
+  uint32_t next = 0;
+  ClockId released = VectorClocks::kZero;
+  ClockId released_shared = VectorClocks::kZero;  // By readers, or into a barrier's open round.
+  ThreadId owner = kNoThread;
+  int32_t count = 0;
+  bool initialized = false;
+};
+
+class Shadow {
+ public:
+  static constexpr size_t kGranule = 8;
+
+  // Links are indices, and 0 is none.
+  struct Cell {
+    Address granule = 0;
+    uint32_t next = 0;
+    uint32_t plain_accesses = 0;
+    uint32_t atomic_accesses = 0;
+    uint32_t sync_objects = 0;
+  };
+
+  void Reset() {
+    cells_.resize(1);
+    sync_objects_.resize(1);
+  }
+
+  Cell* Find(Address address) {
+    const Address granule = address / kGranule;
+    for (uint32_t index = Head(granule); index != 0; index = cells_[index].next) {
+      if (cells_[index].granule == granule) return &cells_[index];
+    }
+    return nullptr;
+  }
+
+  // A reference lasts until the next cell, or the next object, is made.
+  Cell& CellAt(Address address) {
+    if (Cell* cell = Find(address)) return *cell;
+    const Address granule = address / kGranule;
+    const uint32_t next = Head(granule);
+    slots_[Slot(granule)] = static_cast<uint32_t>(cells_.size());
+    return cells_.emplace_back(Cell{.granule = granule, .next = next});
+  }
+
+  SyncObject& ObjectIn(Cell& cell, Address address) {
+    for (uint32_t index = cell.sync_objects; index != 0; index = sync_objects_[index].next) {
+      if (sync_objects_[index].address == address) return sync_objects_[index];
+    }
+    const uint32_t next = cell.sync_objects;
+    cell.sync_objects = static_cast<uint32_t>(sync_objects_.size());
+    return sync_objects_.emplace_back(SyncObject{.address = address, .next = next});
+  }
+
+  // Calls `visit` with each cell that exists in the range.
+  template <class Visitor>
+  void ForEachCell(Address begin, size_t size, Visitor visit) {
+    if (size / kGranule > cells_.size()) {
+      for (Cell& cell : cells_) {
+        if (cell.granule * kGranule - begin < size) visit(cell);
+      }
+      return;
+    }
+    for (Address at = begin; at < begin + size; at += kGranule) {
+      if (Cell* cell = Find(at)) visit(*cell);
+    }
+  }
+
+ private:
+  static constexpr size_t kSlots = 1 << 18;
+
+  static size_t Slot(Address granule) { return granule % kSlots; }
+  uint32_t Head(Address granule) const {
+    const uint32_t index = slots_[Slot(granule)];
+    return index < cells_.size() && Slot(cells_[index].granule) == Slot(granule) ? index : 0;
+  }
+
+  std::vector<Cell> cells_;
+  std::vector<SyncObject> sync_objects_;
+  std::array<uint32_t, kSlots> slots_{};
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_MEMORY_SHADOW_H_

@@ -1,0 +1,80 @@
+// A pool of vector clocks, all as wide as the execution has threads.
+#ifndef QQC_HARNESS_MEMORY_VECTOR_CLOCKS_H_
+#define QQC_HARNESS_MEMORY_VECTOR_CLOCKS_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "harness/scheduler/thread_set.h"
+
+namespace qqc::internal {
+
+using ClockId = uint32_t;
+using Epoch = int32_t;
+
+class VectorClocks {
+ public:
+  // Always zero. A clock that is set or joined into is made on demand in its place.
+  static constexpr ClockId kZero = 0;
+
+  void Reset(ThreadId threads) {
+    width_ = (threads + kLanes - 1) / kLanes;
+    count_ = 0;
+    Make();
+  }
+
+  void Widen(ThreadId threads) {
+    if (threads <= width_ * kLanes) return;
+    const size_t old_width = width_++;
+    if (groups_.size() < count_ * width_) groups_.resize(count_ * width_);
+    for (size_t clock = count_; clock-- > 0;) {
+      groups_[clock * width_ + old_width] = Group{};
+      for (size_t i = old_width; i-- > 0;) {
+        groups_[clock * width_ + i] = groups_[clock * old_width + i];
+      }
+    }
+  }
+
+  Epoch Get(ClockId clock, ThreadId thread) const {
+    return groups_[clock * width_ + thread / kLanes][thread % kLanes];
+  }
+  void Tick(ClockId clock, ThreadId thread) {
+    groups_[clock * width_ + thread / kLanes][thread % kLanes] += 1;
+  }
+
+  void Assign(ClockId& to, ClockId from) {
+    if (to == kZero && from == kZero) return;
+    if (to == kZero) to = Make();
+    for (size_t i = 0; i < width_; ++i) groups_[to * width_ + i] = groups_[from * width_ + i];
+  }
+
+  void Join(ClockId& into, ClockId from) {
+    if (from == kZero) return;
+    if (into == kZero) into = Make();
+    for (size_t i = 0; i < width_; ++i) {
+      Group& group = groups_[into * width_ + i];
+      group = __builtin_elementwise_max(group, groups_[from * width_ + i]);
+    }
+  }
+
+  ClockId Make() {
+    if (groups_.size() < (count_ + 1) * width_) [[unlikely]] {
+      groups_.resize(2 * (count_ + 1) * width_);
+    }
+    for (size_t i = 0; i < width_; ++i) groups_[count_ * width_ + i] = Group{};
+    return static_cast<ClockId>(count_++);
+  }
+
+ private:
+  static constexpr size_t kLanes = 4;
+  using Group = Epoch __attribute__((vector_size(kLanes * sizeof(Epoch))));
+
+  size_t width_ = 1;  // In groups.
+  size_t count_ = 0;
+  std::vector<Group> groups_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_MEMORY_VECTOR_CLOCKS_H_
