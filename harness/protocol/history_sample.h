@@ -26,6 +26,7 @@ class HistorySample {
 
   // Whether Add would keep this hash, if it were new.
   bool Wants(uint64_t hash) const { return (hash & ((uint64_t{1} << shift_) - 1)) == 0; }
+  bool Has(uint64_t hash) const { return classes_.contains(hash); }
   // Returns whether it is new and kept. `hash` must be the same in every process.
   bool Add(uint64_t hash, HistoryClass history_class);
   // Returns how many of its hashes were new.

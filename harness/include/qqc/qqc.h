@@ -143,6 +143,8 @@ class TargetSettings : public CommonSettings<TargetSettings<Adapter, Specificati
   TargetSettings Capacity(int values) { return this->Apply(internal::SetCapacity, values); }
   // An operation may wait for another. Implied by a removal that returns a plain integer.
   TargetSettings Blocking() { return this->Apply(internal::SetBlocking); }
+  // Any call may wait for ever. That is then no deadlock, and the call is judged as pending.
+  TargetSettings MayWaitForever() { return this->Apply(internal::SetMayWaitForever); }
 
   // Each thread only adds or only removes, and at most this many do so.
   TargetSettings Producers(int threads) { return this->Apply(internal::LimitRole, true, threads); }

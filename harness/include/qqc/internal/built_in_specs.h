@@ -72,14 +72,14 @@ QQC_INTERNAL_SPEC(Queue, "queue",
   QQC_INTERNAL_REQUIRED(Enqueue, "enq", 1, kVoidOrBool, "void Enqueue(int) or bool Enqueue(int)")
   QQC_INTERNAL_REQUIRED(Dequeue, "deq", 0, kMaybeNumber, "std::optional<int> Dequeue()"));
 QQC_INTERNAL_SPEC(PriorityQueue, "priority-queue",
-  QQC_INTERNAL_REQUIRED(Push, "push", 1, kVoidOrBool, "void Push(int) or bool Push(int)")
-  QQC_INTERNAL_REQUIRED(PopMin, "pop", 0, kMaybeNumber, "std::optional<int> PopMin()"));
+  QQC_INTERNAL_REQUIRED(Push, "add", 1, kVoidOrBool, "void Push(int) or bool Push(int)")
+  QQC_INTERNAL_REQUIRED(PopMin, "remove", 0, kMaybeNumber, "std::optional<int> PopMin()"));
 QQC_INTERNAL_SPEC(Pool, "pool",
-  QQC_INTERNAL_REQUIRED(Put, "put", 1, kVoidOrBool, "void Put(int) or bool Put(int)")
-  QQC_INTERNAL_REQUIRED(Take, "take", 0, kMaybeNumber, "std::optional<int> Take()"));
+  QQC_INTERNAL_REQUIRED(Put, "add", 1, kVoidOrBool, "void Put(int) or bool Put(int)")
+  QQC_INTERNAL_REQUIRED(Take, "remove", 0, kMaybeNumber, "std::optional<int> Take()"));
 QQC_INTERNAL_SPEC(Set, "set",
-  QQC_INTERNAL_REQUIRED(Insert, "insert", 1, kBool, "bool Insert(int)")
-  QQC_INTERNAL_OPTIONAL(Erase, "erase", 1, kBool, "bool Erase(int)")
+  QQC_INTERNAL_REQUIRED(Insert, "add", 1, kBool, "bool Insert(int)")
+  QQC_INTERNAL_OPTIONAL(Erase, "remove", 1, kBool, "bool Erase(int)")
   QQC_INTERNAL_REQUIRED(Contains, "contains", 1, kBool, "bool Contains(int)"));
 QQC_INTERNAL_SPEC(Register, "register",
   QQC_INTERNAL_REQUIRED(Write, "write", 1, kVoid, "void Write(int)")

@@ -58,6 +58,7 @@ QQC_RUNTIME_API void LimitRole(TargetDefinition* target, bool producers, int max
 QQC_RUNTIME_API void SetSummary(TargetDefinition* target, const char* summary);
 QQC_RUNTIME_API void SetCapacity(TargetDefinition* target, int capacity);
 QQC_RUNTIME_API void SetBlocking(TargetDefinition* target);
+QQC_RUNTIME_API void SetMayWaitForever(TargetDefinition* target);
 QQC_RUNTIME_API void AllowRace(TargetDefinition* target, const char* location);
 QQC_RUNTIME_API void AllowLeaks(TargetDefinition* target);
 

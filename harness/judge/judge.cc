@@ -1,0 +1,238 @@
+#include "harness/judge/judge.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+
+#include "absl/strings/str_cat.h"
+#include "checkers/internal/sequential_object.h"
+
+namespace qqc::internal {
+namespace {
+
+constexpr size_t kVerdictCacheBytes = size_t{16} << 20;
+constexpr size_t kBytesPerCacheEntry = 64;
+constexpr auto kCheckTimeLimit = std::chrono::seconds(2);
+constexpr size_t kCheckMemoryLimit = size_t{512} << 20;
+
+// Seven bits to a byte, so that a key is short, and yet no two histories share one.
+char* AppendNumber(char* out, uint64_t number) {
+  for (; number >= 0x80; number >>= 7) *out++ = static_cast<char>(number | 0x80);
+  *out++ = static_cast<char>(number);
+  return out;
+}
+
+char* AppendValue(char* out, Value value) {
+  const auto bits = static_cast<uint64_t>(value.number());
+  return value.is_nil() ? out
+                        : AppendNumber(out, bits << 1 ^ (value.number() < 0 ? ~uint64_t{0} : 0));
+}
+
+CheckResult Violated(std::string reason, std::vector<OperationId> culprits) {
+  CheckResult result;
+  result.verdict = Verdict::kNo;
+  result.reason = std::move(reason);
+  result.culprits = std::move(culprits);
+  return result;
+}
+
+CheckResult Satisfied() {
+  CheckResult result;
+  result.verdict = Verdict::kYes;
+  return result;
+}
+
+}  // namespace
+
+Judge::Judge(const Target& target, bool by_thread)
+    : target_(target), by_thread_(by_thread), spec_(target.spec) {
+  if (spec_.kind == SpecKind::kCustom) spec_.model = &model_.emplace(target);
+}
+
+void Judge::Open(const Execution& execution) {
+  execution_ = &execution;
+  obstructed_ = scheduler.obstructed_at() != kNoSite;
+  BuildKey();
+  if (cached_bytes_ > kVerdictCacheBytes) {
+    cache_.clear();
+    cached_bytes_ = 0;
+  }
+  const auto [entry, is_new] = cache_.try_emplace(key_);
+  verdicts_ = &entry->second;
+  is_new_ = is_new;
+  if (is_new) cached_bytes_ += key_.size() + kBytesPerCacheEntry;
+}
+
+// Calls are in order, so the places of the returns fix the order of all events.
+void Judge::BuildKey() {
+  constexpr size_t kLongestOperation = 64;
+  const History& history = execution_->history;
+  key_.resize(history.operations.size() * kLongestOperation + sizeof hash_);
+  char* out = key_.data();
+  for (const Operation& operation : history.operations) {
+    *out++ = static_cast<char>(operation.method);
+    const uint64_t duration = operation.pending() ? 0 : operation.ret - operation.call;
+    out = AppendNumber(out, duration << 2 | static_cast<uint64_t>(operation.result.kind()));
+    if (by_thread_) *out++ = static_cast<char>(operation.process);
+    if (!history.objects.empty()) out = AppendValue(out, history.objects[operation.object]);
+    out = AppendValue(out, operation.argument);
+    out = AppendValue(out, operation.argument2);
+    out = AppendValue(out, operation.result);
+  }
+  const auto size = static_cast<size_t>(out - key_.data());
+  std::memset(out, 0, sizeof hash_);
+  hash_ = size;
+  for (size_t at = 0; at < size; at += sizeof hash_) {
+    uint64_t word = 0;
+    std::memcpy(&word, &key_[at], sizeof word);
+    hash_ = HashStep(hash_, word);
+  }
+  key_.resize(size);
+}
+
+CheckResult Judge::RunCheck(const History& history, Condition condition, bool explain) {
+  if (model_) model_->Prepare();
+  CheckResult result = Check(history, spec_, condition,
+                             {.deadline = std::chrono::steady_clock::now() + kCheckTimeLimit,
+                              .memory_limit_bytes = kCheckMemoryLimit,
+                              .explain = explain});
+  if (model_ && model_->failed() && result.verdict == Verdict::kNo) {
+    result.verdict = Verdict::kUndecided;
+    result.reason = "The specification itself fails on some order of these operations.";
+  }
+  return result;
+}
+
+Verdict Judge::DecideCondition(Condition condition) {
+  Verdicts& verdicts = *verdicts_;
+  const auto index = static_cast<size_t>(condition);
+  if (verdicts[index]) return *verdicts[index];
+  if (condition != Condition::kLinearizable &&
+      DecideCondition(Condition::kLinearizable) == Verdict::kYes) {
+    return Verdict::kYes;
+  }
+  if (condition != Condition::kSequential &&
+      std::count(verdicts.begin(), verdicts.begin() + index, Verdict::kYes) > 0) {
+    return Verdict::kYes;
+  }
+  verdicts[index] = RunCheck(execution_->history, condition, false).verdict;
+  return *verdicts[index];
+}
+
+Verdict Judge::Decide(PropertyId property) {
+  const std::optional<Condition> condition = AsCondition(property);
+  if (!condition) return Explain(property).verdict;
+  if (!IsAboutExecutions(*condition)) return DecideCondition(*condition);
+  return FindOvertaking(execution_->passages, *condition) ? Verdict::kNo : Verdict::kYes;
+}
+
+CheckResult Judge::Explain(PropertyId property) {
+  const History& history = execution_->history;
+  const std::optional<Condition> condition = AsCondition(property);
+  if (property == PropertyId::kObstructionFree) return obstructed_ ? Violated("", {}) : Satisfied();
+  if (!condition) return CheckEmitted(property);
+  if (!IsAboutExecutions(*condition)) return RunCheck(history, *condition, true);
+  const std::optional<Overtaking> pair = FindOvertaking(execution_->passages, *condition);
+  if (!pair) return Satisfied();
+  const auto name = [&](const WirePassage& passage) {
+    return DescribeOperation(history, spec_.kind, history.operations[passage.operation]);
+  };
+  return Violated(absl::StrCat(name(pair->fast), " enters a wire after ", name(pair->slow),
+                               " and leaves it first."),
+                  {pair->slow.operation, pair->fast.operation});
+}
+
+CheckResult Judge::CheckEmitted(PropertyId property) const {
+  const History& history = execution_->history;
+  const std::vector<OperationId>& emitted = execution_->emitted;
+  const auto name = [&](OperationId id) {
+    return DescribeOperation(history, spec_.kind, history.operations[id]);
+  };
+  if (property == PropertyId::kEmitsAll) {
+    for (OperationId id = 0; id < history.operations.size() && execution_->open_calls == 0; ++id) {
+      if (std::ranges::count(emitted, id) == 1) continue;
+      return Violated(
+          absl::StrCat("Every call has returned, and the emitter has ",
+                       std::ranges::count(emitted, id) == 0 ? "not printed " : "repeated ",
+                       name(id), "."),
+          {id});
+    }
+    return Satisfied();
+  }
+  SequentialObject object(history, spec_);
+  for (size_t place = 1; place <= emitted.size(); ++place) {
+    const OperationId id = emitted[place - 1];
+    if (id >= history.operations.size()) return Violated("It emits an unknown operation.", {});
+    const Operation& operation = history.operations[id];
+    if (property == PropertyId::kEmitsLegally) {
+      if (operation.pending() ? object.Run(operation).has_value() : object.Accept(operation))
+        continue;
+      return Violated(absl::StrCat("The emitter prints ", name(id), " in place ", place,
+                                   ", where the specification does not allow it."),
+                      {id});
+    }
+    const auto deadline = static_cast<size_t>(std::ranges::count_if(
+        history.operations, [&](const Operation& other) { return other.call < operation.ret; }));
+    if (place <= deadline) continue;
+    return Violated(absl::StrCat("The emitter prints ", name(id), " in place ", place,
+                                 ", but only ", deadline, " calls were made before it returned."),
+                    {id});
+  }
+  return Satisfied();
+}
+
+HistoryClass Judge::Classify() {
+  constexpr std::array kLadder = {Condition::kLinearizable, Condition::kQqc, Condition::kQuiescent};
+  for (size_t rung = 0; rung < kLadder.size(); ++rung) {
+    const Verdict verdict = DecideCondition(kLadder[rung]);
+    if (verdict == Verdict::kYes) return static_cast<HistoryClass>(rung);
+    if (verdict == Verdict::kUndecided) return HistoryClass::kUnclassified;
+  }
+  return HistoryClass::kNone;
+}
+
+bool Judge::MayWait(std::optional<uint32_t> capacity) {
+  const std::vector<Operation>& operations = execution_->history.operations;
+  if (execution_->open_calls == 0) return false;
+  if (target_.may_wait_forever) return true;
+  if (target_.is_collection()) {
+    int64_t size = 0;
+    for (const Operation& operation : operations) {
+      if (operation.pending()) continue;
+      if (operation.method == Method::kAdd && operation.result.is_nil()) ++size;
+      if (operation.method == Method::kRemove && !operation.result.is_nil()) --size;
+    }
+    return std::ranges::all_of(operations, [&](const Operation& operation) {
+      if (!operation.pending()) return true;
+      return operation.method == Method::kAdd ? capacity && size >= *capacity : size <= 0;
+    });
+  }
+  if (!model_) return false;
+  // Ask whether the calls that returned have an order after which each of the others would wait.
+  History questions = execution_->history;
+  std::vector<Operation>& asked = questions.operations;
+  std::ranges::sort(asked, {}, [](const Operation& operation) {
+    return std::pair(operation.pending(), operation.call);
+  });
+  const std::span<Operation> waiting = std::span(asked).last(execution_->open_calls);
+  const auto renumbered = [&](EventIndex event) {
+    return event - static_cast<EventIndex>(std::ranges::count_if(
+                       waiting, [&](const Operation& other) { return other.call < event; }));
+  };
+  EventIndex next_event = 0;
+  for (Operation& operation : std::span(asked).first(asked.size() - waiting.size())) {
+    operation.call = renumbered(operation.call);
+    operation.ret = renumbered(operation.ret);
+    next_event += 2;
+  }
+  for (Operation& operation : waiting) {
+    operation.method = ReplayedModel::WouldWait(operation.method);
+    operation.result = Value::Bool(true);
+    operation.call = next_event++;
+    operation.ret = next_event++;
+  }
+  questions.custom_methods.resize(2 * kMaxMethods);
+  return RunCheck(questions, Condition::kQuiescent, false).verdict != Verdict::kNo;
+}
+
+}  // namespace qqc::internal
