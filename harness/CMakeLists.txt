@@ -2,6 +2,7 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 
 add_subdirectory(protocol)
+add_subdirectory(worker)
 add_subdirectory(launch)
 add_subdirectory(corpus)
 add_subdirectory(campaign)

@@ -1,0 +1,51 @@
+// What the randomized strategies share, and the list of them.
+#ifndef QQC_HARNESS_SEARCH_RANDOMIZED_STRATEGY_H_
+#define QQC_HARNESS_SEARCH_RANDOMIZED_STRATEGY_H_
+
+#include <array>
+#include <memory>
+#include <string_view>
+
+#include "harness/scheduler/random.h"
+#include "harness/scheduler/strategy.h"
+
+namespace qqc::internal {
+
+class RandomizedStrategy : public Strategy {
+ public:
+  explicit RandomizedStrategy(Random& random) : random_(random) {}
+
+  uint32_t Choose(uint32_t count) final { return random_.Below(count); }
+
+ protected:
+  // Whether to pick a thread that spins or would wake early, for once.
+  bool PicksWaiting(const Decision& decision) {
+    constexpr uint32_t kOddsOfWaiting = 8;
+    return !decision.waiting.empty() && random_.OneIn(kOddsOfWaiting);
+  }
+
+  Random& random_;
+};
+
+std::unique_ptr<Strategy> MakeRandomWalk(Random& random);
+std::unique_ptr<Strategy> MakeBurstyWalk(Random& random);
+std::unique_ptr<Strategy> MakePct(Random& random);
+std::unique_ptr<Strategy> MakePartialOrderSampling(Random& random);
+std::unique_ptr<Strategy> MakeUniformWalk(Random& random);
+
+struct NamedStrategy {
+  std::string_view name;
+  std::unique_ptr<Strategy> (*make)(Random& random);
+};
+
+inline constexpr std::array<NamedStrategy, 5> kRandomizedStrategies = {{
+    {"random", MakeRandomWalk},
+    {"bursty", MakeBurstyWalk},
+    {"pct", MakePct},
+    {"pos", MakePartialOrderSampling},
+    {"urw", MakeUniformWalk},
+}};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_SEARCH_RANDOMIZED_STRATEGY_H_

@@ -1,0 +1,58 @@
+# The runtime of a target binary: main(), libFuzzer, the scheduler and its hooks. It is a shared
+# library, so that its globals are apart from those of the code under test, which are put back
+# after each execution, and so that it never shares an inline function with that code.
+find_package(Boost 1.74 REQUIRED COMPONENTS context)
+find_program(QQC_SYMBOLIZER NAMES llvm-symbolizer-19 llvm-symbolizer REQUIRED)
+execute_process(
+  COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libclang_rt.fuzzer_no_main-x86_64.a
+  OUTPUT_VARIABLE libfuzzer OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT EXISTS "${libfuzzer}")
+  message(FATAL_ERROR "qqc needs clang's libFuzzer (Debian: libclang-rt-19-dev)")
+endif()
+
+set(sources
+  explain/narrator.cc explain/step_text.cc explain/symbolizer.cc
+  hooks/accesses.cc hooks/allocation.cc hooks/atomics.cc hooks/clocks.cc hooks/exits.cc
+  hooks/mutexes.cc hooks/randomness.cc hooks/statics.cc hooks/thread_locals.cc hooks/threads.cc
+  hooks/waits.cc
+  judge/judge.cc judge/replayed_model.cc
+  memory/globals.cc memory/heap.cc memory/memory.cc memory/race_detector.cc
+  minimize/minimizer.cc
+  runner/claims.cc runner/explanation.cc runner/flight_recorder.cc runner/runner.cc
+  scheduler/address_space.cc scheduler/journal.cc scheduler/scheduler.cc scheduler/waiting.cc
+  scheduler/watchdog.cc
+  search/bursty_walk.cc search/exhaustive_search.cc search/fuzz_input.cc
+  search/interleaving_coverage.cc search/partial_order_sampling.cc search/pct.cc
+  search/plan_mutator.cc search/random_walk.cc search/scenario_generator.cc
+  search/schedule_edits.cc search/uniform_walk.cc
+  target/executor.cc target/probe.cc target/scenario.cc target/target.cc
+  worker/explore_job.cc worker/fuzz_job.cc worker/guided_search.cc worker/main.cc
+  worker/replay_job.cc worker/session.cc worker/stress_job.cc)
+list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/harness/)
+
+add_library(qqc_runtime SHARED ${sources})
+target_include_directories(qqc_runtime PRIVATE ${PROJECT_SOURCE_DIR} ../include)
+target_compile_definitions(qqc_runtime PRIVATE QQC_SYMBOLIZER="${QQC_SYMBOLIZER}")
+target_compile_options(qqc_runtime PRIVATE ${QQC_WARNINGS} -O2 -mcx16 -msse4.2 -mpopcnt
+  -fvisibility=hidden -fvisibility-inlines-hidden -fno-semantic-interposition -fno-plt
+  -fno-omit-frame-pointer -fno-c++-static-destructors -U_FORTIFY_SOURCE)
+target_link_libraries(qqc_runtime PRIVATE qqc_protocol absl::time absl::inlined_vector
+  absl::flat_hash_set Boost::context ${libfuzzer})
+target_link_options(qqc_runtime PRIVATE -Wl,-z,now -Wl,-z,defs
+  -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(qqc_runtime PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+  LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map
+  UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+# The hot path is one unit, so that it inlines across files.
+foreach(source IN LISTS sources)
+  if(source MATCHES "/harness/(hooks|memory|scheduler|target)/[^/]*$")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP execution)
+  elseif(source MATCHES "/harness/(explain|judge|runner)/[^/]*$")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP judging)
+  elseif(source MATCHES "/harness/(search|minimize)/[^/]*$")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP search)
+  else()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP jobs)
+  endif()
+endforeach()

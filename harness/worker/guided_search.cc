@@ -1,0 +1,121 @@
+#include "harness/worker/guided_search.h"
+
+#include <cstdlib>
+
+#include "harness/scheduler/follower.h"
+#include "harness/search/fuzz_input.h"
+#include "harness/search/plan_mutator.h"
+#include "harness/search/randomized_strategy.h"
+
+extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
+extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
+
+namespace qqc::internal {
+namespace {
+
+constexpr int kBatchSize = 32;
+constexpr uint32_t kOddsOfByteMutation = 64;
+
+GuidedSearch* running_search = nullptr;
+
+}  // namespace
+
+GuidedSearch::GuidedSearch(Session& session, Options options)
+    : session_(session),
+      options_(std::move(options)),
+      random_(session.request().seed),
+      generator_(session.runner().target(), {session.request().threads, session.request().ops},
+                 random_) {
+  for (const NamedStrategy& strategy : kRandomizedStrategies) {
+    strategies_.push_back(strategy.make(random_));
+  }
+}
+
+void GuidedSearch::Run(int argc, char** argv) {
+  running_search = this;
+  std::exit(LLVMFuzzerRunDriver(&argc, &argv, [](const uint8_t* data, size_t size) {
+    running_search->TestInput({data, size});
+    return 0;
+  }));
+}
+
+void GuidedSearch::Decode(std::span<const uint8_t> input, Plan& plan) const {
+  DecodeFuzzInput(input, plan);
+  generator_.Repair(plan);
+}
+
+void GuidedSearch::TestInput(std::span<const uint8_t> input) {
+  Decode(input, candidate_);
+  session_.SetStrategy("coverage");
+  Follower follower(candidate_.slices, candidate_.choices);
+  RunCandidate(follower);
+  if (options_.feedback) coverage_.Publish();
+  options_.after_input();
+}
+
+bool GuidedSearch::RunCandidate(Strategy& strategy) {
+  options_.before_execution();
+  const std::span<const CauseId> causes = session_.runner().Run(candidate_.scenario, strategy);
+  const bool is_new = options_.feedback && coverage_.Observe(scheduler.log());
+  session_.progress().features = coverage_.count();
+  if (is_new || !causes.empty())
+    CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
+  const bool is_routine = session_.Account(candidate_.scenario, causes);
+  return is_new || !is_routine;
+}
+
+bool GuidedSearch::RunMutations() {
+  session_.SetStrategy("coverage");
+  for (int i = 0; i < kBatchSize; ++i) {
+    candidate_ = parent_;
+    MutatePlan(candidate_, generator_, random_);
+    Follower follower(candidate_.slices, candidate_.choices,
+                      strategies_[random_.Below(strategies_.size())].get());
+    if (RunCandidate(follower)) return true;
+  }
+  return false;
+}
+
+bool GuidedSearch::RunRandomized(size_t strategy) {
+  session_.SetStrategy(kRandomizedStrategies[strategy].name);
+  for (int i = 0; i < kBatchSize; ++i) {
+    if (i % kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
+    if (RunCandidate(*strategies_[strategy])) return true;
+  }
+  return false;
+}
+
+size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t seed) {
+  random_ = Random(HashStep(seed, ++batches_));
+  if (random_.OneIn(kOddsOfByteMutation))
+    return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
+  Decode(buffer.first(size), parent_);
+  const bool stands_out = options_.portfolio && batches_ % 2 == 1
+                              ? RunRandomized(batches_ / 2 % strategies_.size())
+                              : RunMutations();
+  if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
+  return EncodeFuzzInput(candidate_, buffer);
+}
+
+size_t GuidedSearch::CrossOver(std::span<const uint8_t> first, std::span<const uint8_t> second,
+                               std::span<uint8_t> buffer) {
+  Decode(first, candidate_);
+  Decode(second, parent_);
+  CrossPlans(candidate_, parent_, generator_, random_);
+  return EncodeFuzzInput(candidate_, buffer);
+}
+
+}  // namespace qqc::internal
+
+extern "C" [[gnu::visibility("default")]] size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size,
+                                                                         size_t max_size,
+                                                                         unsigned seed) {
+  return qqc::internal::running_search->Mutate({data, max_size}, size, seed);
+}
+
+extern "C" [[gnu::visibility("default")]] size_t LLVMFuzzerCustomCrossOver(
+    const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size,
+    uint8_t* out, size_t max_size, unsigned /*seed*/) {
+  return qqc::internal::running_search->CrossOver({first, first_size}, {second, second_size},
+                                                  {out, max_size});
+}
