@@ -1,15 +1,22 @@
-set(styles base.css finding.css overview.css)
-set(scripts dom.js model.js drawing.js timeline.js deadlines.js steps.js finding.js charts.js
-            overview.js main.js)
-list(TRANSFORM styles PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/page/)
-list(TRANSFORM scripts PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/page/)
+# Defines the constant `name` of assets.h as the files under page/, joined. This happens while
+# configuring, so that the lint, which builds nothing, finds the source.
+function(qqc_embed_page_files name)
+  string(APPEND assets_text "constinit const std::string_view qqc::internal::${name} = R\"asset(\n")
+  foreach(file IN LISTS ARGN)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/${file})
+    file(READ page/${file} text)
+    string(APPEND assets_text "${text}\n")
+  endforeach()
+  set(assets_text "${assets_text})asset\";\n" PARENT_SCOPE)
+endfunction()
+
+set(assets_text "#include \"harness/report/assets.h\"\n")
+qqc_embed_page_files(kPageStyle base.css finding.css overview.css)
+qqc_embed_page_files(kPageScript dom.js model.js drawing.js timeline.js deadlines.js steps.js
+                     finding.js charts.js overview.js main.js)
 set(assets ${CMAKE_CURRENT_BINARY_DIR}/assets.cc)
-add_custom_command(
-  OUTPUT ${assets}
-  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${assets} "-DSTYLES=${styles}" "-DSCRIPTS=${scripts}"
-          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
-  DEPENDS embed.cmake ${styles} ${scripts}
-  VERBATIM)
+file(WRITE ${assets}.new "${assets_text}")
+file(COPY_FILE ${assets}.new ${assets} ONLY_IF_DIFFERENT)
 set_source_files_properties(${assets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 qqc_library(qqc_report

@@ -1,4 +1,4 @@
-// The files under page/, joined at build time by embed.cmake.
+// The files under page/, as CMakeLists.txt joins them.
 #ifndef QQC_HARNESS_REPORT_ASSETS_H_
 #define QQC_HARNESS_REPORT_ASSETS_H_
 
