@@ -40,7 +40,7 @@ Outcome FindImpossibleValue(const Timeline& timeline, const Contents& contents,
   };
   const auto unadded = [&](OperationId id) {
     return Fails(request, {id}, [&] {
-      return absl::StrCat(timeline.Describe(id), " returns a value that nobody has added.");
+      return absl::StrCat(timeline.Describe(id), " returns a value that nobody has added by then.");
     });
   };
   for (const Item& item : contents.items) {

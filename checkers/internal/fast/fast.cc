@@ -69,8 +69,7 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
   uint64_t budget = 4'000'000 + 80 * uint64_t{timeline.size()};
   bool shortest = true;
   size_t holds = 0;
-  size_t fails = ends.size() - 1;
-  // Under qqc and qc, calls after the last return pay for nothing, and lin has no use for them.
+  size_t fails = ends.size() - 1;  // Calls after the last return change nothing.
   size_t guess = near_culprits(timeline);
   for (size_t step = 1; holds + 1 < fails && !OutOfTime(request.options);) {
     const size_t tried = std::clamp(guess, holds + 1, fails - 1);
@@ -98,8 +97,9 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
     }
     step *= 2;
   }
-  if (!shortest || holds + 1 < fails)
+  if (!shortest || holds + 1 < fails) {
     failure.reason += " A shorter prefix may fail too: that was not decided.";
+  }
   failure.failing_prefix = ends[fails];
 }
 

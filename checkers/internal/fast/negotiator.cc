@@ -72,13 +72,16 @@ std::vector<Time> Negotiator::CrowdedTimes() const {
 // What a step pays for being ahead from `begin` to `end`, or at least `limit` if it is more.
 int64_t Negotiator::Price(Time begin, Time end, int32_t room_needed, int64_t limit) {
   int64_t price = 0;
-  Time time = end;
-  while (time > begin && price < limit) {
-    for (const Time stop = time - std::min(time - begin, Slack::kBlock); time > stop; --time) {
-      price += schedule_.slack().At(time - 1) >= room_needed ? 1 : tolls_[time - 1];
+  size_t time = begin;
+  while (time < end && price < limit) {
+    uint32_t part = 0;
+    for (const size_t stop = std::min<size_t>(end, time + Slack::kBlock); time < stop; ++time) {
+      const uint32_t toll = tolls_[time];
+      part += schedule_.slack().At(time) >= room_needed ? 1 : toll;
     }
+    price += part;
   }
-  meter_.Spend((end - time) / Slack::kBlock / 4);
+  meter_.Spend((time - begin) / Slack::kBlock / 4);
   return price;
 }
 

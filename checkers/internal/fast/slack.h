@@ -23,15 +23,22 @@ class Slack {
     }
   }
 
-  int32_t At(Time time) const { return room_[time]; }
+  int32_t At(size_t time) const { return room_[time]; }
 
   // Accounts for an operation whose time changes.
   void Move(Time from, Time to) {
-    for (Time time = to; time < from; ++time) {
-      if (--room_[time] == 0) ++full_in_block_[time / kBlock];
-    }
-    for (Time time = from; time < to; ++time) {
-      if (room_[time]++ == 0) --full_in_block_[time / kBlock];
+    const int32_t change = to < from ? -1 : 1;
+    const int32_t edge = to < from ? 1 : 0;  // The room from which a time becomes or stops being full.
+    int32_t* const room = room_.data();
+    const size_t end = std::max(from, to);
+    for (size_t time = std::min(from, to); time < end;) {
+      const size_t block = time / kBlock;
+      int32_t flips = 0;
+      for (const size_t stop = std::min(end, (block + 1) * kBlock); time < stop; ++time) {
+        flips += room[time] == edge ? 1 : 0;
+        room[time] += change;
+      }
+      full_in_block_[block] -= change * flips;
     }
   }
 
@@ -50,7 +57,7 @@ class Slack {
 
  private:
   std::vector<int32_t> room_;
-  std::vector<uint8_t> full_in_block_;
+  std::vector<int32_t> full_in_block_;
 };
 
 }  // namespace qqc::internal::fast
