@@ -140,9 +140,13 @@ class DeadlineCheck {
     }
     const std::vector<OperationId> named = solution.Culprits();
     culprits.insert(culprits.end(), named.begin(), named.end());
+    const bool all_named = std::ranges::all_of(solution.core, [&](const StayProblem::Stay& stay) {
+      return std::ranges::binary_search(named, std::min(stay.add, stay.remove));
+    });
     return Fails(request_, std::move(culprits), [&] {
-      return absl::StrCat("To put ", timeline_.DescribeAll(named), " in the order of a ",
-                          timeline_.noun(),
+      return absl::StrCat("To put ", timeline_.DescribeAll(named),
+                          all_named ? "" : ", with the operations around them,",
+                          " in the order of a ", timeline_.noun(),
                           ", more operations would have to take effect early than there are open "
                           "calls to allow it.",
                           reason);

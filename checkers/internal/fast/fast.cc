@@ -1,6 +1,8 @@
 #include "checkers/internal/fast/fast.h"
 
 #include <algorithm>
+#include <chrono>
+#include <functional>
 
 #include "absl/functional/function_ref.h"
 #include "checkers/internal/decide.h"
@@ -10,6 +12,7 @@
 #include "checkers/internal/fast/stack_or_queue.h"
 #include "checkers/internal/fast/timeline.h"
 #include "checkers/internal/parts.h"
+#include "checkers/internal/reasons.h"
 
 namespace qqc::internal::fast {
 namespace {
@@ -43,7 +46,8 @@ CheckResult SearchPrefix(const Timeline& timeline, EventIndex events, const Fast
 // Replaces `failure` by that of the shortest failing prefix. A prefix of a history that holds holds
 // too, so this is a binary search. It starts where the culprits end, which is seldom far off, with
 // steps that double. Only a return can make a prefix fail, so only those are tried.
-void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastChecker checker,
+// Returns false if a limit left open whether the prefix is the shortest.
+bool ShortenFailure(const Timeline& timeline, const FastRequest& request, FastChecker checker,
                     CheckResult& failure) {
   std::vector<bool> is_return;
   for (const Operation& operation : timeline.history().operations) {
@@ -82,7 +86,7 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
       outcome = SearchPrefix(timeline, ends[tried], request);
       if (outcome->verdict == Verdict::kNo) {
         failure = *std::move(outcome);
-        return;
+        return true;  // Or else its reason says so.
       }
     }
     if (outcome->verdict != Verdict::kNo) {
@@ -97,10 +101,21 @@ void ShortenFailure(const Timeline& timeline, const FastRequest& request, FastCh
     }
     step *= 2;
   }
-  if (!shortest || holds + 1 < fails) {
-    failure.reason += " A shorter prefix may fail too: that was not decided.";
-  }
   failure.failing_prefix = ends[fails];
+  return shortest && holds + 1 >= fails;
+}
+
+// A refutation of qqc is a matter of counting. Often a simple pattern shows the same more plainly.
+void SimplifyReason(const Timeline& timeline, CheckResult& failure) {
+  std::vector<OperationId> suspects = failure.culprits;
+  const History prefix =
+      PrefixOf(timeline.history(), failure.failing_prefix.value_or(kNeverReturns));
+  std::erase_if(suspects, [&](OperationId id) { return prefix.operations[id].pending(); });
+  std::ranges::sort(suspects, std::greater(), [&](OperationId id) { return timeline[id].ret; });
+  if (auto plain = FindPattern(prefix, {.kind = timeline.kind()}, Condition::kQqc, suspects)) {
+    failure.reason = std::move(plain->text);
+    failure.culprits = std::move(plain->culprits);
+  }
 }
 
 Outcome RunAndExplain(const Timeline& timeline, const FastRequest& request, FastChecker checker) {
@@ -110,11 +125,16 @@ Outcome RunAndExplain(const Timeline& timeline, const FastRequest& request, Fast
     outcome->culprits.clear();
     return outcome;
   }
-  ShortenFailure(timeline, request, checker, *outcome);
+  const bool shortest = ShortenFailure(timeline, request, checker, *outcome);
   std::vector<OperationId>& culprits = outcome->culprits;
   std::erase_if(culprits, [&](OperationId id) {
     return timeline[id].call >= outcome->failing_prefix.value_or(kNeverReturns);
   });
+  if (request.condition == Condition::kQqc && timeline.kind() != SpecKind::kCounter &&
+      !OutOfTime(request.options)) {
+    SimplifyReason(timeline, *outcome);
+  }
+  if (!shortest) outcome->reason += " A shorter prefix may fail too: that was not decided.";
   std::sort(culprits.begin(), culprits.end());
   culprits.erase(std::unique(culprits.begin(), culprits.end()), culprits.end());
   return outcome;

@@ -12,8 +12,6 @@
 #include "checkers/internal/fast/stay_solver.h"
 
 namespace qqc::internal::fast {
-// The harness has a Schedule too, whose destructor the linker would take for this one's.
-inline namespace fast {
 
 inline constexpr StepId kNoStep = kNoOperation;
 
@@ -103,7 +101,6 @@ class Schedule {
   std::vector<std::vector<StepId>> ahead_in_block_;
 };
 
-}  // namespace fast
 }  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_SCHEDULE_H_

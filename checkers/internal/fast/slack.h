@@ -28,7 +28,8 @@ class Slack {
   // Accounts for an operation whose time changes.
   void Move(Time from, Time to) {
     const int32_t change = to < from ? -1 : 1;
-    const int32_t edge = to < from ? 1 : 0;  // The room from which a time becomes or stops being full.
+    const int32_t edge =
+        to < from ? 1 : 0;  // The room from which a time becomes or stops being full.
     int32_t* const room = room_.data();
     const size_t end = std::max(from, to);
     for (size_t time = std::min(from, to); time < end;) {
