@@ -24,7 +24,7 @@ qqc_library(qqc_report
   DEPS qqc_corpus qqc_rerun nlohmann_json::nlohmann_json)
 set_target_properties(qqc_report PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-qqc_test(report_test SOURCES page_test.cc report_command_test.cc DEPS qqc_report NEEDS qqc)
+qqc_test(report_test SOURCES page_test.cc report_command_test.cc DEPS qqc_report NEEDS product)
 if(QQC_BUILD_TESTS)
   set_target_properties(report_test PROPERTIES UNITY_BUILD ON)
 endif()

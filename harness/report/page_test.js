@@ -15,13 +15,16 @@ function scene(address, width, play) {
   frame.onload = () => {
     const {contentWindow: window, contentDocument: document} = frame;
     const all = (selector) => [...document.querySelectorAll(selector)];
-    const text = (selector) => all(selector).map((node) => node.textContent).join('|');
+    const text = (selector) =>
+      all(selector)
+        .map((node) => node.textContent)
+        .join('|');
     const press = (key, options) =>
-        document.body.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true, ...options}));
+      document.body.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true, ...options}));
     // Presses at the first x, moves through the others and lets go.
     const point = (node, ...xs) => {
       const send = (type, clientX) =>
-          node.dispatchEvent(new PointerEvent(type, {bubbles: true, buttons: 1, clientX}));
+        node.dispatchEvent(new PointerEvent(type, {bubbles: true, buttons: 1, clientX}));
       xs.forEach((x, index) => send(index ? 'pointermove' : 'pointerdown', x));
       send('pointerup', xs.at(-1));
     };
@@ -51,7 +54,7 @@ scene('campaign.html', 380, ({text}) => {
   expect(text('.claims li'), /^✕qqc: broken\|✓qqc if no-overtaking: held\|/);
   expect(text('.claims li'), /–lin: not tried\|✓qc: held$/);
   expect(text('.target .legend li'), /^70% linearizable\|10% only QQC\|10% only QC\|10% none/);
-  expect(text('.growth + div'), /^Levelled off: none new for 30 s\|Still rising: 25% /);
+  expect(text('.growth + div'), /^Levelled offnone new for 30 s\|Still rising25% /);
   expect(text('.strategies td'), 'pct|27M (100%)|n_stack is not QQC');
 });
 
@@ -75,18 +78,18 @@ scene('campaign.html#n_stack/qqc-1', 1200, ({window, all, text, press, point, co
   expect(text('.card'), /Step 3 of 8/);
 
   let copied;
-  window.navigator.clipboard.writeText = (command) => copied = command;
+  window.navigator.clipboard.writeText = (command) => (copied = command);
   all('.command button')[0].click();
-  expect(copied, 'qqc replay \'my corpus/n_stack/qqc-1.json\'');
+  expect(copied, "qqc replay 'my corpus/n_stack/qqc-1.json'");
 });
 
-scene('campaign.html#racy/race-1', 380, ({all, text}) => {
+scene('campaign.html#racy/race-1', 380, ({text}) => {
   expect(text('h1'), `${MARKUP} has a data race`);
   expect(text('.reason > p'), MARKUP);
   expect(text('.source'), `<b>a&amp;.h:9${MARKUP}`);
   expect(text('.card .note'), `A${MARKUP}`);
   expect(text('.chart .lane-name'), 'main|thread 1|thread 2');
-  expect(all('.chart .bar').length, 4);
+  expect(text('.chart .culprit title'), MARKUP);
 });
 
 scene('large.html', 1200, ({all, text, press, point}) => {

@@ -85,6 +85,26 @@ TEST_CASE_METHOD(ReportFixture, "A damaged file is named, and its target is no p
   CHECK(PageData()["overview"]["targets"][0]["outcome"] == "undecided");
 }
 
+TEST_CASE_METHOD(ReportFixture, "A real finding has its steps, until it no longer replays") {
+  REQUIRE(Qqc({"fuzz", "n_counter", "--condition", "lin", "--jobs", "1", "--seed", "1"}) == 1);
+  REQUIRE(Report() == 0);
+  const nlohmann::json view = PageData()["views"][0];
+  CHECK(view["status"] == "new");
+  CHECK_THAT(view["steps"].at(0)["source"].get<std::string>(), Contains("fetch_add"));
+  CHECK(PageData()["overview"]["targets"][0]["outcome"] == "violation");
+
+  CHECK(Qqc({"replay", "corpus", "--html", "page.html"}) == 1);
+  CHECK(PageData()["overview"].is_null());
+  CHECK(PageData()["views"][0]["steps"] == view["steps"]);
+
+  StoredCounterexample stored = store_.List("n_counter")->readable.at(0);
+  stored.counterexample.history.operations[0].result = Value::Int(99);
+  REQUIRE(ReplaceBytes(stored.path, EncodeCounterexample(stored.counterexample)).ok());
+  REQUIRE(Report() == 0);
+  CHECK(PageData()["views"][0]["steps"].empty());
+  CHECK_THAT(PageData()["views"][0]["notice"].get<std::string>(), Contains("stored history"));
+}
+
 TEST_CASE_METHOD(ReportFixture, "check --html keeps the verdict, and overwrites no history") {
   REQUIRE(CreateBytes(folder_ / "history", "[2 1 0 2]").ok());
   const auto check = [&](const char* condition, const char* page) {

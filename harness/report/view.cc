@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -117,7 +118,13 @@ PageJson TraceView(const Trace& trace) {
   for (const int64_t id : failure.partial_witness) {
     view["witness"].push_back(id < 0 ? PageJson{{"label", "an added operation"}} : PageJson(id));
   }
-  for (const TraceStep& step : trace.steps) view["steps"].push_back(StepView(step));
+  // Destroying the object has no bearing on a verdict about its history.
+  std::span<const TraceStep> steps = trace.steps;
+  while (condition && !steps.empty() && steps.back().thread == 0 && steps.back().operation < 0 &&
+         steps.back().note.empty()) {
+    steps = steps.first(steps.size() - 1);
+  }
+  for (const TraceStep& step : steps) view["steps"].push_back(StepView(step));
   for (const TraceOvertaking& pair : trace.overtaking) {
     view["overtaking"].push_back({{"slow", pair.slow},
                                   {"fast", pair.fast},

@@ -1,14 +1,17 @@
 // The table of each operation's deadline against its place in the witness, whole or partial.
 
-const QQC_RULE = 'An operation’s deadline is the number of calls made before it returned. ' +
-    'Its place may be any up to that, even before its own call.';
+const QQC_RULE =
+  'An operation’s deadline is the number of calls made before it returned. ' +
+  'Its place may be any up to that, even before its own call.';
 const DEADLINE_RULES = {
-  'lin': 'An operation must come after those that returned before its call, and before those ' +
-      'called after its return. So its deadline is the number of calls made before it returned.',
+  lin:
+    'An operation must come after those that returned before its call, and before those ' +
+    'called after its return. So its deadline is the number of calls made before it returned.',
   'causal-qqc': `${QQC_RULE} No removal may return a value before the call that adds it.`,
-  'qqc': QQC_RULE,
-  'qc': 'No operation may cross a quiescent point, so its deadline is the number of calls made ' +
-      'before the next one.',
+  qqc: QQC_RULE,
+  qc:
+    'No operation may cross a quiescent point, so its deadline is the number of calls made ' +
+    'before the next one.',
 };
 
 // What became of an operation, in a few words, and whether that is bad.
@@ -32,28 +35,38 @@ function placeGauge({operation, place}, first, last, placed) {
   const [from, to] = operation ? [edge(operation.earliest), edge(operation.deadline + 1)] : [0, 0];
   const upright = (kind, x) => svg(kind, {x1: `${x}%`, x2: `${x}%`, y1: 0, y2: 22});
   return svg(
-      'svg.gauge', {'height': 22, 'aria-hidden': 'true'},
-      svg('rect.allowed', {x: `${from}%`, y: 5, width: `${Math.max(0, to - from)}%`, height: 12}),
-      placed >= first - 1 && placed < last && upright('line.stuck', edge(placed + 1)),
-      operation && operation.deadline >= first - 1 && operation.deadline <= last &&
-          upright('line.deadline', to),
-      place && svg('circle', {cx: `${edge(place) + cell / 2}%`, cy: 11, r: 5}));
+    'svg.gauge',
+    {height: 22, 'aria-hidden': 'true'},
+    svg('rect.allowed', {x: `${from}%`, y: 5, width: `${Math.max(0, to - from)}%`, height: 12}),
+    placed >= first - 1 && placed < last && upright('line.stuck', edge(placed + 1)),
+    operation &&
+      operation.deadline >= first - 1 &&
+      operation.deadline <= last &&
+      upright('line.deadline', to),
+    place && svg('circle', {cx: `${edge(place) + cell / 2}%`, cy: 11, r: 5}),
+  );
 }
 
 function gaugeLegend(holds) {
   const item = (label, shape) => html('li', {}, svg('svg.gauge', {height: 18}, shape), label);
   const upright = (kind) => svg(kind, {x1: 12, x2: 12, y1: 1, y2: 17});
-  return html('ul.legend', {},
-              item('places open to it', svg('rect.allowed', {y: 3, width: 24, height: 12})),
-              item('its place', svg('circle', {cx: 12, cy: 9, r: 5})),
-              item('its deadline', upright('line.deadline')),
-              !holds && item('where the order gets stuck', upright('line.stuck')));
+  return html(
+    'ul.legend',
+    {},
+    item('places open to it', svg('rect.allowed', {y: 3, width: 24, height: 12})),
+    item('its place', svg('circle', {cx: 12, cy: 9, r: 5})),
+    item('its deadline', upright('line.deadline')),
+    !holds && item('where the order gets stuck', upright('line.stuck')),
+  );
 }
 
 class DeadlineTable {
   constructor(state, selectOperation) {
     Object.assign(this, {state, selectOperation});
-    const {focus, model: {view}} = state;
+    const {
+      focus,
+      model: {view},
+    } = state;
     const rule = DEADLINE_RULES[view.condition];
     const holds = view.outcome === 'holds';
     this.entries = [
@@ -61,14 +74,21 @@ class DeadlineTable {
       ...focus.unplaced.map((operation) => ({operation, label: operation.label})),
     ];
     this.table = new WindowedTable(
-        tableHead('Place', 'Operation', rule ? 'Deadline' : '', rule ? 'Place and deadline' : '', ''),
-        this.entries.length, 14, (from, to) => this.rows(from, to));
-    const summary = holds ? 'In this order, one thread would get the same results.' :
-        `One thread could have run this order, but it places only ` +
-            `${withCommas(focus.order.length)} of ${count(this.entries.length, 'operation')}.`;
-    this.node = panel(holds ? 'The order that explains it' : 'The best order that was found',
-                      html('p.muted', {}, `${summary} ${rule ?? ''}`), this.table.node,
-                      rule && gaugeLegend(holds));
+      tableHead('Place', 'Operation', rule ? 'Deadline' : '', rule ? 'Place and deadline' : '', ''),
+      this.entries.length,
+      14,
+      (from, to) => this.rows(from, to),
+    );
+    const summary = holds
+      ? 'In this order, one thread would get the same results.'
+      : `One thread could have run this order, but it places only ` +
+        `${withCommas(focus.order.length)} of ${count(this.entries.length, 'operation')}.`;
+    this.node = panel(
+      holds ? 'The order that explains it' : 'The best order that was found',
+      html('p.muted', {}, `${summary} ${rule ?? ''}`),
+      this.table.node,
+      rule && gaugeLegend(holds),
+    );
     this.node.classList.add('deadlines');
     this.table.showFrom(holds ? 0 : focus.order.length - 8);
   }
@@ -79,7 +99,11 @@ class DeadlineTable {
   }
 
   rows(from, to) {
-    const {focus, selection, model: {view}} = this.state;
+    const {
+      focus,
+      selection,
+      model: {view},
+    } = this.state;
     const entries = this.entries.slice(from, to);
     const deadlines = entries.map((entry) => entry.operation?.deadline).filter(Number.isFinite);
     const first = Math.max(1, Math.min(from + 1, ...deadlines));
@@ -87,8 +111,9 @@ class DeadlineTable {
     const placed = view.outcome === 'holds' ? Infinity : focus.order.length;
     return entries.map((entry, index) => {
       const {operation, label, place} = entry;
-      const {words, bad} =
-          operation ? standing(operation, focus, view) : {words: 'paid for by an open call'};
+      const {words, bad} = operation
+        ? standing(operation, focus, view)
+        : {words: 'paid for by an open call'};
       const flags = classes({
         culprit: operation?.culprit,
         selected: operation && operation === selection.operation,
@@ -97,12 +122,14 @@ class DeadlineTable {
       const hasDeadlines = view.condition in DEADLINE_RULES;
       const deadline = operation?.deadline < Infinity ? withCommas(operation.deadline) : 'none';
       return html(
-          'tr.picks', {class: flags, onclick: () => operation && this.selectOperation(operation)},
-          html('td.number', {}, place ? withCommas(place) : '–'),
-          html('td', {}, html('code.label', {}, label)),
-          html('td.number', {}, hasDeadlines && deadline),
-          html('td.gauge-cell', {}, hasDeadlines && placeGauge(entry, first, last, placed)),
-          html('td.standing', {class: bad ? 'bad' : 'muted'}, words));
+        'tr.picks',
+        {class: flags, onclick: () => operation && this.selectOperation(operation)},
+        html('td.number', {}, place ? withCommas(place) : '–'),
+        html('td', {}, html('code.label', {}, label)),
+        html('td.number', {}, hasDeadlines && deadline),
+        html('td.gauge-cell', {}, hasDeadlines && placeGauge(entry, first, last, placed)),
+        html('td.standing', {class: bad ? 'bad' : 'muted'}, words),
+      );
     });
   }
 }

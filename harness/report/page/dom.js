@@ -25,18 +25,29 @@ function create(namespace, selector, attributes, children) {
 }
 
 const html = (selector, attributes = {}, ...children) =>
-    create('http://www.w3.org/1999/xhtml', selector, attributes, children);
+  create('http://www.w3.org/1999/xhtml', selector, attributes, children);
 const svg = (selector, attributes = {}, ...children) =>
-    create('http://www.w3.org/2000/svg', selector, attributes, children);
+  create('http://www.w3.org/2000/svg', selector, attributes, children);
 
 // classes({a: true, b: false}) is 'a'.
-const classes = (flags) => Object.keys(flags).filter((name) => flags[name]).join(' ');
+const classes = (flags) =>
+  Object.keys(flags)
+    .filter((name) => flags[name])
+    .join(' ');
 
 const button = (label, title, onclick) => html('button', {type: 'button', title, onclick}, label);
 const badge = (tone, label) => html(`span.badge.${tone}`, {}, label);
 const panel = (title, ...children) => html('section.panel', {}, html('h2', {}, title), children);
 const tableHead = (...names) =>
-    html('thead', {}, html('tr', {}, names.map((name) => html('th', {scope: 'col'}, name))));
+  html(
+    'thead',
+    {},
+    html(
+      'tr',
+      {},
+      names.map((name) => html('th', {scope: 'col'}, name)),
+    ),
+  );
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -44,10 +55,11 @@ const greatest = (values, floor) => values.reduce((a, b) => Math.max(a, b), floo
 
 const withCommas = (number) => number.toLocaleString('en-US');
 const count = (number, one, many = `${one}s`) =>
-    `${withCommas(number)} ${number === 1 ? one : many}`;
-const compact = (number) => number < 1e4 ?
-    withCommas(Math.round(number)) :
-    number.toLocaleString('en-US', {notation: 'compact', maximumSignificantDigits: 3});
+  `${withCommas(number)} ${number === 1 ? one : many}`;
+const compact = (number) =>
+  number < 1e4
+    ? withCommas(Math.round(number))
+    : number.toLocaleString('en-US', {notation: 'compact', maximumSignificantDigits: 3});
 
 function duration(seconds) {
   if (seconds < 0.001) return seconds > 0 ? '< 1 ms' : '0 s';
@@ -58,7 +70,7 @@ function duration(seconds) {
 
 // Never rounds some to none, or nearly all to all.
 function percent(part, whole) {
-  const share = 100 * part / whole;
+  const share = (100 * part) / whole;
   if (part > 0 && share < 1) return '< 1%';
   if (part < whole && share > 99) return '> 99%';
   return `${Math.round(share)}%`;
@@ -82,16 +94,18 @@ class WindowedTable {
     this.earlier = button('Earlier', null, turn(-1));
     this.later = button('Later', null, turn(1));
     this.node = html(
-        'div', {}, html('div.scrolls', {}, html('table', {}, head, this.body)),
-        total > size && html('div.row.pager', {}, this.earlier, this.later, this.position));
+      'div',
+      {},
+      html('div.scrolls', {}, html('table', {}, head, this.body)),
+      total > size && html('div.row.pager', {}, this.earlier, this.later, this.position),
+    );
   }
 
   showFrom(from) {
     this.from = clamp(from, 0, Math.max(0, this.total - this.size));
     const to = Math.min(this.total, this.from + this.size);
     setChildren(this.body, this.drawRows(this.from, to));
-    this.position.textContent =
-        `${withCommas(this.from + 1)} to ${withCommas(to)} of ${withCommas(this.total)}`;
+    this.position.textContent = `${withCommas(this.from + 1)} to ${withCommas(to)} of ${withCommas(this.total)}`;
     this.earlier.disabled = this.from === 0;
     this.later.disabled = to === this.total;
   }

@@ -16,7 +16,7 @@ function laneShape(model) {
 
 // The outline of the open calls between pixels 0 and `width`, with the most in each pixel.
 function openCallsPath(focus, toPixel, width, base, height) {
-  const y = (open) => (base - height * open / focus.mostOpen).toFixed(1);
+  const y = (open) => (base - (height * open) / focus.mostOpen).toFixed(1);
   let path = `M0 ${base}`;
   let [pixel, peak, open] = [0, 0, 0];
   for (const level of focus.levels) {
@@ -40,20 +40,42 @@ class Drawing {
     this.height = this.lanesBottom + (model.operations.length ? PLOT_HEIGHT : 4);
   }
 
-  x(time) { return (time - this.viewport.from) * this.viewport.scale; }
-  clampedX(time) { return clamp(this.x(time), -20, this.viewport.width + 20); }
-  inSight(from, to = from) { return this.x(to) > -20 && this.x(from) < this.viewport.width + 20; }
-  laneTop(lane) { return TOP_MARGIN + lane * this.shape.height; }
-  barTop(lane) { return this.laneTop(lane) + this.shape.top; }
-  trackY(lane) { return this.laneTop(lane) + (this.shape.track ?? this.shape.height / 2); }
+  x(time) {
+    return (time - this.viewport.from) * this.viewport.scale;
+  }
+  clampedX(time) {
+    return clamp(this.x(time), -20, this.viewport.width + 20);
+  }
+  inSight(from, to = from) {
+    return this.x(to) > -20 && this.x(from) < this.viewport.width + 20;
+  }
+  laneTop(lane) {
+    return TOP_MARGIN + lane * this.shape.height;
+  }
+  barTop(lane) {
+    return this.laneTop(lane) + this.shape.top;
+  }
+  trackY(lane) {
+    return this.laneTop(lane) + (this.shape.track ?? this.shape.height / 2);
+  }
 
   draw(gutter) {
     const {width} = this.viewport;
     return [
       this.laneBands(gutter),
-      svg('svg', {x: gutter, width, height: this.height}, this.quiescentPoints(), this.openCalls(),
-          this.cursor(), this.orderLine(), this.bars(), this.steps(), this.places(),
-          this.model.overtaking.map((pair) => this.overtaking(pair)), this.failure()),
+      svg(
+        'svg',
+        {x: gutter, width, height: this.height},
+        this.quiescentPoints(),
+        this.openCalls(),
+        this.cursor(),
+        this.orderLine(),
+        this.bars(),
+        this.steps(),
+        this.places(),
+        this.model.overtaking.map((pair) => this.overtaking(pair)),
+        this.failure(),
+      ),
     ];
   }
 
@@ -61,10 +83,11 @@ class Drawing {
     const {height} = this.shape;
     const name = (y, text) => svg('text.lane-name', {x: 8, y}, text);
     return [
-      height >= 12 && this.model.lanes.map((lane, index) => [
-        index % 2 === 0 && svg('rect.band', {y: this.laneTop(index), width: '100%', height}),
-        name(this.barTop(index) + this.shape.bar / 2, lane),
-      ]),
+      height >= 12 &&
+        this.model.lanes.map((lane, index) => [
+          index % 2 === 0 && svg('rect.band', {y: this.laneTop(index), width: '100%', height}),
+          name(this.barTop(index) + this.shape.bar / 2, lane),
+        ]),
       this.model.operations.length && [
         name(this.lanesBottom + 22, 'open calls'),
         name(this.lanesBottom + 38, `0 to ${this.focus.mostOpen}`),
@@ -75,14 +98,22 @@ class Drawing {
 
   openCalls() {
     if (!this.model.operations.length) return null;
-    const d = openCallsPath(this.focus, (time) => this.x(time), this.viewport.width,
-                            this.height - 4, PLOT_HEIGHT - 16);
+    const d = openCallsPath(
+      this.focus,
+      (time) => this.x(time),
+      this.viewport.width,
+      this.height - 4,
+      PLOT_HEIGHT - 16,
+    );
     return svg('path.open-calls', {d});
   }
 
   quiescentPoints() {
-    const pixels = new Set(this.focus.quiescent.filter((time) => this.inSight(time))
-                               .map((time) => Math.round(this.x(time))));
+    const pixels = new Set(
+      this.focus.quiescent
+        .filter((time) => this.inSight(time))
+        .map((time) => Math.round(this.x(time))),
+    );
     if (!pixels.size) return null;
     const crowded = pixels.size > this.viewport.width / 24;
     const each = (rest) => [...pixels].map((x) => `M${x + 0.5} ${TOP_MARGIN - 8}${rest}`).join('');
@@ -109,10 +140,12 @@ class Drawing {
       if (last && left - last.right < 1) last.right = right;
       else stretches[lane].push({left, right});
     }
-    const d = stretches.flatMap((lane, index) => lane.map(({left, right}) => {
-      const width = Math.max(1, right - left).toFixed(1);
-      return `M${left.toFixed(1)} ${this.barTop(index)}h${width}v${this.shape.bar}h-${width}z`;
-    }));
+    const d = stretches.flatMap((lane, index) =>
+      lane.map(({left, right}) => {
+        const width = Math.max(1, right - left).toFixed(1);
+        return `M${left.toFixed(1)} ${this.barTop(index)}h${width}v${this.shape.bar}h-${width}z`;
+      }),
+    );
     const special = bars.filter((bar) => bar.culprit || bar === this.selection.operation);
     return [
       svg('path.merged', {d: d.join('')}),
@@ -134,9 +167,13 @@ class Drawing {
       selected: bar === this.selection.operation,
       elsewhere: isOperation && bar.object !== this.focus.object,
     });
-    return svg('g.bar', {'class': flags, 'data-operation': bar.index, 'data-step': bar.firstStep},
-               svg('title', {}, bar.label), svg('rect', {x: left, y: top, width, height, rx: 4}),
-               label && svg('text', {x: textLeft, y: top + height / 2 + 1}, label));
+    return svg(
+      'g.bar',
+      {class: flags, 'data-operation': bar.index, 'data-step': bar.step},
+      svg('title', {}, bar.label),
+      svg('rect', {x: left, y: top, width, height, rx: 4}),
+      label && svg('text', {x: textLeft, y: top + height / 2 + 1}, label),
+    );
   }
 
   // The places in sight, if there is room for their numbers.
@@ -148,7 +185,8 @@ class Drawing {
   orderLine() {
     if (this.model.steps.length || this.model.lanes.length > 10) return null;
     const points = this.visiblePlaces().map(
-        ({x, operation}) => `${this.x(x)},${this.barTop(operation.lane) - 2}`);
+      ({x, operation}) => `${this.x(x)},${this.barTop(operation.lane) - 2}`,
+    );
     return svg('polyline.order-line', {points: points.join(' ')});
   }
 
@@ -160,11 +198,13 @@ class Drawing {
       const bar = this.clampedX(nearest);
       const arc = `M${x} ${y}C${x} ${y - 16} ${bar} ${y - 16} ${bar} ${y + 2}`;
       return svg(
-          'g.place', {'class': classes({outside: nearest !== time}), 'data-operation': operation.index},
-          svg('title', {}, `${operation.label} takes place ${place} in the order`),
-          nearest !== time && svg('path.leader', {d: arc}),
-          svg('rect', {x: x - width / 2, y: y - 7.5, width, height: 15, rx: 7.5}),
-          svg('text', {x, y: y + 0.5}, String(place)));
+        'g.place',
+        {class: classes({outside: nearest !== time}), 'data-operation': operation.index},
+        svg('title', {}, `${operation.label} takes place ${place} in the order`),
+        nearest !== time && svg('path.leader', {d: arc}),
+        svg('rect', {x: x - width / 2, y: y - 7.5, width, height: 15, rx: 7.5}),
+        svg('text', {x, y: y + 0.5}, String(place)),
+      );
     });
   }
 
@@ -191,13 +231,16 @@ class Drawing {
     const flags = classes({noted: step.mark, selected: step === this.selection.step});
     const afterDot = x + (step.mark ? 12 : 8);
     return svg(
-        'g.step', {'class': flags, 'data-step': step.index},
-        svg('title', {}, `Step ${step.index + 1}: ${step.text}\n${step.note}`.trim()),
-        svg('circle.reach', {cx: x, cy: y, r: 11}),
-        step.mark ? svg('rect.dot', {x: x - 8, y: y - 8, width: 16, height: 16, rx: 3}) :
-                    svg('circle.dot', {cx: x, cy: y, r: 4}),
-        step.mark && svg('text', {x, y: y + 0.5}, step.mark),
-        step.preempted && svg('path.preempted', {d: `M${afterDot} ${y - 6}v12m4 0v-12`}));
+      'g.step',
+      {class: flags, 'data-step': step.index},
+      svg('title', {}, `Step ${step.index + 1}: ${step.text}\n${step.note}`.trim()),
+      svg('circle.reach', {cx: x, cy: y, r: 11}),
+      step.mark
+        ? svg('rect.dot', {x: x - 8, y: y - 8, width: 16, height: 16, rx: 3})
+        : svg('circle.dot', {cx: x, cy: y, r: 4}),
+      step.mark && svg('text', {x, y: y + 0.5}, step.mark),
+      step.preempted && svg('path.preempted', {d: `M${afterDot} ${y - 6}v12m4 0v-12`}),
+    );
   }
 
   wire(operation, from, to) {
@@ -215,10 +258,12 @@ class Drawing {
     const flip = x > this.viewport.width - 80;
     const labelY = this.laneTop(Math.min(slow.lane, fast.lane) + 1) + 2;
     return svg(
-        'g.overtaking', {}, svg('path', {d: `M${x} ${from}V${to - 6 * down}`}),
-        svg('path.head', {d: `M${x} ${to}l-5 ${-9 * down}h10z`}),
-        svg('text', {'x': x + (flip ? -8 : 8), 'y': labelY, 'text-anchor': flip && 'end'},
-            'overtakes'));
+      'g.overtaking',
+      {},
+      svg('path', {d: `M${x} ${from}V${to - 6 * down}`}),
+      svg('path.head', {d: `M${x} ${to}l-5 ${-9 * down}h10z`}),
+      svg('text', {x: x + (flip ? -8 : 8), y: labelY, 'text-anchor': flip && 'end'}, 'overtakes'),
+    );
   }
 
   failure() {
@@ -226,8 +271,11 @@ class Drawing {
     if (!event || !this.inSight(event.x)) return null;
     const x = this.x(event.x);
     const flip = x > 100;
-    return svg('g.failure', {}, svg('path', {d: `M${x} 2V${this.height - 4}`}),
-               svg('text', {'x': x + (flip ? -6 : 6), 'y': 8, 'text-anchor': flip && 'end'},
-                   'fails by here'));
+    return svg(
+      'g.failure',
+      {},
+      svg('path', {d: `M${x} 2V${this.height - 4}`}),
+      svg('text', {x: x + (flip ? -6 : 6), y: 8, 'text-anchor': flip && 'end'}, 'fails by here'),
+    );
   }
 }

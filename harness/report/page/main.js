@@ -9,10 +9,14 @@ let firstPageScroll = 0;
 
 function navigation(index) {
   const link = (view, label) => view && viewLink(view, label);
-  return html('nav.row', {}, html('a', {href: '#'}, '← Overview'),
-              link(views[index - 1], 'Previous'),
-              html('span.muted', {}, `${index + 1} of ${views.length}`),
-              link(views[index + 1], 'Next'));
+  return html(
+    'nav.row',
+    {},
+    html('a', {href: '#'}, '← Overview'),
+    link(views[index - 1], 'Previous'),
+    html('span.muted', {}, `${index + 1} of ${views.length}`),
+    link(views[index + 1], 'Next'),
+  );
 }
 
 function show() {

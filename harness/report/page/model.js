@@ -43,65 +43,85 @@ function assignLanes(operations, steps, threadName) {
   return busyUntil.map((_, lane) => `row ${lane + 1}`);
 }
 
-// The stretches in which one thread runs. They stand in for operations where there are none.
-function findRuns(steps) {
-  const runs = [];
-  for (const step of steps) {
-    if (runs.at(-1)?.lane !== step.lane) {
-      runs.push({lane: step.lane, start: step.x - 0.4, firstStep: step.index});
-    }
-    const run = runs.at(-1);
-    run.end = step.x + 0.4;
-    run.label = count(step.index - run.firstStep + 1, 'step');
-  }
-  return runs;
-}
+// Where there are no operations, each step gets a bar that says what it does.
+const stepBar = ({lane, x, index, text, note}) => ({
+  lane,
+  start: x - 0.47,
+  end: x + 0.47,
+  step: index,
+  label: text,
+  culprit: note !== '',
+});
 
 // With `onlyObject`, the operations on other objects are left out, and take no room.
 function buildModel(view, onlyObject) {
   const byId = view.operations.map(([label, thread, call, ret, object, line]) =>
-      (onlyObject ?? object) === object ?
-          {label, thread, call, ret, object, line, pending: ret < 0} : undefined);
+    (onlyObject ?? object) === object
+      ? {label, thread, call, ret, object, line, pending: ret < 0}
+      : undefined,
+  );
   const operations = byId.filter(Boolean);
-  operations.forEach((operation, index) => operation.index = index);
+  operations.forEach((operation, index) => (operation.index = index));
   const events = [];
   for (const operation of operations) {
     events.push({operation, isCall: true, at: operation.call});
     if (!operation.pending) events.push({operation, isCall: false, at: operation.ret});
   }
   events.sort((a, b) => a.at - b.at);
-  const steps = view.steps.map(
-      (step, index) => ({...step, index, operation: byId[step.operation]}));
+  const steps = view.steps.map((step, index) => ({
+    ...step,
+    index,
+    operation: byId[step.operation],
+  }));
 
   const length = layOutTime(events, steps);
   for (const {operation, isCall, x} of events) {
     if (isCall) Object.assign(operation, {start: x, end: length});
     else operation.end = x;
   }
-  const threadName = (thread) => view.scheduled && thread === 0 ? 'main' : `thread ${thread}`;
+  const threadName = (thread) => (view.scheduled && thread === 0 ? 'main' : `thread ${thread}`);
   const lanes = assignLanes(operations, steps, threadName);
 
   const culprits = view.culprits.map((id) => byId[id]).filter(Boolean);
   for (const operation of culprits) operation.culprit = true;
   const noted = steps.filter((step) => step.note);
-  noted.forEach((step, index) => step.mark = index < 26 ? String.fromCharCode(65 + index) : '•');
+  noted.forEach((step, index) => (step.mark = index < 26 ? String.fromCharCode(65 + index) : '•'));
   const overtaking = view.overtaking
-      .map((pair) => ({
-        slow: byId[pair.slow], slowFrom: steps[pair.slowT1], slowTo: steps[pair.slowT2],
-        fast: byId[pair.fast], fastFrom: steps[pair.fastT1], fastTo: steps[pair.fastT2],
-      }))
-      .filter((pair) => pair.slow && pair.fast);
+    .map((pair) => ({
+      slow: byId[pair.slow],
+      slowFrom: steps[pair.slowT1],
+      slowTo: steps[pair.slowT2],
+      fast: byId[pair.fast],
+      fastFrom: steps[pair.fastT1],
+      fastTo: steps[pair.fastT2],
+    }))
+    .filter((pair) => pair.slow && pair.fast);
 
   const failingEvent = events.find((event) => event.at === view.failingPrefix - 1);
   const lastCulprit = culprits.toSorted((a, b) => a.pending - b.pending || b.end - a.end)[0];
   const faultOperation = failingEvent?.operation ?? lastCulprit;
   const faultStep = noted.at(-1) ?? steps.at(-1);
-  const faultX = failingEvent?.x ??
-      (lastCulprit?.pending ? lastCulprit.start : lastCulprit?.end) ?? faultStep?.x;
+  const faultX =
+    failingEvent?.x ??
+    (lastCulprit?.pending ? lastCulprit.start : lastCulprit?.end) ??
+    faultStep?.x;
   return {
-    view, byId, operations, events, steps, length, lanes, culprits, noted, overtaking,
-    failingEvent, threadName, faultOperation, faultStep, faultX,
-    bars: operations.length ? operations : findRuns(steps),
+    view,
+    byId,
+    operations,
+    events,
+    steps,
+    length,
+    lanes,
+    culprits,
+    noted,
+    overtaking,
+    failingEvent,
+    threadName,
+    faultOperation,
+    faultStep,
+    faultX,
+    bars: operations.length ? operations : steps.map(stepBar),
   };
 }
 
@@ -135,7 +155,7 @@ function setMoments(order, calls, condition) {
   });
   for (let from = 0, to = 0; from < order.length; from = to) {
     while (to < order.length && order[to].x === order[from].x) ++to;
-    for (let i = from; i < to; ++i) order[i].x += 0.9 * (i - from + 1) / (to - from + 1);
+    for (let i = from; i < to; ++i) order[i].x += (0.9 * (i - from + 1)) / (to - from + 1);
   }
 }
 
@@ -145,29 +165,34 @@ function focusOnObject(model, object) {
   const events = model.events.filter((event) => event.operation.object === object);
   const calls = events.filter((event) => event.isCall);
   let open = 0;
-  const levels = events.map(({x, isCall}) => ({x, open: open += isCall ? 1 : -1}));
-  const quiescent = levels.flatMap(
-      (level, i) => level.open ? [] : [(level.x + (levels[i + 1]?.x ?? level.x + 0.5)) / 2]);
+  const levels = events.map(({x, isCall}) => ({x, open: (open += isCall ? 1 : -1)}));
+  const quiescent = levels.flatMap((level, i) =>
+    level.open ? [] : [(level.x + (levels[i + 1]?.x ?? level.x + 0.5)) / 2],
+  );
 
   setWindows(events, view.condition);
   const order = view.witness
-      .filter((entry) => model.byId[entry.id ?? entry] || (entry.label && entry.id === undefined))
-      .map((entry) => {
-        const operation = model.byId[entry.id ?? entry];
-        const object = entry.object ?? (operation ?? model.faultOperation)?.object ?? 0;
-        return {operation, object, label: entry.label ?? operation.label};
-      })
-      .filter((entry) => entry.object === object && calls.length);
+    .filter((entry) => model.byId[entry.id ?? entry] || (entry.label && entry.id === undefined))
+    .map((entry) => {
+      const operation = model.byId[entry.id ?? entry];
+      const object = entry.object ?? (operation ?? model.faultOperation)?.object ?? 0;
+      return {operation, object, label: entry.label ?? operation.label};
+    })
+    .filter((entry) => entry.object === object && calls.length);
   order.forEach((entry, index) => {
     entry.place = index + 1;
     if (entry.operation) entry.operation.place = entry.place;
   });
   setMoments(order, calls, view.condition);
-  const unplaced = calls.map((call) => call.operation)
-      .filter((operation) => !operation.place)
-      .sort((a, b) => a.pending - b.pending || a.deadline - b.deadline || a.end - b.end);
-  const hasOrder = order.length > 0 ||
-      (view.condition !== '' && calls.some((call) => call.operation.culprit));
-  const mostOpen = greatest(levels.map((level) => level.open), 1);
+  const unplaced = calls
+    .map((call) => call.operation)
+    .filter((operation) => !operation.place)
+    .sort((a, b) => a.pending - b.pending || a.deadline - b.deadline || a.end - b.end);
+  const hasOrder =
+    order.length > 0 || (view.condition !== '' && calls.some((call) => call.operation.culprit));
+  const mostOpen = greatest(
+    levels.map((level) => level.open),
+    1,
+  );
   return {object, levels, mostOpen, quiescent, order, unplaced, hasOrder};
 }
