@@ -1,6 +1,8 @@
 #include "harness/launch/unseen_code.h"
 
-#include "harness/launch/installation.h"
+#include <set>
+
+#include "harness/launch/resolve.h"
 #include "harness/launch/testing/workspace.h"
 
 namespace qqc::internal {
@@ -51,7 +53,9 @@ TEST_CASE_METHOD(UnseenFixture, "A prebuilt library is named, and its source is 
 
 // The command takes this for granted, to start quickly.
 TEST_CASE("The built-in targets have no atomic instruction that the scheduler cannot see") {
-  const auto binaries = FolderEntries(FindInstallation().value().built_in_targets);
+  const std::vector<ResolvedTarget> targets = BuiltInTargets().value();
+  std::set<std::filesystem::path> binaries;
+  for (const ResolvedTarget& target : targets) binaries.insert(target.binary);
   REQUIRE_FALSE(binaries.empty());
   for (const std::filesystem::path& binary : binaries) {
     const UnseenCode unseen = InspectBinary(binary).value();
