@@ -79,10 +79,11 @@ class DeadlineTable {
       14,
       (from, to) => this.rows(from, to),
     );
-    const summary = holds
-      ? 'In this order, one thread would get the same results.'
-      : `One thread could have run this order, but it places only ` +
-        `${withCommas(focus.order.length)} of ${count(this.entries.length, 'operation')}.`;
+    const share = `${withCommas(focus.order.length)} of ${count(this.entries.length, 'operation')}`;
+    const partial = focus.order.length
+      ? `One thread could have run this order, but it places only ${share}.`
+      : 'No operation was found that could go first and lead anywhere.';
+    const summary = holds ? 'In this order, one thread would get the same results.' : partial;
     this.node = panel(
       holds ? 'The order that explains it' : 'The best order that was found',
       html('p.muted', {}, `${summary} ${rule ?? ''}`),

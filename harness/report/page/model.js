@@ -100,7 +100,10 @@ function buildModel(view, onlyObject) {
   const failingEvent = events.find((event) => event.at === view.failingPrefix - 1);
   const lastCulprit = culprits.toSorted((a, b) => a.pending - b.pending || b.end - a.end)[0];
   const faultOperation = failingEvent?.operation ?? lastCulprit;
-  const faultStep = noted.at(-1) ?? steps.at(-1);
+  const faultStep =
+    noted.at(-1) ??
+    steps.findLast((step) => lastCulprit && step.operation === lastCulprit) ??
+    steps.at(-1);
   const faultX =
     failingEvent?.x ??
     (lastCulprit?.pending ? lastCulprit.start : lastCulprit?.end) ??

@@ -41,6 +41,7 @@ function headline(targets) {
     .map(([outcome, words]) => `, ${having(outcome)} ${words}`)
     .join('');
   if (having('violation')) return `${having('violation')} of ${all} broke${rest}`;
+  if (!having('holds')) return `${all}:${rest.slice(1)}`;
   return `No violation in ${rest ? `${having('holds')} of ` : ''}${all}${rest}`;
 }
 
