@@ -8,5 +8,5 @@ QQC_TARGET(instrumented_n_stack, Instrumented, qqc::Stack)
     .Summary("The 2-Stack with the paper's emitter")
     .Claims(qqc::kEmitsLegally)
     .BreaksAssuming(qqc::kProperlyPopped, qqc::kEmitsAll)
-    .ClaimsAssuming(qqc::kNoOvertaking, qqc::kEmitsAll)
-    .ClaimsAssuming(qqc::kNoOvertaking, qqc::kEmitsInTime);
+    .BreaksAssuming(qqc::kNoOvertaking, qqc::kEmitsAll)
+    .BreaksAssuming(qqc::kNoOvertaking, qqc::kEmitsInTime);

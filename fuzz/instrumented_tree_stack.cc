@@ -8,5 +8,5 @@ QQC_TARGET(instrumented_tree_stack, Instrumented, qqc::Stack)
     .Summary("The binary tree stack of depth 2 with the paper's emitter")
     .Claims(qqc::kEmitsLegally)
     .BreaksAssuming(qqc::kProperlyPopped, qqc::kEmitsAll)
-    .ClaimsAssuming(qqc::kNoOvertaking, qqc::kEmitsAll)
-    .ClaimsAssuming(qqc::kNoOvertaking, qqc::kEmitsInTime);
+    .BreaksAssuming(qqc::kNoOvertaking, qqc::kEmitsAll)
+    .BreaksAssuming(qqc::kNoOvertaking, qqc::kEmitsInTime);

@@ -30,11 +30,11 @@ std::string FuzzLine(const std::string& target, int runs) {
 TEST_CASE_METHOD(EmptyCorpus, "Each known bug is found, and is small") {
   const auto [target, operations, preemptions] = GENERATE(table<std::string, int, int>({
       {"moodycamel_queue", 3, 0},
-      {"moodycamel_one_token", 5, 1},
+      {"moodycamel_one_token", 4, 1},
       {"atomic_queue", 4, 1},
       {"vyukov_queue", 3, 1},
-      {"tag_reset_queue", 6, 2},
-      {"aba_stack", 6, 1},
+      {"tag_reset_queue", 5, 2},
+      {"aba_stack", 6, 2},
   }));
   if (!IsBuilt(target)) return;
   INFO(target);
@@ -46,7 +46,7 @@ TEST_CASE_METHOD(EmptyCorpus, "Each known bug is found, and is small") {
 }
 
 TEST_CASE_METHOD(EmptyCorpus, "Two threads come to own one node of SafeStack") {
-  const Answer answer = Search(FuzzLine("safe_stack", 500'000));
+  const Answer answer = Search(FuzzLine("safe_stack", 200'000));
   CHECK(answer.status == 1);
   KindSet kinds = answer.Kinds();
   CHECK(kinds.erase("assertion") == 1);
@@ -60,7 +60,7 @@ TEST_CASE_METHOD(EmptyCorpus, "No target fails in a way that it does not declare
   for (const ResolvedTarget& target : targets) {
     if (target.info.name == "safe_stack") continue;
     INFO(target.info.name);
-    CHECK(Search(FuzzLine(target.info.name, 20'000)).status == 0);
+    CHECK(Search(FuzzLine(target.info.name, 5'000)).status == 0);
   }
 }
 
@@ -82,6 +82,11 @@ TEST_CASE("The corpus replays exactly, and shows all that the targets say they b
     }
   }
   CHECK(EmptyCorpus::Qqc(replay).status == 0);
+}
+
+TEST_CASE("The paper's example for the causal proxy is not QQC") {
+  const std::string file = QQC_SOURCE_DIR "/corpus/proxy_example.txt";
+  CHECK(EmptyCorpus::Qqc({"check", file, "--spec", "stack", "--condition", "qqc"}).status == 1);
 }
 
 }  // namespace

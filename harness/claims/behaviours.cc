@@ -23,16 +23,23 @@ EventOrder EventsOf(const History& history) {
   return events;
 }
 
-// Like bracket notation, with the values numbered as they first appear.
+// Like bracket notation, with values numbered as they first appear, and returns naming their calls.
 std::string Spell(const EventOrder& events) {
   std::vector<Value> values = {Value::Nil()};
+  std::vector<const Operation*> called;
   std::string text;
   for (const auto& [operation, is_return] : events) {
+    if (is_return) {
+      const auto call = std::find(called.begin(), called.end(), operation) - called.begin();
+      text += {']', static_cast<char>('0' + call)};
+      continue;
+    }
+    called.push_back(operation);
     const bool adds = operation->method == Method::kAdd;
     const Value value = adds ? operation->argument : operation->result;
     const auto number = std::find(values.begin(), values.end(), value) - values.begin();
     if (number == std::ssize(values)) values.push_back(value);
-    text += {is_return ? ']' : '[', adds ? '+' : '-', static_cast<char>('0' + number)};
+    text += {adds ? '+' : '-', static_cast<char>('0' + number)};
   }
   return text;
 }

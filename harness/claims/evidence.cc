@@ -176,7 +176,9 @@ absl::StatusOr<ListedHistories> Laboratory::List(const Executions& executions) {
     if (!history.ok()) return history.status();
     listed.histories.push_back(*std::move(history));
   }
-  if (listed.histories.empty()) return absl::AbortedError("the target listed no history");
+  if (listed.histories.size() != search->explored.distinct_histories) {
+    return absl::AbortedError("bracket notation cannot express some of the histories");
+  }
   listed.bound = absl::StrCat(BoundsOf(executions), ", ", listed.histories.size(), " histories");
   return listed;
 }

@@ -71,6 +71,10 @@ std::string ExplorationText(const std::string& target, const BoundedSearch& sear
   absl::StrAppendFormat(&text, "  %d executions, %d judged, %d distinct histories, %.1f s\n",
                         explored.executions, explored.judged, explored.distinct_histories,
                         search.seconds);
+  if (!explored.histories.empty() && explored.histories.size() < explored.distinct_histories) {
+    absl::StrAppend(&text, "  ", explored.distinct_histories - explored.histories.size(),
+                    " histories are not listed, as bracket notation cannot express them\n");
+  }
   for (const auto& [cause, executions] : explored.violations) {
     absl::StrAppend(&text, "  ", executions, " with ", Printable(cause), "\n");
   }

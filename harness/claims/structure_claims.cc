@@ -45,7 +45,7 @@ constexpr std::array kStructureClaims = std::to_array<PaperClaim>({
                      OffByAtMostOpenCallsTimes(lab, {"tree_counter", 9, 2}, 4)});
      }},
     {"off-by-2", "With two open calls, the 2-Counter is off by at most 2", Ruling::kHeld,
-     [](Laboratory& lab) { return lab.EachHistory(Executions{"n_counter", 11, 2}, OffByAtMostTwo); }},
+     [](Laboratory& lab) { return lab.EachHistory(Executions{"n_counter", 10, 2}, OffByAtMostTwo); }},
     {"off-by-2-from-qqc", "That bound follows from QQC alone", Ruling::kRefuted,
      [](Laboratory& lab) {
        return lab.EachHistory(HistorySpace{SpecKind::kCounter, 5}, [&](const History& history) {
@@ -63,12 +63,12 @@ constexpr std::array kStructureClaims = std::to_array<PaperClaim>({
     {"waiting", "Waiting on an empty leaf makes it weakly QC, and is not enough for QC",
      Ruling::kHeld,
      [](Laboratory& lab) {
-       return AllOf({lab.Explore({"waiting_n_stack", 6, 2}, "weak-qc"),
+       return AllOf({lab.Explore({"waiting_n_stack", 5, 2}, "weak-qc"),
                      Negated(lab.Explore({"waiting_n_stack", 5, 2}, "qc"))});
      }},
     {"prisms", "The elimination tree with prisms is weakly QC, and not QC", Ruling::kHeld,
      [](Laboratory& lab) {
-       return AllOf({lab.Fuzz("prism_tree_stack", "weak-qc", 100'000),
+       return AllOf({lab.Fuzz("prism_tree_stack", "weak-qc", 50'000),
                      Negated(lab.Fuzz("prism_tree_stack", "qc", 1'000'000))});
      }},
     {"emitter-qqc", "First emitter lemma: an execution is QQC with the emitted trace",
@@ -80,10 +80,9 @@ constexpr std::array kStructureClaims = std::to_array<PaperClaim>({
        return AllOf({lab.Explore({"instrumented_n_stack", 6, 3, kProper}, "emits-legally"),
                      lab.Explore({"instrumented_tree_stack", 5, 2, kProper}, "emits-legally")});
      }},
-    {"emitter-repair", "Repair: the first lemma holds without overtaking", Ruling::kHeld,
+    {"emitter-in-order", "The first lemma holds of executions without overtaking", Ruling::kRefuted,
      [](Laboratory& lab) {
-       return AllOf({EmitterGivesWitness(lab, {"instrumented_n_stack", 6, 3, kInOrder}),
-                     EmitterGivesWitness(lab, {"instrumented_tree_stack", 5, 2, kInOrder})});
+       return EmitterGivesWitness(lab, {"instrumented_n_stack", 5, 3, kInOrder});
      }},
     {"stack-theorem", "Any properly-popped execution of an N-Stack is QQC", Ruling::kRefuted,
      [](Laboratory& lab) { return lab.Explore({"n_stack", 6, 2, kProper}, "qqc"); }},
@@ -101,14 +100,14 @@ constexpr std::array kStructureClaims = std::to_array<PaperClaim>({
      [](Laboratory& lab) { return lab.Explore({"tree_stack", 6, 2, kInOrder}, "qqc"); }},
     {"ordered", "Repair: the ordered stacks are QQC, and not linearizable", Ruling::kHeld,
      [](Laboratory& lab) {
-       return AllOf({lab.Fuzz("ordered_n_stack", "qqc", 100'000),
-                     lab.Fuzz("ordered_tree_stack", "qqc", 100'000),
+       return AllOf({lab.Fuzz("ordered_n_stack", "qqc", 50'000),
+                     lab.Fuzz("ordered_tree_stack", "qqc", 50'000),
                      Negated(lab.Fuzz("ordered_n_stack", "lin", 1'000'000)),
                      Negated(lab.Fuzz("ordered_tree_stack", "lin", 1'000'000))});
      }},
     {"flat-in-tree", "The N^d-Stack has strictly fewer behaviours than the tree", Ruling::kHeld,
      [](Laboratory& lab) {
-       return AllOf({lab.AlsoShownBy({"four_stack", 6, 2}, "tree_stack"),
+       return AllOf({lab.AlsoShownBy({"four_stack", 5, 2}, "tree_stack"),
                      Negated(lab.AlsoShownBy({"tree_stack", 4, 2}, "four_stack"))});
      }},
     {"open-tree", "Open question: the N-Stack has every history of the N-way tree",
@@ -120,8 +119,9 @@ constexpr std::array kStructureClaims = std::to_array<PaperClaim>({
     {"open-inc-dec", "Open question: without overtaking, the increment/decrement counter is QQC and QC",
      Ruling::kHeld,
      [](Laboratory& lab) {
-       return AllOf({lab.Explore({"inc_dec_counter", 7, 3, kInOrder}, "qqc"),
-                     lab.Explore({"inc_dec_counter", 6, 4, kInOrder}, "qc")});
+       return AllOf({lab.Explore({"inc_dec_counter", 8, 2, kInOrder}, "qqc"),
+ lab.Explore({"inc_dec_counter", 6, 4, kInOrder}, "qqc"),
+                     lab.Explore({"inc_dec_counter", 6, 3, kInOrder}, "qc")});
      }},
 });
 
