@@ -4,7 +4,6 @@ qqc_library(qqc_campaign
           summary_json.cc summary_junit.cc summary_text.cc tasks.cc watched_worker.cc wording.cc
   DEPS qqc_corpus qqc_launch absl::str_format nlohmann_json::nlohmann_json)
 # The supervisor mostly sleeps, so it is built for a short compile time.
-set_target_properties(qqc_campaign PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(qqc_campaign PRIVATE -O0)
 
 if(QQC_BUILD_TESTS)
@@ -17,6 +16,10 @@ qqc_test(campaign_test
   SOURCES allotment_test.cc campaign_test.cc mishaps_test.cc relevance_test.cc summary_test.cc
   DEPS qqc_campaign
   NEEDS scripted_target)
-if(QQC_BUILD_TESTS)
-  set_target_properties(campaign_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+if(QQC_BUILD_TESTS AND QQC_BUILD_TARGETS)
+  qqc_target_binary(unruly_targets SOURCES testing/unruly_targets.cc
+                    OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_sources(campaign_test PRIVATE fuzz_test.cc)
+  add_dependencies(campaign_test qqc n_counter treiber_stack unruly_targets)
 endif()

@@ -24,7 +24,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "Runs are exact over all targets and workers"
 
   const std::vector<std::filesystem::path> files = *FilesIn(InputsFolder(store(), "quiet"));
   std::set<std::string> seeds;
-  for (const std::filesystem::path& file : files) seeds.insert(*ReadWholeFile(file));
+  for (const std::filesystem::path& file : files) seeds.insert(*ReadBytes(file));
   CHECK(seeds.size() == 3);
   CHECK(Run({"quiet"}).targets[0].corpus_totals.executions == 15'002);
 }

@@ -28,7 +28,7 @@ std::filesystem::path MergedCountFile(const std::filesystem::path& inputs) {
 
 bool MergeIsDue(const std::filesystem::path& inputs, size_t count) {
   size_t merged = 0;
-  if (!absl::SimpleAtoi(ReadWholeFile(MergedCountFile(inputs)).value_or(""), &merged)) merged = 0;
+  if (!absl::SimpleAtoi(ReadBytes(MergedCountFile(inputs)).value_or(""), &merged)) merged = 0;
   return count >= std::clamp(2 * merged, kFewestInputsWorthMerging, kMostInputs);
 }
 
@@ -61,7 +61,7 @@ size_t CapInputs(const std::filesystem::path& folder, size_t files, uint64_t byt
 std::unique_ptr<InputMerge> InputMerge::StartIfDue(const CorpusStore& store,
                                                    const ResolvedTarget& target, double seconds) {
   const std::filesystem::path inputs = InputsFolder(store, target.info.name);
-  absl::StatusOr<OpenFile> lock = LockFile(inputs.parent_path() / "merge-lock", false);
+  absl::StatusOr<Descriptor> lock = LockFile(inputs.parent_path() / "merge-lock", false);
   if (!lock.ok()) return nullptr;
   std::vector<std::filesystem::path> candidates = InputsIn(inputs);
   if (!MergeIsDue(inputs, candidates.size())) return nullptr;
@@ -84,8 +84,8 @@ std::unique_ptr<InputMerge> InputMerge::StartIfDue(const CorpusStore& store,
        "exec ./target -merge=1 -timeout=5 -merge_control_file=control chosen ../inputs"},
       merge->scratch_,
       {"QQC_TARGET=" + target.info.name}};
-  const OpenFile nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
-  const absl::StatusOr<pid_t> pid = Spawn(program, nowhere.descriptor(), -1);
+  const Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
+  const absl::StatusOr<pid_t> pid = Spawn(program, nowhere.number(), -1);
   if (!pid.ok()) return nullptr;
   merge->pid_ = *pid;
   return merge;

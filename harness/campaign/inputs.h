@@ -47,7 +47,7 @@ class InputMerge {
   InputMerge() = default;
   void KeepOnlyChosen() const;
 
-  OpenFile lock_;
+  Descriptor lock_;
   std::filesystem::path inputs_;
   std::filesystem::path scratch_;
   std::vector<std::filesystem::path> candidates_;

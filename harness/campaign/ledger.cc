@@ -56,13 +56,13 @@ TargetLedger::TargetLedger(const ResolvedTarget& target, const CampaignOptions& 
 
 absl::StatusOr<std::vector<StoredCounterexample>> TargetLedger::Open() {
   const std::string& name = target_.info.name;
-  if (const absl::StatusOr<OpenFile> lock = store_.Lock(name); !lock.ok()) return lock.status();
+  if (const absl::StatusOr<Descriptor> lock = store_.Lock(name); !lock.ok()) return lock.status();
   for (const auto& folder : {store_.WorkFolder(name), store_.folder() / name, store_.folder()}) {
     if (access(folder.c_str(), W_OK) != 0 && errno != ENOENT) {
       return FileError("write to", folder, errno);
     }
   }
-  const absl::StatusOr<std::string> binary = ReadWholeFile(target_.binary);
+  const absl::StatusOr<std::string> binary = ReadBytes(target_.binary);
   if (!binary.ok()) return binary.status();
   unsaved_.build = ContentHash(*binary);
 

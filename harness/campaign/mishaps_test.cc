@@ -72,13 +72,13 @@ TEST_CASE_METHOD(ScriptedCampaign, "Two campaigns share a corpus") {
 
 TEST_CASE_METHOD(ScriptedCampaign, "A limit on file sizes is an error that harms nothing") {
   Run({"buggy"});
-  const std::string state = *ReadWholeFile(store().WorkFolder("buggy") / "state");
+  const std::string state = *ReadBytes(store().WorkFolder("buggy") / "state");
   MakeEndless();
   CHECK(AwaitChild(InChild([&] {
           LimitFileSize(100);
           return Run({"buggy"}).error.ends_with("/state: File too large") ? 0 : 1;
         })) == 0);
-  CHECK(*ReadWholeFile(store().WorkFolder("buggy") / "state") == state);
+  CHECK(*ReadBytes(store().WorkFolder("buggy") / "state") == state);
   CHECK(store().List("buggy")->readable.size() == 1);
 }
 

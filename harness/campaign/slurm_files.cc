@@ -22,7 +22,7 @@ absl::Status WriteSlurmFile(const std::filesystem::path& path, nlohmann::json js
 template <class T>
 absl::StatusOr<T> ReadSlurmFile(const std::filesystem::path& path,
                                 T (*parse)(const nlohmann::json&)) {
-  const absl::StatusOr<std::string> bytes = ReadWholeFile(path);
+  const absl::StatusOr<std::string> bytes = ReadBytes(path);
   if (!bytes.ok()) return bytes.status();
   try {
     const nlohmann::json json = nlohmann::json::from_cbor(*bytes);

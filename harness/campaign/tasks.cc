@@ -21,6 +21,11 @@ class FuzzTask final : public CampaignTask {
     request_.seed = turn.seed;
     request_.known = work.ledger.known();
     request_.inputs_dir = InputsFolder(work.ledger.store(), request_.target);
+    // Otherwise a race would end each worker at once, and no history would be checked.
+    const std::vector<FindingRecord>& findings = work.ledger.result().run.findings;
+    request_.keep_going = std::ranges::any_of(findings, [](const FindingRecord& finding) {
+      return finding.kind == "race" && finding.fails();
+    });
     ++work_.ledger.result().workers;
   }
 

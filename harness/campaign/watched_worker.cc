@@ -19,7 +19,7 @@ constexpr double kInspectionSeconds = 0.05;
 // A longer gap means that this process was suspended, and the worker may have been waiting for it.
 constexpr double kLongestInspectionGap = 0.5;
 // A worker that has been asked to stop gets less patience.
-constexpr double kStallSecondsWhenStopping = 2;
+constexpr double kStallSecondsWhenStopping = 3;
 constexpr size_t kQuotedOutputBytes = 600;
 
 struct ProcessStatus {
@@ -33,7 +33,7 @@ ProcessStatus ReadProcessStatus(pid_t pid) {
   constexpr size_t kUserTicks = 11;
   constexpr size_t kSystemTicks = 12;
   constexpr size_t kResidentPages = 21;
-  const std::string text = ReadWholeFile(absl::StrCat("/proc/", pid, "/stat")).value_or("");
+  const std::string text = ReadBytes(absl::StrCat("/proc/", pid, "/stat")).value_or("");
   const std::vector<absl::string_view> fields =
       absl::StrSplit(absl::string_view(text).substr(text.rfind(')') + 1), ' ', absl::SkipEmpty());
   uint64_t user = 0;
@@ -57,16 +57,16 @@ bool ComesFromOutside(int signal) {
 }  // namespace
 
 absl::StatusOr<MemoryFile> MemoryFile::Make(std::string_view contents) {
-  OpenFile file(memfd_create("qqc", MFD_CLOEXEC));
-  if (file.descriptor() < 0 ||
-      write(file.descriptor(), contents.data(), contents.size()) != std::ssize(contents)) {
+  Descriptor file(memfd_create("qqc", MFD_CLOEXEC));
+  if (!file.is_open() ||
+      write(file.number(), contents.data(), contents.size()) != std::ssize(contents)) {
     return FileError("make", "a file in memory", errno);
   }
   return MemoryFile(std::move(file));
 }
 
 std::string MemoryFile::path() const {
-  return absl::StrCat("/proc/", getpid(), "/fd/", file_.descriptor());
+  return absl::StrCat("/proc/", getpid(), "/fd/", file_.number());
 }
 
 const char* WorkerEnd::Kind() const {
@@ -127,7 +127,7 @@ void WatchedWorker::MeasureStall(double interval, char state, double processor_s
   bool moved = std::exchange(heard_, false);
   // A worker that is well speaks often, and its file is never read.
   if (!moved && end_.flight && stalled_seconds_ >= kLongestInspectionGap) {
-    const uint64_t hash = ContentHash(ReadWholeFile(end_.flight->path()).value_or(""));
+    const uint64_t hash = ContentHash(ReadBytes(end_.flight->path()).value_or(""));
     moved = hash != std::exchange(flight_hash_, hash);
   }
   stalled_seconds_ =

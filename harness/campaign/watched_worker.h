@@ -29,9 +29,9 @@ class MemoryFile {
   std::string path() const;
 
  private:
-  explicit MemoryFile(OpenFile file) : file_(std::move(file)) {}
+  explicit MemoryFile(Descriptor file) : file_(std::move(file)) {}
 
-  OpenFile file_;
+  Descriptor file_;
 };
 
 struct WorkerEnd {

@@ -2,11 +2,9 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <cstring>
 
@@ -15,35 +13,29 @@ namespace {
 
 constexpr mode_t kNewFileMode = 0666;  // Less the umask.
 
-// Returns 0 or an errno. NFS may report a full disk only at fsync or close.
+// Returns 0 or an errno. NFS may report a full disk only at fsync.
 int WriteDurably(const std::filesystem::path& path, std::string_view contents) {
-  OpenFile file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, kNewFileMode));
-  if (file.descriptor() < 0) return errno;
+  const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, kNewFileMode));
+  if (!file.is_open()) return errno;
   while (!contents.empty()) {
-    const ssize_t written = write(file.descriptor(), contents.data(), contents.size());
+    const ssize_t written = write(file.number(), contents.data(), contents.size());
     if (written < 0 && errno != EINTR) return errno;
     if (written > 0) contents.remove_prefix(static_cast<size_t>(written));
   }
-  if (fsync(file.descriptor()) != 0 && errno != EINVAL) return errno;
-  return close(file.Release()) == 0 ? 0 : errno;
+  return fsync(file.number()) == 0 || errno == EINVAL ? 0 : errno;
 }
 
 // Makes a rename durable. Some file systems cannot, and the file is whole either way.
 void SyncFolder(const std::filesystem::path& folder) {
-  const OpenFile file(open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_CLOEXEC));
-  if (file.descriptor() >= 0) fsync(file.descriptor());
+  const Descriptor file(open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file.is_open()) fsync(file.number());
 }
 
 }  // namespace
 
-OpenFile::~OpenFile() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
 absl::Status FileError(std::string_view action, const std::filesystem::path& path, int error) {
-  return {error == ENOENT ? absl::StatusCode::kNotFound : absl::StatusCode::kFailedPrecondition,
-          "cannot " + std::string(action) + " " + path.string() + ": " +
-              std::generic_category().message(error)};
+  return absl::FailedPreconditionError("cannot " + std::string(action) + " " + path.string() +
+                                       ": " + std::generic_category().message(error));
 }
 
 absl::Status MakeFolders(const std::filesystem::path& folder) {
@@ -65,21 +57,6 @@ absl::StatusOr<std::vector<std::filesystem::path>> FilesIn(const std::filesystem
   return files;
 }
 
-absl::StatusOr<std::string> ReadWholeFile(const std::filesystem::path& path) {
-  const OpenFile file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (file.descriptor() < 0) return FileError("read", path, errno);
-  std::string contents;
-  struct stat status{};
-  if (fstat(file.descriptor(), &status) == 0) contents.reserve(static_cast<size_t>(status.st_size));
-  std::array<char, 1 << 16> block;
-  while (true) {
-    const ssize_t count = read(file.descriptor(), block.data(), block.size());
-    if (count == 0) return contents;
-    if (count < 0 && errno != EINTR) return FileError("read", path, errno);
-    if (count > 0) contents.append(block.data(), static_cast<size_t>(count));
-  }
-}
-
 absl::Status ReplaceFile(const std::filesystem::path& path, std::string_view contents) {
   const std::filesystem::path temporary =
       path.parent_path() / ("." + path.filename().string() + ".tmp");
@@ -94,10 +71,10 @@ absl::Status ReplaceFile(const std::filesystem::path& path, std::string_view con
   return absl::OkStatus();
 }
 
-absl::StatusOr<OpenFile> LockFile(const std::filesystem::path& path, bool wait) {
-  OpenFile file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, kNewFileMode));
-  if (file.descriptor() < 0) return FileError("write", path, errno);
-  while (flock(file.descriptor(), wait ? LOCK_EX : LOCK_EX | LOCK_NB) != 0) {
+absl::StatusOr<Descriptor> LockFile(const std::filesystem::path& path, bool wait) {
+  Descriptor file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, kNewFileMode));
+  if (!file.is_open()) return FileError("write", path, errno);
+  while (flock(file.number(), wait ? LOCK_EX : LOCK_EX | LOCK_NB) != 0) {
     if (errno == EWOULDBLOCK) return absl::UnavailableError(path.string() + " is locked");
     if (errno != EINTR) return FileError("lock (with flock)", path, errno);
   }

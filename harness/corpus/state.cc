@@ -143,7 +143,10 @@ const char* TargetOutcomeName(ExitStatus outcome) {
 
 absl::StatusOr<TargetState> LoadState(const CorpusStore& store, const std::string& target) {
   const std::filesystem::path path = StateFile(store, target);
-  const absl::StatusOr<std::string> text = ReadWholeFile(path);
+  if (std::error_code error; !std::filesystem::exists(path, error) && !error) {
+    return absl::NotFoundError(target + " has not been fuzzed on this corpus");
+  }
+  const absl::StatusOr<std::string> text = ReadBytes(path);
   if (!text.ok()) return text.status();
   absl::StatusOr<TargetState> state = DecodeState(*text);
   if (!state.ok()) {
@@ -158,7 +161,7 @@ absl::StatusOr<TargetState> LoadState(const CorpusStore& store, const std::strin
 }
 
 absl::StatusOr<TargetState> UpdateState(const CorpusStore& store, const TargetState& update) {
-  const absl::StatusOr<OpenFile> lock = store.Lock(update.info.name);
+  const absl::StatusOr<Descriptor> lock = store.Lock(update.info.name);
   if (!lock.ok()) return lock.status();
   const std::filesystem::path path = StateFile(store, update.info.name);
   absl::StatusOr<TargetState> state = LoadState(store, update.info.name);

@@ -109,11 +109,11 @@ TEST_CASE("A damaged state is set aside, and a newer one is left alone") {
   REQUIRE(ReplaceFile(path, "{\"version\": 2}").ok());
   CHECK_THAT(std::string(UpdateState(store, Work("a", 1, 1)).status().message()),
              Catch::Contains(path.string()) && Catch::Contains("newer"));
-  CHECK(*ReadWholeFile(path) == "{\"version\": 2}");
+  CHECK(*ReadBytes(path) == "{\"version\": 2}");
 
   REQUIRE(ReplaceFile(path, "rubbish").ok());
   CHECK(UpdateState(store, Work("a", 1, 1))->totals.executions == 100);
-  CHECK(*ReadWholeFile(path.string() + ".damaged") == "rubbish");
+  CHECK(*ReadBytes(path.string() + ".damaged") == "rubbish");
 }
 
 }  // namespace

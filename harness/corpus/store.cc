@@ -24,7 +24,7 @@ std::filesystem::path WithStemSuffix(const std::filesystem::path& path, const st
 
 // Copies first, so that it is under one name or both at every moment.
 absl::Status KeepAsRegressionTest(const std::filesystem::path& path) {
-  const absl::StatusOr<std::string> text = ReadWholeFile(path);
+  const absl::StatusOr<std::string> text = ReadBytes(path);
   if (!text.ok()) return text.status();
   const absl::Hex tag(static_cast<uint32_t>(ContentHash(*text)), absl::kZeroPad8);
   return ReplaceFile(WithStemSuffix(path, absl::StrCat("-old-", tag)), *text);
@@ -87,7 +87,7 @@ absl::StatusOr<StoredFiles> CorpusStore::List(const std::string& target) const {
 absl::StatusOr<Saved> CorpusStore::Save(Counterexample counterexample, const TargetSource& source,
                                         const StillFails& still_fails) const {
   counterexample.source = source;
-  const absl::StatusOr<OpenFile> lock = Lock(counterexample.target);
+  const absl::StatusOr<Descriptor> lock = Lock(counterexample.target);
   if (!lock.ok()) return lock.status();
   const std::filesystem::path folder = folder_ / counterexample.target;
   if (absl::Status status = MakeFolders(folder); !status.ok()) return status;
@@ -112,7 +112,7 @@ absl::StatusOr<Saved> CorpusStore::Save(Counterexample counterexample, const Tar
 
 absl::Status CorpusStore::Refresh(const StoredCounterexample& stored,
                                   const Counterexample& current) const {
-  const absl::StatusOr<OpenFile> lock = Lock(current.target);
+  const absl::StatusOr<Descriptor> lock = Lock(current.target);
   if (!lock.ok()) return lock.status();
   const absl::StatusOr<Counterexample> now = ReadCounterexample(stored.path);
   if (!now.ok() || RankInCorpus(*now) != RankInCorpus(stored.counterexample)) {
@@ -121,7 +121,7 @@ absl::Status CorpusStore::Refresh(const StoredCounterexample& stored,
   return ReplaceFile(stored.path, EncodeCounterexample(current));
 }
 
-absl::StatusOr<OpenFile> CorpusStore::Lock(const std::string& target) const {
+absl::StatusOr<Descriptor> CorpusStore::Lock(const std::string& target) const {
   if (!IsPlainFolderName(target)) {
     return absl::InvalidArgumentError("'" + target + "' cannot be the name of a target's folder");
   }
@@ -129,7 +129,7 @@ absl::StatusOr<OpenFile> CorpusStore::Lock(const std::string& target) const {
 
   const std::filesystem::path ignore = WorkFolder() / ".gitignore";
   if (std::error_code error; !std::filesystem::exists(ignore, error)) {
-    const absl::StatusOr<OpenFile> lock = LockFile(WorkFolder() / ".lock");
+    const absl::StatusOr<Descriptor> lock = LockFile(WorkFolder() / ".lock");
     if (!lock.ok()) return lock.status();
     if (absl::Status status = ReplaceFile(ignore, "*\n"); !status.ok()) return status;
   }

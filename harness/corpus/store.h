@@ -74,7 +74,7 @@ class CorpusStore {
   absl::Status Refresh(const StoredCounterexample& stored, const Counterexample& current) const;
 
   // Makes the target's working folder, and takes the lock that its writers share.
-  absl::StatusOr<OpenFile> Lock(const std::string& target) const;
+  absl::StatusOr<Descriptor> Lock(const std::string& target) const;
 
  private:
   std::filesystem::path folder_;

@@ -25,7 +25,7 @@ TEST_CASE("The store keeps the smallest of each cause") {
   CHECK(files.readable[0].counterexample.size.operations == 3);
   CHECK(files.readable[0].counterexample.source == source);
   CHECK(*store.Targets() == std::vector<std::string>{"t"});
-  CHECK(*ReadWholeFile(store.WorkFolder() / ".gitignore") == "*\n");
+  CHECK(*ReadBytes(store.WorkFolder() / ".gitignore") == "*\n");
 }
 
 TEST_CASE("The order of saving does not decide between equal sizes") {
@@ -66,7 +66,7 @@ TEST_CASE("A damaged or newer file is never overwritten") {
   const std::filesystem::path beside = store.Save(OfSize(3), {})->stored.path;
   CHECK(beside != path);
   CHECK(store.Save(OfSize(2), {})->stored.path == beside);
-  CHECK(*ReadWholeFile(path) == text);
+  CHECK(*ReadBytes(path) == text);
   const StoredFiles files = *store.List("t");
   CHECK(files.readable.size() == 1);
   CHECK_THAT(files.errors.at(0), Catch::Contains(path.string()));
@@ -111,7 +111,7 @@ TEST_CASE("A writer that is killed at any moment leaves a whole file") {
     usleep(delay);
     kill(child, SIGKILL);
     REQUIRE(AwaitChild(child) == -SIGKILL);
-    const std::string text = *ReadWholeFile(path);
+    const std::string text = *ReadBytes(path);
     CHECK((text == first || text == second));
   }
 }
@@ -120,13 +120,13 @@ TEST_CASE("A write that fails harms nothing and leaves nothing") {
   const TestFolder folder;
   const CorpusStore store(folder.path());
   const std::filesystem::path path = store.Save(OfSize(3), {})->stored.path;
-  const std::string before = *ReadWholeFile(path);
+  const std::string before = *ReadBytes(path);
   CHECK(AwaitChild(InChild([&] {
           LimitFileSize(20);
           const std::string message(store.Save(OfSize(2), {}).status().message());
           return message == "cannot write " + path.string() + ": File too large" ? 0 : 1;
         })) == 0);
-  CHECK(*ReadWholeFile(path) == before);
+  CHECK(*ReadBytes(path) == before);
   CHECK(FilesIn(path.parent_path())->size() == 1);
 }
 

@@ -23,7 +23,7 @@ inline bool Eventually(const std::function<bool()>& holds) {
 }
 
 inline bool IsAlive(pid_t pid) {
-  const std::string status = ReadWholeFile("/proc/" + std::to_string(pid) + "/stat").value_or("");
+  const std::string status = ReadBytes("/proc/" + std::to_string(pid) + "/stat").value_or("");
   return !status.empty() && status.at(status.rfind(')') + 2) != 'Z';
 }
 
