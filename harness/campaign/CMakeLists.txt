@@ -4,6 +4,7 @@ qqc_library(qqc_campaign
           summary_json.cc summary_junit.cc summary_text.cc tasks.cc watched_worker.cc wording.cc
   DEPS qqc_corpus qqc_launch absl::str_format nlohmann_json::nlohmann_json)
 # The supervisor mostly sleeps, so it is built for a short compile time.
+set_target_properties(qqc_campaign PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(qqc_campaign PRIVATE -O0)
 
 if(QQC_BUILD_TESTS)
@@ -20,6 +21,7 @@ qqc_test(campaign_test
 if(QQC_BUILD_TESTS AND QQC_BUILD_TARGETS)
   qqc_target_binary(unruly_targets SOURCES testing/unruly_targets.cc
                     OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  set_target_properties(campaign_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_sources(campaign_test PRIVATE fuzz_test.cc)
   add_dependencies(campaign_test qqc n_counter treiber_stack unruly_targets)
 endif()

@@ -11,6 +11,8 @@ namespace {
 constexpr double kLeastWeight = 0.125;
 constexpr double kRoundsOfTurns = 8;
 constexpr double kShortestTurnSeconds = 0.25;
+// Shallow bugs in any of the targets should show in the first minutes of a long campaign.
+constexpr double kLongestFirstTurnSeconds = 5;
 // Each turn is a fresh process, and inputs are merged between turns. That keeps memory flat.
 constexpr double kLongestTurnSeconds = 300;
 constexpr uint64_t kMostRunsPerTurn = 200'000'000;
@@ -77,7 +79,10 @@ double Allotment::TurnSeconds(double left) const {
   }
   // Leave each target room for a first turn, and for starting it.
   const double batches = std::ceil(static_cast<double>(AwaitingFirstTurn()) / jobs);
-  if (batches > 1) return std::min(seconds, left / (batches + 1));
+  if (batches > 1) {
+    if (options_.runs == 0) seconds = std::min(seconds, kLongestFirstTurnSeconds);
+    return std::min(seconds, left / (batches + 1));
+  }
   return left < seconds + kShortestTurnSeconds / 2 ? left : seconds;
 }
 

@@ -4,9 +4,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <set>
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "harness/campaign/wording.h"
 #include "harness/protocol/timeline.h"
 
@@ -55,15 +57,16 @@ TableRow LiveRow(const TargetResult& target, double now) {
                                                       totals.worker_seconds * target.workers
                                                 : 0;
   const std::vector<const FindingRecord*> failing = target.Failing();
-  std::string findings = target.run.error.empty() ? "" : "error";
-  for (const FindingRecord* finding : failing) {
-    absl::StrAppend(&findings, findings.empty() ? "" : " ", Printable(finding->kind));
-  }
+  std::set<std::string> kinds;
+  for (const FindingRecord* finding : failing) kinds.insert(Printable(finding->kind));
+  const std::string findings =
+      absl::StrCat(target.run.error.empty() ? "" : "error, ", failing.size(),
+                   kinds.empty() ? "" : ": ", absl::StrJoin(kinds, ", "));
   return {{Printable(target.run.info.name), target.workers > 0 ? absl::StrCat(target.workers) : "-",
            CompactCount(static_cast<double>(totals.executions)),
            rate > 0 ? CompactCount(rate) : "-", CompactCount(static_cast<double>(target.histories)),
            target.last_new_history_at ? CompactDuration(now - *target.last_new_history_at) : "-",
-           findings.empty() ? "-" : findings},
+           findings},
           IsAlarming(target) ? Tint::kRed : Tint::kPlain};
 }
 

@@ -100,6 +100,10 @@ class ReplayTask final : public CampaignTask {
     work.to_replay.pop_front();
     ++work.replays_running;
     request_.file = file_.path;
+    // A hang takes its time to show, and a shorter budget would abandon the execution.
+    if (file_.counterexample.kind == "hang") {
+      request_.seconds = std::max(seconds, work.options.limits.stall_seconds);
+    }
     // The file says what it is a counterexample to.
     request_.condition.clear();
     request_.assume.clear();
