@@ -53,6 +53,7 @@ class ImpatientCounter {
 
 QQC_TARGET(impatient_counter_2, ImpatientCounter<2>, qqc::Counter).Claims(qqc::kLinearizable);
 QQC_TARGET(impatient_counter_4, ImpatientCounter<4>, qqc::Counter).Claims(qqc::kLinearizable);
+QQC_TARGET(impatient_counter_7, ImpatientCounter<7>, qqc::Counter).Claims(qqc::kLinearizable);
 
 // Lamport's bakery lock around a counter that is read and then written.
 class BakeryCounter {
