@@ -23,8 +23,8 @@ bool PaddingFits(uint64_t entries, const FastRequest& request) {
 }
 
 // Appends the completed operations of the last, unfinished phase, with whatever leads to each.
-Witness PadCounter(const Timeline& timeline, const FastRequest& request, OperationId first,
-                   int64_t count, WitnessWriter& writer) {
+CheckResult PadCounter(const Timeline& timeline, const FastRequest& request, OperationId first,
+                       int64_t count, WitnessWriter& writer) {
   std::vector<std::pair<int64_t, OperationId>> rest;
   for (OperationId id = first; id < timeline.size(); ++id) {
     if (!timeline.pending(id)) rest.emplace_back(timeline[id].result.number(), id);
@@ -34,7 +34,11 @@ Witness PadCounter(const Timeline& timeline, const FastRequest& request, Operati
   for (const auto& [result, id] : rest) {
     const uint64_t gap = static_cast<uint64_t>(std::max(result, count)) -
                          static_cast<uint64_t>(std::min(result, count));
-    if (!PaddingFits(gap, request) || !PaddingFits(padding += gap, request)) return {};
+    if (!PaddingFits(gap, request) || !PaddingFits(padding += gap, request)) {
+      CheckResult bare = Holds();
+      bare.reason = "The witness is left out, because it needs too many added operations.";
+      return bare;
+    }
     const bool up = timeline[id].method == Method::kIncrement;
     const int64_t start = up ? result : result + 1;
     while (count < start) writer.Invent(Method::kIncrement, {}, Value::Int(count++));
@@ -42,7 +46,7 @@ Witness PadCounter(const Timeline& timeline, const FastRequest& request, Operati
     writer.Append(id);
     count += up ? 1 : -1;
   }
-  return writer.Finish();
+  return Holds(writer.Finish());
 }
 
 CheckResult ReturnedTwice(const Timeline& timeline, const FastRequest& request, OperationId first,
@@ -196,8 +200,8 @@ Outcome CheckIncrements(const Timeline& timeline, const FastRequest& request) {
       writer.Invent(Method::kIncrement, {}, Value::Int(static_cast<int64_t>(value)));
     }
   }
-  return Holds(quiescent ? PadCounter(timeline, request, settled, settled, writer)
-                         : writer.Finish());
+  return quiescent ? PadCounter(timeline, request, settled, settled, writer)
+                   : Holds(writer.Finish());
 }
 
 Outcome CheckCounterTrails(const Timeline& timeline, const FastRequest& request) {
@@ -228,7 +232,7 @@ Outcome CheckCounterTrails(const Timeline& timeline, const FastRequest& request)
     }
     first = end;
   }
-  return Holds(writer ? PadCounter(timeline, request, first, count, *writer) : Witness());
+  return writer ? PadCounter(timeline, request, first, count, *writer) : Holds();
 }
 
 }  // namespace qqc::internal::fast

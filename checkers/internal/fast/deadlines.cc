@@ -15,6 +15,9 @@
 namespace qqc::internal::fast {
 namespace {
 
+// Each repeated removal may double the work.
+constexpr size_t kMostRivals = 12;
+
 std::vector<int32_t> RoomAhead(const Timeline& timeline) {
   std::vector<int32_t> room(timeline.never() + 1);
   for (OperationId id = 0; id < timeline.size(); ++id) {
@@ -52,6 +55,7 @@ class DeadlineCheck {
 
   Outcome Run(Placement& placement) {
     if (Outcome failure = CountUnmatched()) return failure;
+    if (rivals_.size() > kMostRivals) return std::nullopt;
     StaySolution solution = SolveFrom(0, placement);
     if (solution.verdict == Verdict::kUndecided) return GivesUp(std::move(solution.limit));
     if (solution.verdict == Verdict::kNo) return Blame(solution);
@@ -120,6 +124,9 @@ class DeadlineCheck {
       return stay.remove == holder.remove || stay.remove == other.remove;
     };
     if (std::none_of(solution.core.begin(), solution.core.end(), mentions)) return solution;
+    if (OutOfTime(request_.options)) {
+      return {.limit = "The time limit was reached while matching repeated removals."};
+    }
     std::swap(holder.remove, other.remove);
     StaySolution second = SolveFrom(rival + 1, placement);
     std::swap(holder.remove, other.remove);

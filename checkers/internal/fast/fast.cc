@@ -1,7 +1,6 @@
 #include "checkers/internal/fast/fast.h"
 
 #include <algorithm>
-#include <chrono>
 #include <functional>
 
 #include "absl/functional/function_ref.h"
@@ -18,10 +17,6 @@ namespace qqc::internal::fast {
 namespace {
 
 using FastChecker = absl::FunctionRef<Outcome(const Timeline&, const FastRequest&)>;
-
-bool OutOfTime(const CheckOptions& options) {
-  return options.deadline && std::chrono::steady_clock::now() >= *options.deadline;
-}
 
 // The number of events up to the last one that the culprits take part in.
 EventIndex EventsThrough(const Timeline& timeline, const std::vector<OperationId>& culprits) {

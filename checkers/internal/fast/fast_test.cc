@@ -225,6 +225,13 @@ TEST_CASE("A peeked value may need the pending dequeue that an earlier value cou
         Verdict::kYes);
 }
 
+TEST_CASE("A witness that would be huge is left out, and the reason says so") {
+  const FastResult result = Decided(*ParseBracketNotation("[? 9000000000000", SpecKind::kCounter),
+                                    SpecKind::kCounter, Condition::kQuiescent);
+  CHECK(result.verdict == Verdict::kYes);
+  CHECK_THAT(result.reason, Catch::Contains("left out"));
+}
+
 TEST_CASE("Repeated additions and bounded objects are left to the general search") {
   const History twice = *ParseBracketNotation("+a +a -a", SpecKind::kStack);
   CHECK_FALSE(TryFastCheck(twice, {.kind = SpecKind::kStack}, Condition::kQqc, {}));

@@ -20,6 +20,7 @@
 #include "checkers/internal/fast/max_tree.h"
 #include "checkers/internal/fast/stay_solver.h"
 #include "checkers/internal/fast/time_order.h"
+#include "checkers/internal/fast/work_meter.h"
 
 namespace qqc::internal::fast {
 namespace {
@@ -32,6 +33,7 @@ class StackPeeler {
         contents_(contents),
         request_(request),
         placement_(placement),
+        meter_(request, timeline.size()),
         cores_(FindCores(timeline, contents)),
         coverage_(cores_, timeline.never()),
         by_begin_(cores_.size(), timeline.size(),
@@ -70,7 +72,9 @@ class StackPeeler {
       }
       const bool open_ended = PendingPopsMayHelp(block.end);
       if (open_ended && !unplaced_empties_.empty()) return SearchLastBlock(first);
-      if (!PeelBottom(first, block)) return open_ended ? SearchLastBlock(first) : BlameBlock(block);
+      if (PeelBottom(first, block)) continue;
+      if (meter_.exhausted()) return GivesUp(meter_.DescribeLimit());
+      return open_ended ? SearchLastBlock(first) : BlameBlock(block);
     }
     return Holds();
   }
@@ -115,6 +119,9 @@ class StackPeeler {
       coverage_.Add(cores_[id], -1);
       if (!PeeksCanSee(id)) {
         coverage_.Add(cores_[id], 1);
+        meter_.SetUnplaced(timeline_.size() - block.begin);
+        meter_.Spend(1);
+        if (meter_.exhausted()) break;
         continue;
       }
       if (request_.wants_witness) {
@@ -231,6 +238,7 @@ class StackPeeler {
   const Contents& contents_;
   const FastRequest& request_;
   Placement& placement_;
+  WorkMeter meter_;          // Only peeks can make this slow.
   std::vector<Core> cores_;  // Cleared as their values are placed.
   Coverage coverage_;
   TimeOrder by_begin_;  // The values with a proper core. A value's place in it is its rank.

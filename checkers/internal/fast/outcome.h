@@ -2,6 +2,7 @@
 #ifndef QQC_CHECKERS_INTERNAL_FAST_OUTCOME_H_
 #define QQC_CHECKERS_INTERNAL_FAST_OUTCOME_H_
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <utility>
@@ -26,6 +27,10 @@ struct FastRequest {
   bool wants_reason = false;
   Probes* probes = nullptr;
 };
+
+inline bool OutOfTime(const CheckOptions& options) {
+  return options.deadline && std::chrono::steady_clock::now() >= *options.deadline;
+}
 
 // Nothing if the checker does not cover the history. `failing_prefix` is left for the caller.
 using Outcome = std::optional<CheckResult>;

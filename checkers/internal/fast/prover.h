@@ -11,6 +11,7 @@
 #ifndef QQC_CHECKERS_INTERNAL_FAST_PROVER_H_
 #define QQC_CHECKERS_INTERNAL_FAST_PROVER_H_
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <random>
@@ -80,11 +81,11 @@ class Prover {
   std::vector<StayId> core_;
   LemmaId refutation_ = kNoLemma;
   uint64_t conflicts_ = 0;
-  StayId undone_stay_ = kNoOperation;  // By the last conflict.
-  std::vector<StepId> chosen_;         // Steps moved during RunOn.
-  bool local_ = false;
-  std::vector<uint64_t> fact_in_block_;  // For each block of times, `moves_` at its last new fact.
-  std::array<Time, 4> recent_full_ = {};
+  StayId undone_stay_ = kNoOperation;     // By the last conflict.
+  std::vector<StepId> chosen_;            // Steps moved during RunOn.
+  bool local_ = false;                    // Whether RunOn is running.
+  std::vector<uint64_t> fact_in_block_;   // For each block of times, `moves_` at its last new fact.
+  std::array<Time, 4> recent_full_ = {};  // The last times at which an argument found no room.
   uint64_t moves_ = 0;
   std::vector<uint64_t> moved_at_;           // For each step, `moves_` when it last moved back.
   std::vector<std::vector<Watch>> watches_;  // For each step, once there is a nogood.

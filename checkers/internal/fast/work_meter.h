@@ -2,7 +2,6 @@
 #define QQC_CHECKERS_INTERNAL_FAST_WORK_METER_H_
 
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -31,8 +30,7 @@ class WorkMeter {
     }
     next_look_ = work_ + kUnitsPerLook;
     if (options_.progress) options_.progress(placed_, operations_);
-    if (options_.deadline && std::chrono::steady_clock::now() >= *options_.deadline)
-      limit_ = "time";
+    if (OutOfTime(options_)) limit_ = "time";
   }
 
   void UseMemory(size_t bytes) {
