@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kLeastWeight = 0.125;
 constexpr double kRoundsOfTurns = 8;
-constexpr double kShortestTurnSeconds = 0.25;
+constexpr double kShortestTurnSeconds = 0.5;
 // Shallow bugs in any of the targets should show in the first minutes of a long campaign.
 constexpr double kLongestFirstTurnSeconds = 5;
 // Each turn is a fresh process, and inputs are merged between turns. That keeps memory flat.
@@ -81,8 +81,9 @@ double Allotment::TurnSeconds(double left) const {
   const double batches = std::ceil(static_cast<double>(AwaitingFirstTurn()) / jobs);
   if (batches > 1) {
     if (options_.runs == 0) seconds = std::min(seconds, kLongestFirstTurnSeconds);
-    return std::min(seconds, left / (batches + 1));
+    return std::min(left, std::max(least_turn_seconds_, std::min(seconds, left / (batches + 1))));
   }
+  seconds = std::max(seconds, least_turn_seconds_);
   return left < seconds + kShortestTurnSeconds / 2 ? left : seconds;
 }
 
@@ -90,6 +91,12 @@ void Allotment::Finish(const Turn& turn, double seconds, uint64_t runs) {
   Share& share = shares_[turn.target];
   share.seconds += seconds - turn.seconds;
   share.runs_left += turn.runs - std::min(runs, turn.runs);
+  share.has_run |= runs > 0;
+  // On a busy machine, a short turn can be over before its worker has started up.
+  if (runs == 0) {
+    least_turn_seconds_ =
+        std::max(least_turn_seconds_, std::min(2 * turn.seconds, kLongestFirstTurnSeconds));
+  }
 }
 
 void Allotment::Observe(size_t target, Growth growth) {
@@ -118,6 +125,7 @@ size_t Allotment::AwaitingFirstTurn() const {
 
 double Allotment::Weight(size_t target) const {
   const Share& share = shares_[target];
+  if (!share.has_run) return 1;
   const auto later = std::ranges::upper_bound(share.curve, share.latest.worker_seconds / 2, {},
                                               &Growth::worker_seconds);
   const Growth halfway = later == share.curve.begin() ? Growth() : *std::prev(later);

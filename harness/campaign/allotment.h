@@ -57,6 +57,7 @@ class Allotment {
     double seconds = 0;  // Used or promised.
     uint64_t runs_left = 0;
     uint64_t runs_per_turn = 0;
+    bool has_run = false;
     bool retired = false;
     Growth latest;
     std::vector<Growth> curve;  // At geometrically growing times.
@@ -66,6 +67,7 @@ class Allotment {
 
   const CampaignOptions& options_;
   std::vector<Share> shares_;
+  double least_turn_seconds_ = 0;
 };
 
 }  // namespace qqc::internal

@@ -20,7 +20,7 @@ std::vector<double> SimulateTurns(size_t targets, double seconds,
       allotment.Observe(turn->target, growth(turn->target, spent[turn->target]));
     }
     elapsed += turn->seconds;
-    allotment.Finish(*turn, turn->seconds, 0);
+    allotment.Finish(*turn, turn->seconds, 1);
   }
   CHECK(elapsed == Approx(seconds).margin(0.05));
   return spent;
@@ -40,6 +40,17 @@ TEST_CASE("Every target gets a turn, however short the time") {
   const std::vector<double> spent =
       SimulateTurns(40, 1, [](size_t, double seconds) { return Growth{seconds, 1, 1}; });
   CHECK(std::ranges::min(spent) > 0.01);
+}
+
+TEST_CASE("Turns grow when one was too short to run anything") {
+  CampaignOptions options;
+  options.seconds = 10;
+  Allotment allotment(20, options);
+  const auto ready = [](size_t) { return true; };
+  const Turn first = allotment.Next(0, ready).value();
+  allotment.Finish(first, first.seconds, 0);
+  CHECK(allotment.Next(first.seconds, ready).value().seconds == 2 * first.seconds);
+  CHECK(allotment.Weight(first.target) == 1);
 }
 
 TEST_CASE("Runs that a turn leaves are handed out again") {

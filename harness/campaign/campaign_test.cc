@@ -141,7 +141,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "A worker that is silent but at work has not 
 
 TEST_CASE_METHOD(ScriptedCampaign, "A finding at the end of a turn is minimized afterwards") {
   options.runs = 0;
-  options.seconds = 2;
+  options.seconds = 3;
   CHECK(OnlyFinding(Run({"late", "quiet"})).size.operations == 2);
 }
 
