@@ -11,3 +11,8 @@ if(QQC_BUILD_BENCHMARKS)
 endif()
 
 qqc_test(targets_test SOURCES targets_test.cc DEPS qqc_launch NEEDS product)
+if(TARGET targets_test)
+  # Every program directly in this folder is taken for a target binary.
+  set_target_properties(targets_test PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/tests)
+endif()

@@ -23,7 +23,9 @@ bool OffByAtMostTwo(const History& history) { return MeasureCounterDrift(history
 
 // The paper's lemma needs the emitted trace to have every operation, each by its deadline.
 Evidence EmitterGivesWitness(Laboratory& lab, const Executions& executions) {
-  return AllOf({lab.Explore(executions, "emits-all"), lab.Explore(executions, "emits-in-time")});
+  Evidence complete = lab.Explore(executions, "emits-all");
+  if (complete.ruling != Ruling::kHeld) return complete;
+  return lab.Explore(executions, "emits-in-time");
 }
 
 constexpr std::array kStructureClaims = std::to_array<PaperClaim>({
