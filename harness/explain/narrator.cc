@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
 #include "harness/memory/memory.h"
 #include "harness/scheduler/watchdog.h"
 
@@ -196,14 +197,18 @@ std::string Narrator::TellFailure() {
     default:
       break;
   }
-  std::string text =
-      absl::StrCat(Mention(failure.site, failure.message), ": ", failure.message, ".");
+  absl::string_view deed = failure.message;
+  const char* const joint = absl::ConsumePrefix(&deed, "it ") ? " " : ": ";
+  std::string text = absl::StrCat(Mention(failure.site, std::string(deed)), joint, deed, ".");
   if (failure.freed != kNoSite) {
     absl::StrAppend(&text, "\n", Mention(failure.freed, "frees the block"), " freed the block.");
   }
   if (failure.allocated != kNoSite) {
     absl::StrAppend(&text, "\n", Mention(failure.allocated, "allocates the block"),
                     " allocated it.");
+  }
+  if (failure.ending == Ending::kOutOfBounds && memory.heap().reuses()) {
+    text += "\nFreed addresses came back in this execution, so the pointer may be a stale one.";
   }
   return text;
 }

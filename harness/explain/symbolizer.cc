@@ -125,6 +125,14 @@ SourceLocation Symbolizer::UserLocation(const CallStack& stack) {
   return frames.empty() ? SourceLocation{} : frames.front();
 }
 
+bool Symbolizer::IsInside(const CallStack& stack, const std::string& header) {
+  for (const SourceLocation& frame : Frames(stack)) {
+    if (frame.Matches(header)) return true;
+    if (IsUserFile(frame.file)) break;
+  }
+  return false;
+}
+
 std::string Symbolizer::NameGlobal(Address address) {
   const auto [entry, is_new] = globals_.try_emplace(address);
   if (!is_new) return entry->second;

@@ -28,6 +28,8 @@ class Symbolizer {
   std::vector<SourceLocation> Frames(const CallStack& stack);
   // The innermost that is not in the standard library or in our own headers.
   SourceLocation UserLocation(const CallStack& stack);
+  // Whether the stack enters a header of the standard library and runs no user's code from there.
+  bool IsInside(const CallStack& stack, const std::string& header);
   // Such as "counter+8", or empty.
   std::string NameGlobal(Address address);
   std::string TextOf(const SourceLocation& location);

@@ -1,13 +1,43 @@
 #include "harness/memory/globals.h"
 
+#include <elf.h>
+
 #include <algorithm>
 #include <cstring>
+#include <fstream>
+#include <string>
 
 namespace qqc::internal {
 namespace {
 
 // An object that library code writes may reach this far out of a chunk that was touched.
 constexpr size_t kChunkMargin = 64;
+
+constexpr size_t kLargestWholePart = 16 << 10;
+
+// The program's .data and .bss. Between them lie libFuzzer's counters, which must not be put back.
+std::vector<AddressRange> VariableSections() {
+  std::ifstream file("/proc/self/exe", std::ios::binary);
+  const auto read = [&](uint64_t offset, auto& into) {
+    file.seekg(static_cast<std::streamoff>(offset));
+    return file.read(reinterpret_cast<char*>(&into), sizeof into).good();
+  };
+  Elf64_Ehdr header;
+  Elf64_Shdr names;
+  if (!read(0, header) || !read(header.e_shoff + header.e_shstrndx * sizeof names, names))
+    return {};
+  std::vector<AddressRange> found;
+  Elf64_Shdr section;
+  for (size_t i = 0; i < header.e_shnum && read(header.e_shoff + i * sizeof section, section);
+       ++i) {
+    std::string name;
+    if ((section.sh_flags & SHF_WRITE) == 0) continue;
+    std::getline(file.seekg(static_cast<std::streamoff>(names.sh_offset + section.sh_name)), name,
+                 '\0');
+    if (name == ".data" || name == ".bss") found.push_back({section.sh_addr, section.sh_size});
+  }
+  return found;
+}
 
 }  // namespace
 
@@ -38,6 +68,14 @@ void Globals::TakeSnapshot() {
                            PointerTo<char>(region.range.end()));
     region.is_touched.assign(region.range.size / kChunk + 1, 0);
   }
+  for (const AddressRange section : VariableSections()) KeepWholeIfSmall(regions_[0], section);
+  KeepWholeIfSmall(regions_[1], regions_[1].range);
+}
+
+void Globals::KeepWholeIfSmall(Region& region, AddressRange part) {
+  if (part.size == 0 || part.size > kLargestWholePart || !region.range.Has(part.begin)) return;
+  touched_.push_back(part);
+  ++whole_parts_;
 }
 
 void Globals::TouchChunk(Region& region, size_t chunk) {
@@ -52,9 +90,10 @@ void Globals::Restore() {
     Region& region = regions_[regions_[0].range.Has(range.begin) ? 0 : 1];
     const size_t offset = range.begin - region.range.begin;
     std::memcpy(PointerTo(range.begin), &region.snapshot[offset], range.size);
-    region.is_touched[(offset + kChunkMargin) / kChunk] = 0;
+    if (&range >= touched_.data() + whole_parts_)
+      region.is_touched[(offset + kChunkMargin) / kChunk] = 0;
   }
-  touched_.clear();
+  touched_.resize(whole_parts_);
 }
 
 }  // namespace qqc::internal

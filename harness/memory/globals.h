@@ -1,7 +1,8 @@
 // Gives every execution the globals that main() began with.
 //
 // That covers the program's data, function-local statics and their guards among it, and whatever
-// the constructors of globals allocated. Only the chunks that an execution touched are put back.
+// the constructors of globals allocated. A part that is small is put back
+// whole, since a library may write to it unseen. Of a large one only the touched chunks are.
 #ifndef QQC_HARNESS_MEMORY_GLOBALS_H_
 #define QQC_HARNESS_MEMORY_GLOBALS_H_
 
@@ -49,9 +50,11 @@ class Globals {
   };
 
   void TouchChunk(Region& region, size_t chunk);
+  void KeepWholeIfSmall(Region& region, AddressRange part);
 
   std::array<Region, 2> regions_;
   std::vector<AddressRange> touched_;
+  size_t whole_parts_ = 0;  // These come first in `touched_`, and stay.
   size_t start_up_used_ = 0;
   size_t start_up_mapped_ = 0;
 };

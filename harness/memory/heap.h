@@ -42,6 +42,7 @@ class Heap {
 
   // A live block that nothing in `roots` points to, even indirectly.
   const Block* FindLeak(std::span<const AddressRange> roots);
+  bool reuses() const { return reuse_; }
   // Whether the execution would have had other addresses with reuse.
   bool could_have_reused() const { return could_have_reused_; }
   size_t IndexOf(const Block& block) const { return static_cast<size_t>(&block - blocks_.data()); }

@@ -1,6 +1,7 @@
 #include "harness/runner/runner.h"
 
 #include <algorithm>
+#include <cerrno>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
@@ -222,6 +223,16 @@ void Runner::FindFailures(const Scenario& scenario) {
 }
 
 CauseId Runner::CauseOfRace(const Race& race) {
+  const JournalEntry& first = scheduler.journal()[race.first];
+  const JournalEntry& second = scheduler.journal()[race.second];
+  // Virtual threads take turns with one errno.
+  if (first.address == AddressOf(&errno)) return kAllowed;
+  // libstdc++ 12 unlocks an atomic<shared_ptr> without a release after it has read it.
+  const auto in_atomic_shared_ptr = [&](const JournalEntry& access) {
+    return symbolizer_.IsInside(access.stack, "bits/shared_ptr_atomic.h");
+  };
+  if (first.kind == StepKind::kRead && in_atomic_shared_ptr(first) && in_atomic_shared_ptr(second))
+    return kAllowed;
   for (const Site site : {race.first, race.second}) {
     for (const SourceLocation& frame : symbolizer_.Frames(scheduler.journal()[site].stack)) {
       const auto matches = [&](const std::string& pattern) { return frame.Matches(pattern); };

@@ -245,6 +245,8 @@ class Scheduler {
   ThreadId LastResort();
   ThreadId Resume(ThreadId id, uint64_t burst);
   ThreadId EarliestTimer(ThreadSet among) const;
+  bool IsSafetyNet(ThreadId timer) const;
+  ThreadSet MightGiveUp(uint64_t burst) const;
   void NoteObstruction(const VirtualThread& self);
   [[noreturn]] void GiveUp();
 

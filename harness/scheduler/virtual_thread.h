@@ -84,8 +84,8 @@ struct VirtualThread {
   uint64_t burst_anchor = 0;      // One step of the loop,
   uint64_t burst_stack_hash = 0;  // and the thread's stack when it was last there.
   bool spins_for_ever = false;    // Proved, unless another thread writes.
-  bool spun_patiently = false;
-  uint64_t parked_at = 0;  // The scheduler's count of changes.
+  uint64_t last_burst = 0;        // The steps that it was allowed.
+  uint64_t parked_at = 0;         // The scheduler's count of changes.
 
   void* (*body)(void*) = nullptr;
   void* argument = nullptr;

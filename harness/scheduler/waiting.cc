@@ -4,7 +4,8 @@
 // it gets a burst, in which it goes round alone for as long as it changes nothing. So a loop that
 // gives up after some rounds costs one decision. If the burst ends with the thread still looping,
 // it is *parked* until something that it reads is written. If its whole stack and registers are
-// equal in two rounds, the loop provably never ends by itself, and the burst stops at once.
+// equal in two rounds, the loop provably never ends by itself, and the burst stops at once. Without
+// that proof a strategy may pick the parked thread once more, for a long burst.
 //
 // A loop that writes, such as one that polls under a lock, gets no burst. When only such steps have
 // run for a while, the scheduler picks fairly by itself. Those picks are not in the schedule, as
@@ -12,7 +13,7 @@
 //
 // Time passes when a timer fires. The earliest may fire early, while other threads could run, but
 // only within kLongestStall. A longer timeout is taken for a safety net, and fires only when no
-// thread can go on without it.
+// thread can go on without it, or when the others have worked for that long.
 #include <algorithm>
 #include <cstring>
 
@@ -25,10 +26,16 @@ using State = VirtualThread::State;
 
 constexpr Instant kLongestStall = 1'000'000'000;
 constexpr uint64_t kBurstSteps = 512;
+constexpr uint64_t kLongBurstSteps = 1 << 14;
 // Stale steps after which pollers are taken to wait for something far off, or for nothing.
 constexpr uint64_t kPollingIsIdle = 2048;
+constexpr uint64_t kPollingOutlastsSafetyNet = kUsualPatience / 2;
 constexpr uint64_t kPollingIsWaiting = 256;
 constexpr uint64_t kStepsPerInterruption = 1024;
+
+// What a step takes once the schedule is too long to log, if a sleep or else a timeout is next.
+constexpr Instant kStepBeforeSleepEnds = 100'000;
+constexpr Instant kStepBeforeTimeout = 1000;
 
 // Covers the callee-saved registers too, since it first pushes them.
 [[gnu::noinline]] uint64_t HashOwnStack(const VirtualThread& self) {
@@ -124,7 +131,10 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
 }
 
 void Scheduler::StepInLoop(VirtualThread& self) {
-  const uint64_t stack_hash = self.burst_left > 0 ? HashOwnStack(self) : 0;
+  // A long burst looks for a proof only now and then.
+  const bool seeks_proof =
+      self.burst_left > 0 && self.burst_left % (8 * kBurstSteps) <= kBurstSteps;
+  const uint64_t stack_hash = seeks_proof ? HashOwnStack(self) : 0;
   const PendingStep& step = pending_[self.id];
   const uint64_t place = SpinDetector::Place(step, self.step_frame);
   const SpinDetector::Sighting* const seen = self.spin.Find(place, Peek(step));
@@ -155,9 +165,10 @@ bool Scheduler::RunsOnAlone(VirtualThread& self, uint64_t place, uint64_t stack_
   const bool on_trial =
       options_.require_progress && self.operation >= 0 && obstructed_at_ == kNoSite;
   if (changes && !on_trial) return false;
+  if (changes) self.burst_stack_hash = stack_hash = 0;  // Only a loop that just looks has a proof.
   if (self.burst_anchor == 0) self.burst_anchor = place;
   if (self.burst_anchor == place) {
-    self.spins_for_ever = !on_trial && stack_hash != 0 && stack_hash == self.burst_stack_hash;
+    self.spins_for_ever = stack_hash != 0 && stack_hash == self.burst_stack_hash;
     self.burst_stack_hash = stack_hash;
   }
   if (!self.spins_for_ever && self.burst_left > 1) {
@@ -197,6 +208,23 @@ ThreadId Scheduler::EarliestTimer(ThreadSet among) const {
   return earliest;
 }
 
+bool Scheduler::IsSafetyNet(ThreadId timer) const {
+  const Wait& wait = threads_[timer].wait;
+  return wait.reason != WaitReason::kSleep && wait.deadline - now_ >= kLongestStall;
+}
+
+// The parked threads whose loops might end by themselves, given a burst of this length.
+ThreadSet Scheduler::MightGiveUp(uint64_t burst) const {
+  ThreadSet found;
+  for (const ThreadId id : looping_) {
+    const VirtualThread& thread = threads_[id];
+    if (thread.state == State::kParked && !thread.spins_for_ever && thread.last_burst < burst) {
+      found.Add(id);
+    }
+  }
+  return found;
+}
+
 // Lets a thread run that is not ready.
 ThreadId Scheduler::Resume(ThreadId id, uint64_t burst) {
   VirtualThread& thread = threads_[id];
@@ -204,7 +232,7 @@ ThreadId Scheduler::Resume(ThreadId id, uint64_t burst) {
     thread.burst_left = burst;
     thread.burst_anchor = thread.burst_stack_hash = 0;
     thread.spins_for_ever = false;
-    thread.spun_patiently = burst > kBurstSteps;
+    thread.last_burst = burst;
   } else if (timers_.Has(id)) {
     now_ = std::max(now_, thread.wait.deadline);
     thread.timed_out = true;
@@ -224,12 +252,18 @@ ThreadId Scheduler::DecideWithWaiters(VirtualThread& self) {
     if (threads_[id].wait.deadline <= now_) Resume(id, 0);
   }
   if (decision_.index == DecisionLog::kMaxPicks) traits_.outran_log = true;
-  if (stale_steps_ >= kStaleLimit || traits_.outran_log) return PickFairly();
-
   ThreadSet spinning;
   for (const ThreadId id : looping_) {
     if (threads_[id].state == State::kSpinning) spinning.Add(id);
   }
+  if ((ready_ | spinning).empty() && !timers_.empty() && IsSafetyNet(EarliestTimer(timers_))) {
+    if (const ThreadSet hopeful = MightGiveUp(options_.patience); !hopeful.empty()) {
+      Touch(Footprint::kEverything);
+      return Resume(hopeful.First(), options_.patience);
+    }
+  }
+  if (stale_steps_ >= kStaleLimit || traits_.outran_log) return PickFairly();
+
   ThreadSet due;
   ThreadSet polling = polling_;
   if (!timers_.empty()) {
@@ -245,14 +279,15 @@ ThreadId Scheduler::DecideWithWaiters(VirtualThread& self) {
   ThreadSet waiting = spinning | due;
   if (ready.empty()) std::swap(ready, waiting);
   if (ready.empty()) return LastResort();
-  waiting = waiting | (wakeable_ - timers_ - ThreadSet::Only(self.id));
+  waiting = waiting | (wakeable_ - timers_) | MightGiveUp(kLongBurstSteps);
   if (run_length_ >= kTimeSlice && ready.Has(self.id) && ready.size() > 1) {
     ready.Remove(self.id);
     waiting.Add(self.id);
   }
   const ThreadId next = Decide(self, ready, waiting, polling);
   if (run_length_ > kTimeSlice) run_length_ = 0;
-  return ready_.Has(next) ? next : Resume(next, kBurstSteps);
+  if (ready_.Has(next)) return next;
+  return Resume(next, threads_[next].state == State::kParked ? kLongBurstSteps : kBurstSteps);
 }
 
 ThreadId Scheduler::PickFairly() {
@@ -267,7 +302,13 @@ ThreadId Scheduler::PickFairly() {
   for (const ThreadId id : timers_) {
     if (!threads_[id].spin.looping()) patient_timers.Add(id);
   }
-  const bool idle = stale_steps_ >= kPollingIsIdle;
+  const bool has_safety_net = !patient_timers.empty() && IsSafetyNet(EarliestTimer(patient_timers));
+  const bool idle = stale_steps_ >= (has_safety_net ? kPollingOutlastsSafetyNet : kPollingIsIdle);
+  if (traits_.outran_log && !timers_.empty()) {
+    const Wait& next = threads_[EarliestTimer(timers_)].wait;
+    now_ += std::min(next.deadline - now_,
+                     next.reason == WaitReason::kSleep ? kStepBeforeSleepEnds : kStepBeforeTimeout);
+  }
   if (idle && !patient_timers.empty()) return Resume(EarliestTimer(patient_timers), 0);
   if (!timers_.empty()) {
     const ThreadId timer = idle ? fair_random_.From(timers_) : EarliestTimer(timers_);
@@ -304,13 +345,9 @@ ThreadId Scheduler::LastResort() {
     return 0;
   }
   if (options_.may_wait) End(Ending::kWaiting);
-  for (const ThreadId id : looping_) {
-    const VirtualThread& thread = threads_[id];
-    if (thread.state == State::kParked && !thread.spins_for_ever && !thread.spun_patiently) {
-      return Resume(id, options_.patience);
-    }
-  }
-  GiveUp();
+  const ThreadSet hopeful = MightGiveUp(options_.patience);
+  if (hopeful.empty()) GiveUp();
+  return Resume(hopeful.First(), options_.patience);
 }
 
 void Scheduler::GiveUp() {

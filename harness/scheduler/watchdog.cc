@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <cmath>
 #include <csignal>
 #include <cstring>
@@ -22,7 +23,8 @@ constexpr int kTicksOfExpectedHang = 3;
 constexpr std::array kCrashSignals = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP};
 
 std::array<struct sigaction, NSIG> earlier_handlers;
-pid_t scheduler_thread = 0;
+// No function can tell, as the hooks answer for the virtual thread.
+constinit thread_local bool is_scheduler_thread = false;
 volatile sig_atomic_t stop_requested = 0;
 volatile sig_atomic_t expects_hangs = 0;
 uint64_t crashed_run = 0;
@@ -48,7 +50,7 @@ void PassOn(int signal, siginfo_t* info, void* context) {
 
 void OnCrash(int signal, siginfo_t* info, void* context) {
   const VirtualThread* const thread = scheduler.running();
-  if (thread == nullptr || gettid() != scheduler_thread) return PassOn(signal, info, context);
+  if (thread == nullptr || !is_scheduler_thread) return PassOn(signal, info, context);
   HarnessScope::Set(nullptr);
   // Walking a broken stack may crash again, and then the first crash is reported without one.
   if (crashed_run == scheduler.runs()) {
@@ -68,8 +70,17 @@ void OnCrash(int signal, siginfo_t* info, void* context) {
   scheduler.Fail(crash);
 }
 
+// Whether a signal found the thread waiting in the kernel. It resumes at the instruction that took
+// it there, or just after it with EINTR.
+bool WasInSystemCall(const void* context) {
+  const auto& registers = static_cast<const ucontext_t*>(context)->uc_mcontext.gregs;
+  const Address pc =
+      static_cast<Address>(registers[REG_RIP]) - (registers[REG_RAX] == -EINTR ? 2 : 0);
+  return loaded_code.c_library.Has(pc) && std::memcmp(PointerTo(pc), "\x0f\x05", 2) == 0;
+}
+
 // Counts ticks and not seconds, so that a process that is stopped or starved has no false hang.
-void OnTick(int /*signal*/, siginfo_t* /*info*/, void* /*context*/) {
+void OnTick(int /*signal*/, siginfo_t* /*info*/, void* context) {
   static uint64_t last_heartbeat = 0;
   static uint64_t run_at_stop = 0;
   static int still_ticks = 0;
@@ -84,6 +95,11 @@ void OnTick(int /*signal*/, siginfo_t* /*info*/, void* /*context*/) {
   if (scheduler.running() == nullptr || (thread_under_test == nullptr && still_ticks < 200)) return;
   if (still_ticks >= (expects_hangs != 0 ? kTicksOfExpectedHang : kHangSeconds * kTicksPerSecond)) {
     still_ticks = 0;
+    if (WasInSystemCall(context)) {
+      scheduler.Fail(
+          {.ending = Ending::kUnusable,
+           .message = "it waits in a system call, during which no other thread can run"});
+    }
     scheduler.Fail({.ending = Ending::kHang});
   }
   if (overdue && still_ticks == 0) scheduler.End(Ending::kAbandoned);
@@ -111,7 +127,7 @@ void CatchCrashes() {
   const stack_t stack = {
       .ss_sp = signal_stack.data(), .ss_flags = 0, .ss_size = signal_stack.size()};
   sigaltstack(&stack, nullptr);
-  scheduler_thread = gettid();
+  is_scheduler_thread = true;
   for (const int signal : kCrashSignals) {
     struct sigaction earlier = {};
     Handle(signal, OnCrash, &earlier);
