@@ -2,6 +2,7 @@
 #include <cstring>
 
 #include "harness/hooks/hook.h"
+#include "harness/hooks/hooks.h"
 
 namespace qqc::internal {
 namespace {
@@ -9,7 +10,8 @@ namespace {
 [[gnu::always_inline]] inline void OnPlain(const void* address, size_t size, bool writes,
                                            Address pc) {
   VirtualThread* const self = thread_under_test;
-  if (self == nullptr || size == 0) return;
+  if (self == nullptr) return JostleRealThread();
+  if (size == 0) return;
   const HarnessScope scope;
   memory.Plain(*self, AddressOf(address), size, writes, pc);
 }
@@ -20,7 +22,7 @@ namespace {
 
 void OnVolatile(const void* address, uint8_t size, bool writes, Address pc) {
   VirtualThread* const self = thread_under_test;
-  if (self == nullptr) return;
+  if (self == nullptr) return JostleRealThread();
   const HarnessScope scope;
   memory.Volatile(*self, AddressOf(address), size, writes, pc);
 }

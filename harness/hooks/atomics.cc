@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "harness/hooks/hook.h"
+#include "harness/hooks/hooks.h"
 
 namespace qqc::internal {
 namespace {
@@ -12,9 +13,15 @@ namespace {
 MemoryOrder ToOrder(int order) { return static_cast<MemoryOrder>(order & 7); }
 
 template <class T, class Update>
-[[gnu::noinline]] T UpdateOnRealThread(volatile T* object, Update update) {
+[[gnu::noinline]] T UpdateOnRealThread(volatile T* object, bool is_weak_store, Update update) {
+  JostleRealThread();
   auto* const aligned =
       static_cast<T*>(__builtin_assume_aligned(const_cast<T*>(object), sizeof(T)));
+  // It stays in the store buffer as it would without us, so a missing seq_cst can show.
+  if (is_weak_store) {
+    __atomic_store_n(aligned, update(T{}).value_or(T{}), __ATOMIC_RELEASE);
+    return {};
+  }
   T before = __atomic_load_n(aligned, __ATOMIC_SEQ_CST);
   for (std::optional<T> after = update(before); after; after = update(before)) {
     if (__atomic_compare_exchange_n(aligned, &before, *after, false, __ATOMIC_SEQ_CST,
@@ -29,7 +36,10 @@ template <class T, class Update>
 [[gnu::always_inline]] inline T RunAtomic(StepKind kind, const volatile T* object, int order,
                                           int order_if_unwritten, Address pc, Update update) {
   VirtualThread* const self = thread_under_test;
-  if (self == nullptr) return UpdateOnRealThread(const_cast<volatile T*>(object), update);
+  if (self == nullptr) {
+    const bool is_weak_store = kind == StepKind::kStore && ToOrder(order) != MemoryOrder::kSeqCst;
+    return UpdateOnRealThread(const_cast<volatile T*>(object), is_weak_store, update);
+  }
   const HarnessScope scope;
   return memory.Atomic<T>(
       *self, {kind, AddressOf(object), ToOrder(order), ToOrder(order_if_unwritten), pc}, update);

@@ -35,6 +35,11 @@ extern constinit bool starting_up;
 
 void CatchUncaughtExceptions();
 
+// A real thread yields before one access in this many, or never if it is 0. Threads that share few
+// processors would otherwise seldom meet.
+extern constinit uint32_t real_yield_odds;
+[[gnu::cold]] void JostleRealThread();
+
 }  // namespace qqc::internal
 
 #endif  // QQC_HARNESS_HOOKS_HOOKS_H_

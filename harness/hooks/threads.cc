@@ -32,6 +32,13 @@ ThreadId Identify(const Caller& caller) {
 
 }  // namespace
 
+constinit uint32_t real_yield_odds = 0;
+
+void JostleRealThread() {
+  if (real_yield_odds != 0 && HashStep(__builtin_ia32_rdtsc(), 0) % real_yield_odds == 0)
+    sched_yield();
+}
+
 bool StartedThreadAtStartUp() { return started_thread_at_start_up; }
 
 QQC_HOOK int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
@@ -108,6 +115,32 @@ QQC_HOOK int get_nprocs() noexcept {
   if (starting_up) return kProcessors;
   QQC_ENTER(get_nprocs);
   return kProcessors;
+}
+
+QQC_HOOK long sysconf(int name) noexcept {
+  const bool counts_processors = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
+  const bool is_under_test = starting_up || thread_under_test != nullptr;
+  return counts_processors && is_under_test ? kProcessors : QQC_REAL(sysconf)(name);
+}
+
+// The real ones would take a virtual thread's handle for a pointer.
+QQC_HOOK int pthread_setschedparam(pthread_t handle, int policy,
+                                   const sched_param* priority) noexcept {
+  QQC_ENTER(pthread_setschedparam, handle, policy, priority);
+  return 0;
+}
+
+QQC_HOOK int pthread_getschedparam(pthread_t handle, int* policy, sched_param* priority) noexcept {
+  QQC_ENTER(pthread_getschedparam, handle, policy, priority);
+  *policy = SCHED_OTHER;
+  *priority = {};
+  return 0;
+}
+
+QQC_HOOK int pthread_getname_np(pthread_t handle, char* name, size_t size) noexcept {
+  QQC_ENTER(pthread_getname_np, handle, name, size);
+  *name = '\0';
+  return 0;
 }
 
 QQC_HOOK int pthread_setname_np(pthread_t handle, const char* name) noexcept {

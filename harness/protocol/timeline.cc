@@ -218,6 +218,7 @@ std::string Headline(const Counterexample& counterexample) {
   if (const std::optional<Condition> assumed = ParseCondition(counterexample.assuming)) {
     absl::StrAppend(&text, ", though ", std::string(Info(*assumed).adjective));
   }
+  if (size.threads == 0) return Printable(text);
   absl::StrAppend(&text, "  (",
                   counterexample.spec ? Counted(size.operations, "operation") + ", " : "",
                   Counted(size.threads, "thread"));

@@ -12,9 +12,9 @@ endif()
 
 set(sources
   explain/narrator.cc explain/step_text.cc explain/symbolizer.cc
-  hooks/accesses.cc hooks/allocation.cc hooks/atomics.cc hooks/clocks.cc hooks/exits.cc
-  hooks/mutexes.cc hooks/randomness.cc hooks/statics.cc hooks/thread_locals.cc hooks/threads.cc
-  hooks/waits.cc
+  hooks/accesses.cc hooks/allocation.cc hooks/atomics.cc hooks/clocks.cc hooks/exceptions.cc
+  hooks/exits.cc hooks/mutexes.cc hooks/randomness.cc hooks/statics.cc hooks/thread_locals.cc
+  hooks/threads.cc hooks/waits.cc
   judge/judge.cc judge/replayed_model.cc
   memory/globals.cc memory/heap.cc memory/memory.cc memory/race_detector.cc
   minimize/minimizer.cc
@@ -27,7 +27,7 @@ set(sources
   search/schedule_edits.cc search/uniform_walk.cc
   target/executor.cc target/probe.cc target/scenario.cc target/target.cc
   worker/explore_job.cc worker/fuzz_job.cc worker/guided_search.cc worker/main.cc
-  worker/replay_job.cc worker/session.cc worker/stress_job.cc)
+  worker/real_round.cc worker/replay_job.cc worker/session.cc worker/stress_job.cc)
 list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/harness/)
 
 add_library(qqc_runtime SHARED ${sources})
@@ -56,3 +56,7 @@ foreach(source IN LISTS sources)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP jobs)
   endif()
 endforeach()
+
+if(QQC_BUILD_TESTS)
+  add_subdirectory(testing)
+endif()
