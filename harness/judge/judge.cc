@@ -2,31 +2,18 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstring>
 
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/sequential_object.h"
+#include "harness/judge/quick_linearization.h"
 
 namespace qqc::internal {
 namespace {
 
-constexpr size_t kVerdictCacheBytes = size_t{16} << 20;
-constexpr size_t kBytesPerCacheEntry = 64;
+// A larger cache is slower than the quick search, so it then takes only the harder histories.
+constexpr size_t kSmallCache = 4096;
 constexpr auto kCheckTimeLimit = std::chrono::seconds(2);
 constexpr size_t kCheckMemoryLimit = size_t{512} << 20;
-
-// Seven bits to a byte, so that a key is short, and yet no two histories share one.
-char* AppendNumber(char* out, uint64_t number) {
-  for (; number >= 0x80; number >>= 7) *out++ = static_cast<char>(number | 0x80);
-  *out++ = static_cast<char>(number);
-  return out;
-}
-
-char* AppendValue(char* out, Value value) {
-  const auto bits = static_cast<uint64_t>(value.number());
-  return value.is_nil() ? out
-                        : AppendNumber(out, bits << 1 ^ (value.number() < 0 ? ~uint64_t{0} : 0));
-}
 
 CheckResult Violated(std::string reason, std::vector<OperationId> culprits) {
   CheckResult result;
@@ -52,42 +39,12 @@ Judge::Judge(const Target& target, bool by_thread)
 void Judge::Open(const Execution& execution) {
   execution_ = &execution;
   obstructed_ = scheduler.obstructed_at() != kNoSite;
-  BuildKey();
-  if (cached_bytes_ > kVerdictCacheBytes) {
-    cache_.clear();
-    cached_bytes_ = 0;
-  }
-  const auto [entry, is_new] = cache_.try_emplace(key_);
-  verdicts_ = &entry->second;
-  is_new_ = is_new;
-  if (is_new) cached_bytes_ += key_.size() + kBytesPerCacheEntry;
-}
-
-// Calls are in order, so the places of the returns fix the order of all events.
-void Judge::BuildKey() {
-  constexpr size_t kLongestOperation = 64;
-  const History& history = execution_->history;
-  key_.resize(history.operations.size() * kLongestOperation + sizeof hash_);
-  char* out = key_.data();
-  for (const Operation& operation : history.operations) {
-    *out++ = static_cast<char>(operation.method);
-    const uint64_t duration = operation.pending() ? 0 : operation.ret - operation.call;
-    out = AppendNumber(out, duration << 2 | static_cast<uint64_t>(operation.result.kind()));
-    if (by_thread_) *out++ = static_cast<char>(operation.process);
-    if (!history.objects.empty()) out = AppendValue(out, history.objects[operation.object]);
-    out = AppendValue(out, operation.argument);
-    out = AppendValue(out, operation.argument2);
-    out = AppendValue(out, operation.result);
-  }
-  const auto size = static_cast<size_t>(out - key_.data());
-  std::memset(out, 0, sizeof hash_);
-  hash_ = size;
-  for (size_t at = 0; at < size; at += sizeof hash_) {
-    uint64_t word = 0;
-    std::memcpy(&word, &key_[at], sizeof word);
-    hash_ = HashStep(hash_, word);
-  }
-  key_.resize(size);
+  cache_.SetHistory(execution.history, by_thread_);
+  verdicts_ = cache_.Find();
+  if (verdicts_ != nullptr) return;
+  const bool linearizes = QuicklyLinearizes(execution.history, spec_);
+  verdicts_ = linearizes && cache_.size() >= kSmallCache ? &uncached_ : cache_.Add();
+  if (linearizes) verdicts_->fill(Verdict::kYes);
 }
 
 CheckResult Judge::RunCheck(const History& history, Condition condition, bool explain) {
@@ -107,15 +64,11 @@ Verdict Judge::DecideCondition(Condition condition) {
   Verdicts& verdicts = *verdicts_;
   const auto index = static_cast<size_t>(condition);
   if (verdicts[index]) return *verdicts[index];
-  if (condition != Condition::kLinearizable &&
-      DecideCondition(Condition::kLinearizable) == Verdict::kYes) {
-    return Verdict::kYes;
-  }
-  if (condition != Condition::kSequential &&
-      std::count(verdicts.begin(), verdicts.begin() + index, Verdict::kYes) > 0) {
-    return Verdict::kYes;
-  }
-  verdicts[index] = RunCheck(execution_->history, condition, false).verdict;
+  const size_t stronger = condition == Condition::kSequential ? 1 : index;
+  const bool is_implied =
+      std::count(verdicts.begin(), verdicts.begin() + stronger, Verdict::kYes) > 0;
+  verdicts[index] =
+      is_implied ? Verdict::kYes : RunCheck(execution_->history, condition, false).verdict;
   return *verdicts[index];
 }
 

@@ -1,7 +1,6 @@
 // Decides the properties of one execution after another.
 //
-// Verdicts on a history are cached under the whole history, never under a hash of it. A verdict
-// also settles those that it implies, and linearizability, the usual answer, is tried first.
+// A verdict settles those that it implies, and linearizability, the usual answer, is tried first.
 #ifndef QQC_HARNESS_JUDGE_JUDGE_H_
 #define QQC_HARNESS_JUDGE_JUDGE_H_
 
@@ -10,9 +9,9 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "checkers/check.h"
 #include "harness/judge/replayed_model.h"
+#include "harness/judge/verdict_cache.h"
 #include "harness/protocol/history_sample.h"
 #include "harness/target/executor.h"
 
@@ -36,14 +35,9 @@ class Judge {
   bool MayWait(std::optional<uint32_t> capacity);
 
   // Equal for equal histories, in every process.
-  uint64_t history_hash() const { return hash_; }
-  bool history_is_new() const { return is_new_; }
+  uint64_t history_hash() const { return cache_.hash(); }
 
  private:
-  using Verdicts =
-      std::array<std::optional<Verdict>, static_cast<size_t>(Condition::kSequential) + 1>;
-
-  void BuildKey();
   Verdict DecideCondition(Condition condition);
   CheckResult RunCheck(const History& history, Condition condition, bool explain);
   CheckResult CheckEmitted(PropertyId property) const;
@@ -54,12 +48,9 @@ class Judge {
   Spec spec_;
   const Execution* execution_ = nullptr;
   bool obstructed_ = false;
-  std::string key_;
-  uint64_t hash_ = 0;
-  bool is_new_ = false;
+  VerdictCache cache_;
   Verdicts* verdicts_ = nullptr;
-  size_t cached_bytes_ = 0;
-  absl::flat_hash_map<std::string, Verdicts> cache_;
+  Verdicts uncached_;
 };
 
 }  // namespace qqc::internal

@@ -52,6 +52,22 @@ void RaceDetector::OnFree(ThreadId thread, Address begin, size_t size, Site site
   });
 }
 
+// It also drops each access that a later one of its thread stands for, so the list stays short.
+void RaceDetector::CheckAgainstAtomics(Shadow::Cell& cell, Access access) {
+  std::array<std::array<uint8_t, kMaxThreads>, 2> covered{};
+  for (uint32_t* link = &cell.atomic_accesses; *link != 0;) {
+    Access& earlier = accesses_[*link];
+    uint8_t& bytes = covered[earlier.writes ? 1 : 0][earlier.thread];
+    if ((earlier.bytes & ~bytes) == 0) {
+      *link = earlier.next;
+    } else {
+      bytes |= earlier.bytes;
+      link = &earlier.next;
+    }
+  }
+  CheckAgainst(cell.atomic_accesses, access);
+}
+
 void RaceDetector::Forget(Address begin, size_t size) {
   shadow_.ForEachCell(begin, size, [](Shadow::Cell& cell) {
     cell.plain_accesses = cell.atomic_accesses = cell.sync_objects = 0;

@@ -11,6 +11,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "harness/memory/shadow.h"
@@ -51,13 +52,15 @@ class RaceDetector {
     for (Address at = address; at < end; at = (at | (Shadow::kGranule - 1)) + 1) {
       Shadow::Cell& cell = shadow_.CellAt(at);
       const Access access = MakeAccess(thread, BytesOf(at, end), writes, site);
-      CheckAgainst(cell.atomic_accesses, access);
+      if (cell.atomic_accesses != 0) [[unlikely]]
+        CheckAgainstAtomics(cell, access);
       CheckAndRemember(cell.plain_accesses, access);
     }
   }
 
-  void OnAtomicAccess(ThreadId thread, Address address, size_t size, bool reads, bool writes,
-                      MemoryOrder order, Site site) {
+  [[gnu::always_inline]] void OnAtomicAccess(ThreadId thread, Address address, size_t size,
+                                             bool reads, bool writes, MemoryOrder order,
+                                             Site site) {
     if (size > Shadow::kGranule) {
       CheckAtomic(shadow_.CellAt(address + Shadow::kGranule),
                   MakeAccess(thread, 0xff, writes, site));
@@ -127,7 +130,7 @@ class RaceDetector {
     return earlier.epoch <= clocks_.Get(threads_[later.thread].now, earlier.thread);
   }
 
-  void CheckAgainst(uint32_t list, const Access& access) {
+  [[gnu::always_inline]] void CheckAgainst(uint32_t list, const Access& access) {
     for (uint32_t index = list; index != 0; index = accesses_[index].next) {
       const Access& earlier = accesses_[index];
       if ((earlier.bytes & access.bytes) != 0 && (earlier.writes || access.writes) &&
@@ -139,7 +142,7 @@ class RaceDetector {
 
   // `access` takes the place of the earlier ones that it stands for: whatever races with one of
   // them races with it too.
-  void CheckAndRemember(uint32_t& list, const Access& access) {
+  [[gnu::always_inline]] void CheckAndRemember(uint32_t& list, const Access& access) {
     CheckAgainst(list, access);
     bool placed = false;
     for (uint32_t* link = &list; *link != 0;) {
@@ -151,8 +154,7 @@ class RaceDetector {
       } else if (placed) {
         *link = next;
       } else {
-        earlier = access;
-        earlier.next = next;
+        Store(earlier, access, next);
         link = &earlier.next;
         placed = true;
       }
@@ -160,25 +162,34 @@ class RaceDetector {
     if (!placed) Prepend(list, access);
   }
 
-  void CheckAtomic(Shadow::Cell& cell, const Access& access) {
+  [[gnu::always_inline]] void CheckAtomic(Shadow::Cell& cell, const Access& access) {
     CheckAgainst(cell.plain_accesses, access);
-    for (uint32_t index = cell.atomic_accesses; index != 0; index = accesses_[index].next) {
-      Access& own = accesses_[index];
-      if (own.thread == access.thread && own.bytes == access.bytes && own.writes == access.writes) {
-        own.epoch = access.epoch;
-        own.site = access.site;
-        return;
-      }
+    // Few of these are ever looked at, so only a repeat of the latest takes its place.
+    Access& latest = accesses_[cell.atomic_accesses];
+    if (latest.thread == access.thread && latest.bytes == access.bytes &&
+        latest.writes == access.writes) {
+      latest.epoch = access.epoch;
+      latest.site = access.site;
+      return;
     }
     Prepend(cell.atomic_accesses, access);
   }
 
-  void Prepend(uint32_t& list, Access access) {
-    access.next = list;
-    list = static_cast<uint32_t>(accesses_.size());
-    accesses_.push_back(access);
+  [[gnu::always_inline]] void Prepend(uint32_t& list, const Access& access) {
+    const uint32_t next = std::exchange(list, static_cast<uint32_t>(accesses_.size()));
+    Store(accesses_.emplace_back(), access, next);
   }
 
+  [[gnu::always_inline]] static void Store(Access& to, const Access& access, uint32_t next) {
+    to.next = next;
+    to.epoch = access.epoch;
+    to.site = access.site;
+    to.thread = access.thread;
+    to.bytes = access.bytes;
+    to.writes = access.writes;
+  }
+
+  void CheckAgainstAtomics(Shadow::Cell& cell, Access access);
   void Report(Site first, Site second);
 
   bool enabled_ = false;

@@ -55,7 +55,11 @@ class Shadow {
     const Address granule = address / kGranule;
     const uint32_t next = Head(granule);
     slots_[Slot(granule)] = static_cast<uint32_t>(cells_.size());
-    return cells_.emplace_back(Cell{.granule = granule, .next = next});
+    // Filled in place, here and elsewhere: copying what was just written in parts would stall.
+    Cell& cell = cells_.emplace_back();
+    cell.granule = granule;
+    cell.next = next;
+    return cell;
   }
 
   SyncObject& ObjectIn(Cell& cell, Address address) {
@@ -64,7 +68,10 @@ class Shadow {
     }
     const uint32_t next = cell.sync_objects;
     cell.sync_objects = static_cast<uint32_t>(sync_objects_.size());
-    return sync_objects_.emplace_back(SyncObject{.address = address, .next = next});
+    SyncObject& object = sync_objects_.emplace_back();
+    object.address = address;
+    object.next = next;
+    return object;
   }
 
   // Calls `visit` with each cell that exists in the range.

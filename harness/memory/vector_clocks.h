@@ -40,18 +40,22 @@ class VectorClocks {
     return groups_[clock * width_ + thread / kLanes][thread % kLanes];
   }
   void Tick(ClockId clock, ThreadId thread) {
-    groups_[clock * width_ + thread / kLanes][thread % kLanes] += 1;
+    // A whole group is written, as the next join reads it whole. A true comparison gives -1.
+    groups_[clock * width_ + thread / kLanes] -=
+        Group{0, 1, 2, 3} == static_cast<Epoch>(thread % kLanes);
   }
 
   void Assign(ClockId& to, ClockId from) {
     if (to == kZero && from == kZero) return;
-    if (to == kZero) to = Make();
+    if (to == kZero) to = Allocate();
+#pragma nounroll
     for (size_t i = 0; i < width_; ++i) groups_[to * width_ + i] = groups_[from * width_ + i];
   }
 
-  void Join(ClockId& into, ClockId from) {
+  [[gnu::always_inline]] void Join(ClockId& into, ClockId from) {
     if (from == kZero) return;
-    if (into == kZero) into = Make();
+    if (into == kZero) return Assign(into, from);
+#pragma nounroll
     for (size_t i = 0; i < width_; ++i) {
       Group& group = groups_[into * width_ + i];
       group = __builtin_elementwise_max(group, groups_[from * width_ + i]);
@@ -59,16 +63,20 @@ class VectorClocks {
   }
 
   ClockId Make() {
-    if (groups_.size() < (count_ + 1) * width_) [[unlikely]] {
-      groups_.resize(2 * (count_ + 1) * width_);
-    }
-    for (size_t i = 0; i < width_; ++i) groups_[count_ * width_ + i] = Group{};
-    return static_cast<ClockId>(count_++);
+    const ClockId clock = Allocate();
+    for (size_t i = 0; i < width_; ++i) groups_[clock * width_ + i] = Group{};
+    return clock;
   }
 
  private:
   static constexpr size_t kLanes = 4;
   using Group = Epoch __attribute__((vector_size(kLanes * sizeof(Epoch))));
+
+  ClockId Allocate() {
+    if (groups_.size() < (count_ + 1) * width_) [[unlikely]]
+      groups_.resize(2 * (count_ + 1) * width_);
+    return static_cast<ClockId>(count_++);
+  }
 
   size_t width_ = 1;  // In groups.
   size_t count_ = 0;

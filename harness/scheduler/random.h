@@ -15,7 +15,8 @@ class Random {
 
   uint64_t Next() {
     state_ += 0xd1342543de82ef95;
-    return HashStep(HashStep(state_, 0), state_);
+    const __uint128_t product = __uint128_t{state_} * (state_ ^ 0xaf251af3b0f025b5);
+    return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
   }
   uint32_t Below(uint64_t count) {
     return static_cast<uint32_t>(__uint128_t{Next()} * count >> 64);

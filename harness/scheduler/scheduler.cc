@@ -17,6 +17,23 @@ constexpr Instant kStartOfTime = 1'700'000'000'000'000'000;
 constexpr size_t kMostJournalStacks = 200'000;
 constexpr size_t kMostJournalEntries = 1'000'000;
 
+// Boost's switch leaves by a jump. Entered by a call, it would put the processor's stack of return
+// addresses out of step, and each return after it would be mispredicted. So we jump in as well.
+[[gnu::always_inline]] inline void* JumpTo(void* context) {
+  void* left = nullptr;
+  asm volatile(
+      "lea 1f(%%rip), %%rax\n"
+      "push %%rax\n"
+      "jmp *jump_fcontext@GOTPCREL(%%rip)\n"
+      "1:"
+      : "=a"(left), "+D"(context)
+      :
+      : "rcx", "rdx", "rsi", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4",
+        "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14",
+        "xmm15", "cc", "memory");
+  return left;
+}
+
 }  // namespace
 
 constinit thread_local VirtualThread* thread_under_test = nullptr;
@@ -65,7 +82,7 @@ Ending Scheduler::Run(Body main, void* argument, ThreadId reserved, Strategy& st
   *errno_ = 0;
   running_ = &first;
   switched_from_ = &harness_context_;
-  fibers::jump_fcontext(first.context, nullptr);
+  JumpTo(first.context);
   *exceptions_ = own_exceptions;
   return failure_.ending;
 }
@@ -151,7 +168,7 @@ void Scheduler::SwitchTo(VirtualThread& self, VirtualThread& next) {
   self.saved_errno = std::exchange(*errno_, next.saved_errno);
   running_ = &next;
   switched_from_ = &self.context;
-  void* const left = fibers::jump_fcontext(next.context, nullptr).fctx;
+  void* const left = JumpTo(next.context);
   *switched_from_ = left;
 }
 
@@ -222,7 +239,7 @@ void Scheduler::End(Ending ending) {
   HarnessScope::Set(nullptr);
   failure_.ending = ending;
   running_ = nullptr;
-  fibers::jump_fcontext(harness_context_, nullptr);
+  JumpTo(harness_context_);
   __builtin_unreachable();
 }
 

@@ -83,7 +83,8 @@ class Scheduler {
   }
 
   // The step has been taken. `wrote` is false for one that only looked, such as a failed try_lock.
-  Site Record(VirtualThread& self, uint64_t before, uint64_t after, bool wrote) {
+  [[gnu::always_inline]] Site Record(VirtualThread& self, uint64_t before, uint64_t after,
+                                     bool wrote) {
     const PendingStep& step = pending_[self.id];
     const uint64_t bit = Footprint::Bit(step.address);
     const bool changes = before != after;
@@ -200,7 +201,8 @@ class Scheduler {
 
   struct FiberEntry;
 
-  void Reschedule(VirtualThread& self) {
+  // One copy for all callers, so that a fiber resumes in the function that the last one left.
+  [[gnu::noinline]] void Reschedule(VirtualThread& self) {
     const bool usual = unusual_.empty() && !ready_.empty() && run_length_ < kTimeSlice &&
                        stale_steps_ < kStaleLimit && decision_.index < DecisionLog::kMaxPicks;
     const ThreadId next = usual ? Decide(self, ready_, {}, {}) : DecideWithWaiters(self);

@@ -83,14 +83,16 @@ struct StepRecord {
 
 // What some steps have touched, as two Bloom filters. Steps that do not conflict commute.
 struct Footprint {
-  // Three bits stand for things that have no address.
-  static constexpr uint64_t kHistory = uint64_t{1} << 63;  // The order of calls and returns.
-  static constexpr uint64_t kHeap = uint64_t{1} << 62;     // Which addresses and ids come next.
-  static constexpr uint64_t kTime = uint64_t{1} << 61;
+  // Three bits also stand for things that have no address.
+  static constexpr uint64_t kHistory = uint64_t{1} << 61;  // The order of calls and returns.
+  static constexpr uint64_t kHeap = uint64_t{1} << 53;     // Which addresses and ids come next.
+  static constexpr uint64_t kTime = uint64_t{1} << 45;
   static constexpr uint64_t kEverything = ~uint64_t{0};
 
   // Only the place within a page is the same in every process, if the address is a library's.
-  static uint64_t Bit(Address address) { return uint64_t{1} << (address % 4096 / 8 % 61); }
+  static uint64_t Bit(Address address) {
+    return uint64_t{1} << ((address / 8 ^ address / 512 % 8) % 64);
+  }
 
   bool Conflicts(Footprint other) const {
     return ((writes & (other.reads | other.writes)) | (reads & other.writes)) != 0;

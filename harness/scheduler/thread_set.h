@@ -1,7 +1,9 @@
 #ifndef QQC_HARNESS_SCHEDULER_THREAD_SET_H_
 #define QQC_HARNESS_SCHEDULER_THREAD_SET_H_
 
+#include <array>
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 
 namespace qqc::internal {
@@ -33,6 +35,7 @@ class ThreadSet {
                                             : 64 + std::countr_zero(high()));
   }
   ThreadId Nth(uint32_t n) const {
+    if (bits_ < kNthBit.size()) return kNthBit[low()][n];
     ThreadSet rest = *this;
     for (; n > 0; --n) ++rest;
     return rest.First();
@@ -58,6 +61,17 @@ class ThreadSet {
   }
 
  private:
+  // For the usual few threads, where a loop would cost a wrong guess of its length.
+  static constexpr auto kNthBit = [] {
+    std::array<std::array<uint8_t, 8>, 256> table{};
+    for (size_t bits = 0; bits < table.size(); ++bits) {
+      for (size_t n = 0, rest = bits; rest != 0; rest &= rest - 1) {
+        table[bits][n++] = static_cast<uint8_t>(std::countr_zero(rest));
+      }
+    }
+    return table;
+  }();
+
   explicit constexpr ThreadSet(__uint128_t bits) : bits_(bits) {}
   uint64_t low() const { return static_cast<uint64_t>(bits_); }
   uint64_t high() const { return static_cast<uint64_t>(bits_ >> 64); }

@@ -46,7 +46,7 @@ constexpr Instant kStepBeforeTimeout = 1000;
   if (self.stack.end() - bottom > kLargestStackToHash) return 0;
   uint64_t hash = 0;
   for (Address at = bottom; at < self.stack.end(); at += sizeof(uint64_t)) {
-    hash = HashStep(hash, *PointerTo<volatile uint64_t>(at));
+    hash += HashStep(at * 0xd1342543de82ef95, *PointerTo<volatile uint64_t>(at));
   }
   return hash;
 }
@@ -131,12 +131,13 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
 }
 
 void Scheduler::StepInLoop(VirtualThread& self) {
-  // A long burst looks for a proof only now and then.
-  const bool seeks_proof =
-      self.burst_left > 0 && self.burst_left % (8 * kBurstSteps) <= kBurstSteps;
-  const uint64_t stack_hash = seeks_proof ? HashOwnStack(self) : 0;
   const PendingStep& step = pending_[self.id];
   const uint64_t place = SpinDetector::Place(step, self.step_frame);
+  // A long burst looks for a proof only now and then.
+  const bool seeks_proof = self.burst_left > 0 &&
+                           self.burst_left % (8 * kBurstSteps) <= kBurstSteps &&
+                           (self.burst_anchor == 0 || self.burst_anchor == place);
+  const uint64_t stack_hash = seeks_proof ? HashOwnStack(self) : 0;
   const SpinDetector::Sighting* const seen = self.spin.Find(place, Peek(step));
   if (seen == nullptr) {
     self.burst_left = 0;

@@ -188,7 +188,9 @@ void Executor::BeginCall(VirtualThread& self, size_t index, std::array<int32_t, 
   DescribeCall(target_, method, arguments, history, operation);
   operation.process = static_cast<int32_t>(self.id);
   operation.call = scheduler.NoteEvent(self);
-  execution_.origins.push_back({static_cast<uint32_t>(index), scheduler.decisions().pick_count});
+  OperationOrigin& origin = execution_.origins.emplace_back();
+  origin.call = static_cast<uint32_t>(index);
+  origin.first_decision = scheduler.decisions().pick_count;
   execution_.most_open_calls = std::max(execution_.most_open_calls, ++execution_.open_calls);
 }
 

@@ -16,6 +16,10 @@ set(sources
   hooks/exits.cc hooks/mutexes.cc hooks/randomness.cc hooks/statics.cc hooks/thread_locals.cc
   hooks/threads.cc hooks/waits.cc
   judge/judge.cc judge/replayed_model.cc
+  hooks/accesses.cc hooks/allocation.cc hooks/atomics.cc hooks/clocks.cc hooks/exits.cc
+  hooks/mutexes.cc hooks/randomness.cc hooks/statics.cc hooks/thread_locals.cc hooks/threads.cc
+  hooks/waits.cc
+  judge/judge.cc judge/quick_linearization.cc judge/replayed_model.cc judge/verdict_cache.cc
   memory/globals.cc memory/heap.cc memory/memory.cc memory/race_detector.cc
   minimize/minimizer.cc
   runner/claims.cc runner/explanation.cc runner/flight_recorder.cc runner/runner.cc
@@ -35,7 +39,7 @@ target_include_directories(qqc_runtime PRIVATE ${PROJECT_SOURCE_DIR} ../include)
 target_compile_definitions(qqc_runtime PRIVATE QQC_SYMBOLIZER="${QQC_SYMBOLIZER}")
 target_compile_options(qqc_runtime PRIVATE ${QQC_WARNINGS} -O2 -mcx16 -msse4.2 -mpopcnt
   -fvisibility=hidden -fvisibility-inlines-hidden -fno-semantic-interposition -fno-plt
-  -fno-omit-frame-pointer -fno-c++-static-destructors -U_FORTIFY_SOURCE)
+  -mno-red-zone -fno-omit-frame-pointer -fno-c++-static-destructors -U_FORTIFY_SOURCE)
 target_link_libraries(qqc_runtime PRIVATE qqc_protocol absl::time absl::inlined_vector
   absl::flat_hash_set Boost::context ${libfuzzer})
 target_link_options(qqc_runtime PRIVATE -Wl,-z,now -Wl,-z,defs
