@@ -50,6 +50,10 @@ struct Request {
   std::string strategy;  // Empty for the portfolio.
   uint32_t threads = 0;  // 0 lets it vary.
   uint32_t ops = 0;
+  // For benchmarks.
+  std::vector<std::string> calls;  // The operations that each thread calls.
+  bool stop_at_first = false;      // Even without `condition`.
+  bool minimize = true;            // If false, a Finding has only its kind and schedule.
   // libFuzzer's working inputs: read at the start and now and then, and added to. May be shared
   // between processes, and files may vanish. If empty, they stay in memory.
   std::string inputs_dir;

@@ -5,6 +5,11 @@
 namespace qqc::internal {
 
 void MutatePlan(Plan& plan, ScenarioGenerator& generator, Random& random) {
+  if (!plan.scenario.calls.empty() && random.OneIn(16)) {
+    generator.Generate(plan.scenario);
+    plan.slices.clear();
+    return;
+  }
   if (random.OneIn(plan.scenario.calls.empty() ? 16 : 2)) {
     do {
       generator.Mutate(plan);

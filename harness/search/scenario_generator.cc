@@ -41,7 +41,8 @@ bool IsThreadLane(Lane lane) { return lane != kPrefixLane && lane != kDrainLane;
 
 }  // namespace
 
-ScenarioGenerator::ScenarioGenerator(const Target& target, ScenarioShape shape, Random& random)
+ScenarioGenerator::ScenarioGenerator(const Target& target, const ScenarioShape& shape,
+                                     Random& random)
     : target_(target), shape_(shape), random_(random) {
   if (target.is_test()) return;
   for (size_t i = 0; i < target.methods.size(); ++i) {
@@ -50,6 +51,11 @@ ScenarioGenerator::ScenarioGenerator(const Target& target, ScenarioShape shape, 
     all_methods_ |= bit;
     if (method == Method::kAdd) adders_ |= bit;
     if (method != Method::kAdd && method != Method::kWrite) observers_ |= bit;
+  }
+  for (const std::string& name : shape.methods) {
+    const std::optional<uint8_t> method = target.FindMethod(name);
+    if (!method) throw UnusableError(absl::StrCat(target.name, " has no operation ", name));
+    fixed_methods_.push_back(*method);
   }
   uint32_t allowed_threads = target.roles.empty() ? kMaxScenarioThreads : 0;
   for (const Role& role : target.roles) allowed_threads += role.max_threads;
@@ -133,6 +139,7 @@ void ScenarioGenerator::Generate(Scenario& scenario) {
       scenario.calls.push_back(RandomCall(kDrainLane, observers_));
     }
   }
+  FixMethods(scenario);
   MakePrioritiesDistinct(scenario);
 }
 
@@ -197,9 +204,16 @@ void ScenarioGenerator::Repair(Plan& plan) const {
   RepairSizes(scenario);
   scenario.threads = max_threads_;
   Tidy(plan);
+  FixMethods(scenario);
   if (!FitsRoles(target_, scenario)) RepairRoles(scenario);
   for (Call& call : scenario.calls) FitArguments(target_.methods[call.method], call);
   MakePrioritiesDistinct(scenario);
+}
+
+void ScenarioGenerator::FixMethods(Scenario& scenario) const {
+  for (size_t i = 0; !fixed_methods_.empty() && i < scenario.calls.size(); ++i) {
+    scenario.calls[i].method = fixed_methods_[i % fixed_methods_.size()];
+  }
 }
 
 void ScenarioGenerator::RepairSizes(Scenario& scenario) const {

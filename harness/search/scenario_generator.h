@@ -13,12 +13,17 @@ namespace qqc::internal {
 struct ScenarioShape {
   uint32_t threads = 0;
   uint32_t calls_per_thread = 0;
+  std::vector<std::string> methods = {};  // If given, each thread calls these in turn.
 };
+
+inline ScenarioShape ShapeOf(const Request& request) {
+  return {request.threads, request.ops, request.calls};
+}
 
 class ScenarioGenerator {
  public:
   // Throws UnusableError if no scenario has that shape.
-  ScenarioGenerator(const Target& target, ScenarioShape shape, Random& random);
+  ScenarioGenerator(const Target& target, const ScenarioShape& shape, Random& random);
 
   // Mostly small, now and then long or wide.
   void Generate(Scenario& scenario);
@@ -33,6 +38,7 @@ class ScenarioGenerator {
   Call RandomCall(Lane lane, MethodSet methods);
   MethodSet DrawRole(std::vector<Role>& roles);
   void MakePrioritiesDistinct(Scenario& scenario) const;
+  void FixMethods(Scenario& scenario) const;
   void RepairSizes(Scenario& scenario) const;
   void RepairRoles(Scenario& scenario) const;
   bool has_main_lanes() const {
@@ -47,6 +53,7 @@ class ScenarioGenerator {
   MethodSet observers_ = 0;  // Those that show the state, and so suit the drain.
   uint32_t max_threads_ = 0;
   uint32_t max_thread_calls_ = 0;  // In all.
+  std::vector<uint8_t> fixed_methods_;
   std::vector<Role> free_roles_;
 };
 

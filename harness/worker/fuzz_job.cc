@@ -34,7 +34,7 @@ constexpr const char* kLongestInputFlag = "-max_len=65536";
 void FuzzAtRandom(Session& session, const NamedStrategy& named) {
   const Request& request = session.request();
   Random random(request.seed);
-  ScenarioGenerator generator(session.runner().target(), {request.threads, request.ops}, random);
+  ScenarioGenerator generator(session.runner().target(), ShapeOf(request), random);
   const std::unique_ptr<Strategy> strategy = named.make(random);
   session.SetStrategy(named.name);
   Scenario scenario;
@@ -48,22 +48,23 @@ void FuzzAtRandom(Session& session, const NamedStrategy& named) {
 // libFuzzer never returns, so the job ends from inside its callbacks.
 void FuzzGuided(Session& session) {
   const Request& request = session.request();
-  // libFuzzer greets on standard error, which belongs to the code under test.
-  int standard_error = dup(STDERR_FILENO);
-  const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-  dup2(nowhere, STDERR_FILENO);
+  int standard_error = -1;
+  const bool is_portfolio = request.strategy != kCoverageOnly;
   const auto before_execution = [&] {
-    if (standard_error >= 0) dup2(std::exchange(standard_error, -1), STDERR_FILENO);
     if (!session.ShouldStop()) return;
     session.Finish();
     session.Send(Done{});
     std::fflush(nullptr);
     _exit(0);
   };
-  GuidedSearch search(session,
-                      {.portfolio = request.strategy.empty() || request.strategy == kPortfolio,
-                       .feedback = request.strategy != kWithoutFeedback,
-                       .before_execution = before_execution});
+  GuidedSearch search(session, {.portfolio = is_portfolio,
+                                .feedback = request.strategy != kWithoutFeedback,
+                                .before_execution = before_execution,
+                                .on_started = [&] { dup2(standard_error, STDERR_FILENO); }});
+  if (is_portfolio) search.WarmUp();
+  // libFuzzer greets on standard error, which belongs to the code under test.
+  standard_error = dup(STDERR_FILENO);
+  dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
   std::vector<std::string> flags = {
       "target", absl::StrCat("-seed=", HashStep(request.seed, 0) % INT32_MAX + 1),
       kLongestInputFlag, "-verbosity=0", "-print_funcs=0", "-mutate_depth=1", "-reload=5",

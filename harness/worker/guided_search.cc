@@ -24,10 +24,24 @@ GuidedSearch::GuidedSearch(Session& session, Options options)
     : session_(session),
       options_(std::move(options)),
       random_(session.request().seed),
-      generator_(session.runner().target(), {session.request().threads, session.request().ops},
-                 random_) {
+      generator_(session.runner().target(), ShapeOf(session.request()), random_),
+      coverage_(session.runner().target().is_test()) {
   for (const NamedStrategy& strategy : kRandomizedStrategies) {
     strategies_.push_back(strategy.make(random_));
+  }
+}
+
+void GuidedSearch::WarmUp() {
+  constexpr uint64_t kWarmUpSteps = 300'000;
+  constexpr uint64_t kWarmUpScenarios = 4'000;
+  for (uint64_t round = 0; round < kWarmUpScenarios && session_.progress().steps < kWarmUpSteps;
+       ++round) {
+    generator_.Generate(candidate_.scenario);
+    for (size_t i = strategies_.size(); i-- > 0;) {
+      options_.before_execution();
+      session_.SetStrategy(kRandomizedStrategies[i].name);
+      session_.Run(candidate_.scenario, *strategies_[i]);
+    }
   }
 }
 
@@ -86,6 +100,7 @@ bool GuidedSearch::RunRandomized(size_t strategy) {
 }
 
 size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t seed) {
+  if (batches_ == 0) options_.on_started();
   random_ = Random(HashStep(seed, ++batches_));
   if (random_.OneIn(kOddsOfByteMutation))
     return LLVMFuzzerMutate(buffer.data(), size, buffer.size());

@@ -28,12 +28,17 @@ class GuidedSearch {
     bool feedback = true;
     // Called between executions. It does not return if the search is to end.
     std::function<void()> before_execution = [] {};
+    // Called once libFuzzer has loaded its corpus.
+    std::function<void()> on_started = [] {};
     // Called after libFuzzer has had an input run.
     std::function<void()> after_input = [] {};
   };
 
   GuidedSearch(Session& session, Options options);
 
+  // Runs the randomized strategies alone for a moment. A shallow fault falls to them sooner than
+  // libFuzzer can start.
+  void WarmUp();
   // Hands the process over to libFuzzer.
   [[noreturn]] void Run(int argc, char** argv);
 

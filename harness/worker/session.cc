@@ -36,7 +36,9 @@ bool Session::Account(const Scenario& scenario, std::span<const CauseId> causes)
   if (runner_.judged()) {
     ++progress_.judged;
     const uint64_t hash = runner_.BehaviourHash();
-    if (histories_.Wants(hash) && !histories_.Has(hash)) {
+    const bool is_recent =
+        std::exchange(recent_hashes_[(hash >> 32) % recent_hashes_.size()], hash) == hash;
+    if (!is_recent && histories_.Wants(hash) && !histories_.Has(hash)) {
       const HistoryClass history_class = runner_.Classify(scenario);
       histories_.Add(hash, history_class);
       progress_.new_histories.Add(hash, history_class);
@@ -86,6 +88,12 @@ bool Session::IsWorthMinimizing(const Scenario& scenario, CauseId cause) {
 void Session::Report(const Plan& plan, CauseId cause) {
   SendProgress();
   const double found_at = Seconds();
+  if (!request_.minimize) {
+    Finding finding = {
+        {runner_.Outline(plan), {}, {}}, strategy_->first, progress_.executions, found_at};
+    finding.trace.counterexample.kind = runner_.cause(cause).kind;
+    return sink_(finding);
+  }
   const Plan minimal = Minimize(runner_, plan, cause);
   std::optional<Trace> trace = runner_.Explain(minimal, cause);
   if (!trace) trace = runner_.Explain(plan, cause);
@@ -111,7 +119,8 @@ void Session::SendProgress() {
 bool Session::ShouldStop() const {
   const TargetEvidence& evidence = runner_.evidence();
   return StopRequested() || (request_.runs != 0 && progress_.executions >= request_.runs) ||
-         (found_violation_ && !request_.condition.empty() && !request_.keep_going) ||
+         (found_violation_ && !request_.keep_going &&
+          (!request_.condition.empty() || request_.stop_at_first)) ||
          (!evidence.synchronizes && evidence.complete_executions >= kExecutionsToShowAStep);
 }
 

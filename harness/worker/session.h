@@ -2,6 +2,7 @@
 #ifndef QQC_HARNESS_WORKER_SESSION_H_
 #define QQC_HARNESS_WORKER_SESSION_H_
 
+#include <array>
 #include <chrono>
 #include <functional>
 #include <map>
@@ -66,7 +67,8 @@ class Session {
   Progress progress_;
   std::map<std::string, uint64_t>::iterator strategy_;
   HistorySample histories_;
-  std::vector<Record> records_;  // By cause.
+  std::array<uint64_t, 4096> recent_hashes_{};  // Spares most lookups in histories_.
+  std::vector<Record> records_;                 // By cause.
   uint32_t reported_races_ = 0;
   bool found_violation_ = false;
   bool ignores_findings_ = false;
