@@ -20,6 +20,7 @@ constexpr double kInspectionSeconds = 0.05;
 constexpr double kLongestInspectionGap = 0.5;
 // A worker that has been asked to stop gets less patience.
 constexpr double kStallSecondsWhenStopping = 3;
+constexpr uint64_t kMegabytesThatShowGrowth = 16;
 constexpr size_t kQuotedOutputBytes = 600;
 
 struct ProcessStatus {
@@ -109,6 +110,11 @@ void WatchedWorker::Stop(double grace) {
 
 void WatchedWorker::Inspect(double now) {
   const ProcessStatus status = ReadProcessStatus(worker_->pid());
+  // One that keeps growing has not hung: it is on its way to the memory limit.
+  if (status.resident_megabytes >= peak_megabytes_ + kMegabytesThatShowGrowth) {
+    peak_megabytes_ = status.resident_megabytes;
+    heard_ = true;
+  }
   MeasureStall(std::min(now - std::exchange(inspected_at_, now), kLongestInspectionGap),
                status.state, status.processor_seconds);
   const double patience = kill_at_ == kNever

@@ -1,8 +1,9 @@
 // A worker that is held to its deadline and its memory, and killed if it stalls.
 //
 // To call a slow machine a hang would be a false alarm. So a worker stalls only while it sends
-// nothing and its flight file does not change, and only time that it spends on a processor or
-// asleep by its own doing counts: not time that it waits for a processor or a disk, or is stopped.
+// nothing, does not grow and leaves its flight file unchanged, and only time that it spends on a
+// processor or asleep by its own doing counts: not time that it waits for a processor or a disk, or
+// is stopped.
 #ifndef QQC_HARNESS_CAMPAIGN_WATCHED_WORKER_H_
 #define QQC_HARNESS_CAMPAIGN_WATCHED_WORKER_H_
 
@@ -84,6 +85,7 @@ class WatchedWorker {
   bool heard_ = false;  // Since the last inspection.
   double inspected_at_ = 0;
   double processor_seconds_ = 0;
+  uint64_t peak_megabytes_ = 0;
   uint64_t flight_hash_ = 0;
   double stalled_seconds_ = 0;
 };

@@ -27,6 +27,7 @@ void Heap::Reset(bool reuse) {
   }
   blocks_.clear();
   used_ = 0;
+  largest_ = 0;
   live_blocks_ = 0;
   filled_lists_ = 0;
   reuse_ = reuse;
@@ -69,7 +70,8 @@ Heap::Block* Heap::Allocate(size_t size, size_t alignment, Site site, bool& reus
     const size_t offset = RoundUp(used_, alignment);
     const size_t end = offset + capacity;
     const size_t dirty_end = std::min(end, mapped_);
-    if (end > mapped_ && !Grow(end)) return nullptr;
+    largest_ = std::max(largest_, capacity);
+    if (end - largest_ > kMostBesideLargest || (end > mapped_ && !Grow(end))) return nullptr;
     std::fill(&owners_[used_ / kGranule], owners_.data() + end / kGranule,
               static_cast<uint32_t>(blocks_.size()));
     if (offset < dirty_end) std::memset(PointerTo(kHeap.begin + offset), 0, dirty_end - offset);

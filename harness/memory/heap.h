@@ -17,6 +17,10 @@ namespace qqc::internal {
 
 class Heap {
  public:
+  // Filling the whole heap takes seconds, and a finding is run several times. So only one block,
+  // such as a pool, may take it that far.
+  static constexpr size_t kMostBesideLargest = size_t{256} << 20;
+
   struct Block {
     Address begin = 0;
     uint32_t size = 0;
@@ -59,6 +63,7 @@ class Heap {
   Block* TakeFreeBlock(size_t capacity, size_t alignment);
   bool Grow(size_t bytes);
 
+  size_t largest_ = 0;
   size_t used_ = 0;
   size_t mapped_ = 0;
   uint32_t live_blocks_ = 0;

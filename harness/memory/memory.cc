@@ -52,8 +52,9 @@ void* Memory::Allocate(VirtualThread& self, size_t size, size_t alignment, Addre
   if (block == nullptr) {
     scheduler.Fail({.ending = Ending::kOutOfMemory,
                     .message = absl::StrFormat(
-                        "it asks for %d more bytes, and an execution's heap holds at most %d MiB",
-                        size, kHeap.size >> 20)});
+                        "it asks for %d more bytes, and an execution's heap holds at most %d MiB, "
+                        "and %d MiB beside its largest block",
+                        size, kHeap.size >> 20, Heap::kMostBesideLargest >> 20)});
   }
   if (reused) races_.Forget(block->begin, block->capacity);
   return PointerTo(block->begin);
