@@ -33,10 +33,10 @@ class Minimizer {
       strategies_.push_back(strategy.make(random_));
     }
     const std::string& kind = runner.cause(cause).kind;
-    const bool is_slow = kind == "hang" || kind == "out-of-memory" || kind == "check-limit" ||
-                         kind == "stack-overflow";
-    deadline_ =
-        std::chrono::steady_clock::now() + (is_slow ? kLongestForSlowFailures : kLongestMinimizing);
+    is_slow_ = kind == "hang" || kind == "out-of-memory" || kind == "check-limit" ||
+               kind == "stack-overflow";
+    deadline_ = std::chrono::steady_clock::now() +
+                (is_slow_ ? kLongestForSlowFailures : kLongestMinimizing);
   }
 
   Plan Run(const Plan& plan) {
@@ -82,6 +82,7 @@ class Minimizer {
   }
 
   bool Follow(const Plan& plan, Accept accept = Accept::kIfSmaller, Strategy* then = nullptr) {
+    if (is_slow_ && OutOfTime()) return false;
     Follower follower(plan.slices, plan.choices, then);
     return Try(plan.scenario, follower, accept);
   }
@@ -356,6 +357,7 @@ class Minimizer {
   uint64_t spent_ = 0;
   uint64_t tries_ = 0;
   std::chrono::steady_clock::time_point deadline_;
+  bool is_slow_ = false;  // A failing run may take seconds, so not even tidying is worth overtime.
   bool out_of_time_ = false;
 };
 
