@@ -21,9 +21,13 @@ if(PROJECT_IS_TOP_LEVEL AND have_clang_19 AND QQC_LLD)
   add_link_options(-fuse-ld=lld)
 endif()
 
-set(QQC_WARNINGS -Wall -Wextra -Wconversion)
+# Another project is not shown our warnings, and another compiler's do not stop the build.
+set(QQC_WARNINGS "")
 if(PROJECT_IS_TOP_LEVEL)
-  list(APPEND QQC_WARNINGS -Werror)
+  list(APPEND QQC_WARNINGS -Wall -Wextra -Wconversion)
+  if(have_clang_19)
+    list(APPEND QQC_WARNINGS -Werror)
+  endif()
 endif()
 
 find_package(absl REQUIRED)

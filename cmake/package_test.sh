@@ -117,7 +117,7 @@ fetched() {
   write_project "include(FetchContent)
 FetchContent_Declare(qqc GIT_REPOSITORY file://$work/repository GIT_TAG main)
 FetchContent_MakeAvailable(qqc)"
-  # Without optimization, it builds in a third of the time.
+  # Optimizing would take most of the time.
   run_main_job -DQQC_HARNESS_CMAKE_ARGS=-DCMAKE_BUILD_TYPE=None
 }
 
