@@ -67,6 +67,23 @@ CheckResult CheckBySearch(const History& history, const Spec& spec, Condition co
   return result;
 }
 
+// A stack's or a queue's own algorithm blames deadlines. In a short history, one value that is in
+// the way often says it better.
+void PreferPlainReason(const History& history, const Spec& spec, Condition condition,
+                       CheckResult& result) {
+  constexpr size_t kLongest = 32;
+  const std::vector<Operation>& all = history.operations;
+  if (result.verdict != Verdict::kNo || condition != Condition::kQqc ||
+      spec.kind == SpecKind::kCounter || all.size() > kLongest) {
+    return;
+  }
+  if (auto reason = internal::FindPattern(history, spec, condition, result.culprits)) {
+    result.reason = std::move(reason->text);
+    result.culprits = std::move(reason->culprits);
+    std::ranges::sort(result.culprits);
+  }
+}
+
 CheckResult CheckObject(const History& history, const Spec& spec, Condition condition,
                         const CheckOptions& options, const internal::SearchSettings& settings);
 
@@ -94,8 +111,10 @@ CheckResult CheckObject(const History& history, const Spec& spec, Condition cond
     return internal::CheckWeakQuiescence(history, spec, options);
   }
   if (condition == Condition::kCausalQqc) return CheckCausally(history, spec, options, settings);
-  if (auto fast = internal::TryFastCheck(history, spec, condition, options))
+  if (auto fast = internal::TryFastCheck(history, spec, condition, options)) {
+    if (options.explain) PreferPlainReason(history, spec, condition, *fast);
     return *std::move(fast);
+  }
   return CheckBySearch(history, spec, condition, options, settings);
 }
 
