@@ -2,10 +2,11 @@
 #ifndef QQC_HARNESS_JUDGE_VERDICT_CACHE_H_
 #define QQC_HARNESS_JUDGE_VERDICT_CACHE_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
-#include <string_view>
+#include <span>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -37,16 +38,18 @@ class VerdictCache {
  private:
   struct Key {
     uint64_t hash = 0;
-    std::string_view bytes;
-    friend bool operator==(const Key&, const Key&) = default;
+    std::span<const uint64_t> words;
+    friend bool operator==(const Key& a, const Key& b) {
+      return a.hash == b.hash && std::ranges::equal(a.words, b.words);
+    }
   };
   struct KeyHash {
     size_t operator()(const Key& key) const { return key.hash; }
   };
 
   Key key_;
-  std::vector<char> scratch_;
-  std::vector<char> stored_keys_;  // It never grows past its first capacity.
+  std::vector<uint64_t> scratch_;
+  std::vector<uint64_t> stored_keys_;  // It never grows past its first capacity.
   absl::flat_hash_map<Key, Verdicts, KeyHash> entries_;
 };
 

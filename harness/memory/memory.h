@@ -60,7 +60,8 @@ class Memory {
   void Fence(VirtualThread& self, MemoryOrder order);
 
   // These come before the access, which the code under test then makes itself.
-  void Plain(VirtualThread& self, Address address, size_t size, bool writes, Address pc) {
+  [[gnu::always_inline]] void Plain(VirtualThread& self, Address address, size_t size, bool writes,
+                                    Address pc) {
     constexpr uint32_t kLongComputation = 1 << 16;
     if (++self.plain_accesses == kLongComputation) [[unlikely]]
       scheduler.InterruptComputation(self);

@@ -10,7 +10,8 @@ namespace qqc::internal {
 void RaceDetector::Reset(bool enabled, ThreadId threads) {
   enabled_ = enabled;
   watching_ = false;
-  unjoined_threads_ = 0;
+  is_deferring_ = true;
+  deferred_count_ = unjoined_threads_ = 0;
   shadow_.Reset();
   accesses_.resize(1);
   races_.clear();
@@ -21,6 +22,7 @@ void RaceDetector::Reset(bool enabled, ThreadId threads) {
 
 void RaceDetector::OnSpawn(ThreadId parent, ThreadId child) {
   if (!enabled_) return;
+  if (deferred_count_ > 0) CatchUp();
   watching_ = true;
   ++unjoined_threads_;
   clocks_.Widen(child + 1);
@@ -30,13 +32,38 @@ void RaceDetector::OnSpawn(ThreadId parent, ThreadId child) {
   clocks_.Tick(threads_[parent].now, parent);
 }
 
+void RaceDetector::ApplyDeferred() {
+  is_deferring_ = false;
+  for (const DeferredAccess& access :
+       std::span(deferred_).first(std::exchange(deferred_count_, 0))) {
+    ApplyAtomicAccess(access.thread, access.address, access.size, access.reads, access.writes,
+                      access.order, access.site);
+  }
+}
+
+void RaceDetector::OnJoinAll(ThreadId count) {
+  // If no thread is left, all that was put off happens before whatever comes.
+  if (unjoined_threads_ == count) deferred_count_ = 0;
+  for (ThreadId child = 1; child <= count; ++child) OnJoin(0, child);
+}
+
 void RaceDetector::OnJoin(ThreadId parent, ThreadId child) {
   if (!enabled_) return;
+  if (deferred_count_ > 0) CatchUp();
   clocks_.Join(threads_[parent].now, threads_[child].now);
   watching_ = --unjoined_threads_ > 0;
 }
 
+void RaceDetector::OnWideAccess(ThreadId thread, Address address, size_t size, bool writes,
+                                Site site) {
+  const Address end = address + size;
+  for (Address at = address; at < end; at = (at | (Shadow::kGranule - 1)) + 1) {
+    OnGranuleAccess(at, MakeAccess(thread, BytesOf(at, end), writes, site));
+  }
+}
+
 void RaceDetector::OnFence(ThreadId thread, MemoryOrder order) {
+  CatchUp();
   ThreadClocks& clocks = threads_[thread];
   if (Acquires(order)) clocks_.Join(clocks.now, clocks.to_acquire);
   if (!Releases(order)) return;
@@ -45,6 +72,7 @@ void RaceDetector::OnFence(ThreadId thread, MemoryOrder order) {
 }
 
 void RaceDetector::OnFree(ThreadId thread, Address begin, size_t size, Site site) {
+  CatchUp();
   const Access access = MakeAccess(thread, 0xff, true, site);
   shadow_.ForEachCell(begin, size, [&](const Shadow::Cell& cell) {
     CheckAgainst(cell.plain_accesses, access);
@@ -69,6 +97,7 @@ void RaceDetector::CheckAgainstAtomics(Shadow::Cell& cell, Access access) {
 }
 
 void RaceDetector::Forget(Address begin, size_t size) {
+  if (deferred_count_ > 0) CatchUp();
   shadow_.ForEachCell(begin, size, [](Shadow::Cell& cell) {
     cell.plain_accesses = cell.atomic_accesses = cell.sync_objects = 0;
   });

@@ -5,6 +5,9 @@
 // writer's clock as of its last release fence, and what a relaxed read saw is acquired by the
 // reader's next acquire fence. For each 8 bytes we keep every access that no later one stands for,
 // with the bytes that it touched, so no race in an execution is missed and none is made up.
+//
+// A race needs a plain access. Until there is one, atomic accesses are only noted for later, so a
+// structure that is all atomics pays almost nothing.
 #ifndef QQC_HARNESS_MEMORY_RACE_DETECTOR_H_
 #define QQC_HARNESS_MEMORY_RACE_DETECTOR_H_
 
@@ -44,40 +47,27 @@ class RaceDetector {
 
   void StopWatching() { enabled_ = watching_ = false; }
   void OnSpawn(ThreadId parent, ThreadId child);
+  // The main thread has waited for threads 1 to `count`.
+  void OnJoinAll(ThreadId count);
   void OnJoin(ThreadId parent, ThreadId child);
 
   // These need watching().
-  void OnPlainAccess(ThreadId thread, Address address, size_t size, bool writes, Site site) {
-    const Address end = address + size;
-    for (Address at = address; at < end; at = (at | (Shadow::kGranule - 1)) + 1) {
-      Shadow::Cell& cell = shadow_.CellAt(at);
-      const Access access = MakeAccess(thread, BytesOf(at, end), writes, site);
-      if (cell.atomic_accesses != 0) [[unlikely]]
-        CheckAgainstAtomics(cell, access);
-      CheckAndRemember(cell.plain_accesses, access);
-    }
+  [[gnu::always_inline]] void OnPlainAccess(ThreadId thread, Address address, size_t size,
+                                            bool writes, Site site) {
+    CatchUp();
+    if (address % Shadow::kGranule + size > Shadow::kGranule)
+      return OnWideAccess(thread, address, size, writes, site);
+    OnGranuleAccess(address, MakeAccess(thread, BytesOf(address, address + size), writes, site));
   }
 
   [[gnu::always_inline]] void OnAtomicAccess(ThreadId thread, Address address, size_t size,
                                              bool reads, bool writes, MemoryOrder order,
                                              Site site) {
-    if (size > Shadow::kGranule) {
-      CheckAtomic(shadow_.CellAt(address + Shadow::kGranule),
-                  MakeAccess(thread, 0xff, writes, site));
-    }
-    Shadow::Cell& cell = shadow_.CellAt(address);
-    SyncObject& variable = shadow_.ObjectIn(cell, address);
-    ThreadClocks& clocks = threads_[thread];
-    if (reads) clocks_.Join(Acquires(order) ? clocks.now : clocks.to_acquire, variable.released);
-    CheckAtomic(cell, MakeAccess(thread, BytesOf(address, address + size), writes, site));
-    if (!writes) return;
-    const ClockId carried = Releases(order) ? clocks.now : clocks.at_release_fence;
-    if (reads) {
-      clocks_.Join(variable.released, carried);
-    } else {
-      clocks_.Assign(variable.released, carried);
-    }
-    if (Releases(order)) clocks_.Tick(clocks.now, thread);
+    if (deferred_count_ == deferred_.size()) CatchUp();
+    if (!is_deferring_) return ApplyAtomicAccess(thread, address, size, reads, writes, order, site);
+    deferred_[deferred_count_++] = {
+        address, site, static_cast<uint8_t>(thread), static_cast<uint8_t>(size), reads,
+        writes,  order};
   }
 
   void OnFence(ThreadId thread, MemoryOrder order);
@@ -86,6 +76,7 @@ class RaceDetector {
 
   // These may be called at any time.
   SyncObject& ObjectAt(Address address) {
+    if (watching_) CatchUp();
     return shadow_.ObjectIn(shadow_.CellAt(address), address);
   }
   void Acquire(ThreadId thread, ClockId from) {
@@ -115,6 +106,51 @@ class RaceDetector {
     bool writes = false;
   };
 
+  struct DeferredAccess {
+    Address address = 0;
+    Site site = 0;
+    uint8_t thread = 0;
+    uint8_t size = 0;
+    bool reads = false;
+    bool writes = false;
+    MemoryOrder order = MemoryOrder::kRelaxed;
+  };
+
+  // Whatever reads or moves a clock calls this first. Acquire and Release rely on ObjectAt.
+  void CatchUp() {
+    if (is_deferring_) ApplyDeferred();
+  }
+  void ApplyDeferred();
+
+  void ApplyAtomicAccess(ThreadId thread, Address address, size_t size, bool reads, bool writes,
+                         MemoryOrder order, Site site) {
+    if (size > Shadow::kGranule) {
+      CheckAtomic(shadow_.CellAt(address + Shadow::kGranule),
+                  MakeAccess(thread, 0xff, writes, site));
+    }
+    Shadow::Cell& cell = shadow_.CellAt(address);
+    SyncObject& variable = shadow_.ObjectIn(cell, address);
+    ThreadClocks& clocks = threads_[thread];
+    if (reads) clocks_.Join(Acquires(order) ? clocks.now : clocks.to_acquire, variable.released);
+    CheckAtomic(cell, MakeAccess(thread, BytesOf(address, address + size), writes, site));
+    if (!writes) return;
+    const ClockId carried = Releases(order) ? clocks.now : clocks.at_release_fence;
+    if (reads) {
+      clocks_.Join(variable.released, carried);
+    } else {
+      clocks_.Assign(variable.released, carried);
+    }
+    if (Releases(order)) clocks_.Tick(clocks.now, thread);
+  }
+
+  void OnWideAccess(ThreadId thread, Address address, size_t size, bool writes, Site site);
+  [[gnu::always_inline]] void OnGranuleAccess(Address address, const Access& access) {
+    Shadow::Cell& cell = shadow_.CellAt(address);
+    if (cell.atomic_accesses != 0) [[unlikely]]
+      CheckAgainstAtomics(cell, access);
+    CheckAndRemember(cell.plain_accesses, access);
+  }
+
   // Those of the granule at `begin`, as a mask.
   static uint8_t BytesOf(Address begin, Address end) {
     const size_t count = std::min<size_t>(end - begin, Shadow::kGranule);
@@ -126,15 +162,18 @@ class RaceDetector {
             site,  static_cast<uint8_t>(thread),
             bytes, writes};
   }
+  static bool Conflict(const Access& a, const Access& b) {
+    return (a.bytes & b.bytes) != 0 && (a.writes || b.writes);
+  }
   bool HappensBefore(const Access& earlier, const Access& later) const {
-    return earlier.epoch <= clocks_.Get(threads_[later.thread].now, earlier.thread);
+    return earlier.thread == later.thread ||
+           earlier.epoch <= clocks_.Get(threads_[later.thread].now, earlier.thread);
   }
 
   [[gnu::always_inline]] void CheckAgainst(uint32_t list, const Access& access) {
     for (uint32_t index = list; index != 0; index = accesses_[index].next) {
       const Access& earlier = accesses_[index];
-      if ((earlier.bytes & access.bytes) != 0 && (earlier.writes || access.writes) &&
-          !HappensBefore(earlier, access)) [[unlikely]] {
+      if (Conflict(earlier, access) && !HappensBefore(earlier, access)) [[unlikely]] {
         Report(earlier.site, access.site);
       }
     }
@@ -143,13 +182,15 @@ class RaceDetector {
   // `access` takes the place of the earlier ones that it stands for: whatever races with one of
   // them races with it too.
   [[gnu::always_inline]] void CheckAndRemember(uint32_t& list, const Access& access) {
-    CheckAgainst(list, access);
     bool placed = false;
     for (uint32_t* link = &list; *link != 0;) {
       Access& earlier = accesses_[*link];
       const uint32_t next = earlier.next;
-      if ((earlier.bytes & ~access.bytes) != 0 || (earlier.writes && !access.writes) ||
-          !HappensBefore(earlier, access)) {
+      if (!HappensBefore(earlier, access)) {
+        if (Conflict(earlier, access)) [[unlikely]]
+          Report(earlier.site, access.site);
+        link = &earlier.next;
+      } else if ((earlier.bytes & ~access.bytes) != 0 || (earlier.writes && !access.writes)) {
         link = &earlier.next;
       } else if (placed) {
         *link = next;
@@ -194,6 +235,9 @@ class RaceDetector {
 
   bool enabled_ = false;
   bool watching_ = false;
+  bool is_deferring_ = false;
+  uint32_t deferred_count_ = 0;
+  std::array<DeferredAccess, 256> deferred_{};
   uint32_t unjoined_threads_ = 0;
   VectorClocks clocks_;
   std::vector<Access> accesses_;

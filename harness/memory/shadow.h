@@ -13,7 +13,7 @@
 namespace qqc::internal {
 
 // An atomic variable, mutex, semaphore, barrier or once flag.
-struct SyncObject {
+struct alignas(32) SyncObject {
   Address address = 0;
   uint32_t next = 0;
   ClockId released = VectorClocks::kZero;
@@ -28,7 +28,7 @@ class Shadow {
   static constexpr size_t kGranule = 8;
 
   // Links are indices, and 0 is none.
-  struct Cell {
+  struct alignas(32) Cell {
     Address granule = 0;
     uint32_t next = 0;
     uint32_t plain_accesses = 0;
@@ -37,8 +37,10 @@ class Shadow {
   };
 
   void Reset() {
-    cells_.resize(1);
-    sync_objects_.resize(1);
+    cells_.clear();
+    cells_.emplace_back();
+    sync_objects_.clear();
+    sync_objects_.emplace_back();
   }
 
   Cell* Find(Address address) {
@@ -50,10 +52,14 @@ class Shadow {
   }
 
   // A reference lasts until the next cell, or the next object, is made.
-  Cell& CellAt(Address address) {
-    if (Cell* cell = Find(address)) return *cell;
+  [[gnu::always_inline]] Cell& CellAt(Address address) {
     const Address granule = address / kGranule;
+    const uint32_t first = slots_[Slot(granule)];
+    if (first < cells_.size() && cells_[first].granule == granule) return cells_[first];
     const uint32_t next = Head(granule);
+    if (next != 0) [[unlikely]] {
+      if (Cell* cell = Find(address)) return *cell;
+    }
     slots_[Slot(granule)] = static_cast<uint32_t>(cells_.size());
     // Filled in place, here and elsewhere: copying what was just written in parts would stall.
     Cell& cell = cells_.emplace_back();

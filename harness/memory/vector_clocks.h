@@ -37,7 +37,7 @@ class VectorClocks {
   }
 
   Epoch Get(ClockId clock, ThreadId thread) const {
-    return groups_[clock * width_ + thread / kLanes][thread % kLanes];
+    return reinterpret_cast<const Epoch*>(&groups_[clock * width_])[thread];
   }
   void Tick(ClockId clock, ThreadId thread) {
     // A whole group is written, as the next join reads it whole. A true comparison gives -1.
@@ -48,29 +48,33 @@ class VectorClocks {
   void Assign(ClockId& to, ClockId from) {
     if (to == kZero && from == kZero) return;
     if (to == kZero) to = Allocate();
-#pragma nounroll
-    for (size_t i = 0; i < width_; ++i) groups_[to * width_ + i] = groups_[from * width_ + i];
+    Combine(to, from, [](Group, Group source) { return source; });
   }
 
   [[gnu::always_inline]] void Join(ClockId& into, ClockId from) {
     if (from == kZero) return;
     if (into == kZero) return Assign(into, from);
-#pragma nounroll
-    for (size_t i = 0; i < width_; ++i) {
-      Group& group = groups_[into * width_ + i];
-      group = __builtin_elementwise_max(group, groups_[from * width_ + i]);
-    }
+    Combine(into, from, [](Group a, Group b) { return __builtin_elementwise_max(a, b); });
   }
 
   ClockId Make() {
     const ClockId clock = Allocate();
-    for (size_t i = 0; i < width_; ++i) groups_[clock * width_ + i] = Group{};
+    Combine(clock, clock, [](Group, Group) { return Group{}; });
     return clock;
   }
 
  private:
   static constexpr size_t kLanes = 4;
   using Group = Epoch __attribute__((vector_size(kLanes * sizeof(Epoch))));
+
+  template <class Function>
+  [[gnu::always_inline]] void Combine(ClockId into, ClockId from, Function function) {
+    Group* const target = &groups_[into * width_];
+    const Group* const source = &groups_[from * width_];
+    target[0] = function(target[0], source[0]);
+#pragma nounroll
+    for (size_t i = 1; i < width_; ++i) target[i] = function(target[i], source[i]);
+  }
 
   ClockId Allocate() {
     if (groups_.size() < (count_ + 1) * width_) [[unlikely]]

@@ -16,26 +16,43 @@ inline constexpr ThreadId kNoThread = kMaxThreads;
 class ThreadSet {
  public:
   constexpr ThreadSet() = default;
-  static constexpr ThreadSet Only(ThreadId id) { return ThreadSet(__uint128_t{1} << id); }
+  static constexpr ThreadSet Only(ThreadId id) {
+    return id < 64 ? ThreadSet(Bit(id), 0) : ThreadSet(0, Bit(id));
+  }
   static constexpr ThreadSet Below(ThreadId id) {
-    return ThreadSet((id < kMaxThreads ? __uint128_t{1} << id : 0) - 1);
+    constexpr uint64_t kAll = ~uint64_t{0};
+    return id < 64 ? ThreadSet(Bit(id) - 1, 0)
+                   : ThreadSet(kAll, id < kMaxThreads ? Bit(id) - 1 : kAll);
   }
 
-  bool empty() const { return bits_ == 0; }
-  bool Has(ThreadId id) const { return id < kMaxThreads && (bits_ >> id & 1) != 0; }
-  void Add(ThreadId id) { bits_ |= Only(id).bits_; }
-  void Remove(ThreadId id) { bits_ &= ~Only(id).bits_; }
+  bool empty() const { return (low_ | high_) == 0; }
+  bool Has(ThreadId id) const {
+    return id < kMaxThreads && ((id < 64 ? low_ : high_) & Bit(id)) != 0;
+  }
+  void Add(ThreadId id) {
+    if (id < 64) [[likely]] {
+      low_ |= Bit(id);
+    } else {
+      high_ |= Bit(id);
+    }
+  }
+  void Remove(ThreadId id) {
+    if (id < 64) [[likely]] {
+      low_ &= ~Bit(id);
+    } else {
+      high_ &= ~Bit(id);
+    }
+  }
   uint32_t size() const {
-    return static_cast<uint32_t>(std::popcount(low()) + std::popcount(high()));
+    return static_cast<uint32_t>(std::popcount(low_) + std::popcount(high_));
   }
 
   // These need a set that is large enough.
   ThreadId First() const {
-    return static_cast<ThreadId>(low() != 0 ? std::countr_zero(low())
-                                            : 64 + std::countr_zero(high()));
+    return static_cast<ThreadId>(low_ != 0 ? std::countr_zero(low_) : 64 + std::countr_zero(high_));
   }
   ThreadId Nth(uint32_t n) const {
-    if (bits_ < kNthBit.size()) return kNthBit[low()][n];
+    if (high_ == 0 && low_ < kNthBit.size()) return kNthBit[low_][n];
     ThreadSet rest = *this;
     for (; n > 0; --n) ++rest;
     return rest.First();
@@ -46,9 +63,15 @@ class ThreadSet {
     return later.empty() ? First() : later.First();
   }
 
-  friend ThreadSet operator|(ThreadSet a, ThreadSet b) { return ThreadSet(a.bits_ | b.bits_); }
-  friend ThreadSet operator&(ThreadSet a, ThreadSet b) { return ThreadSet(a.bits_ & b.bits_); }
-  friend ThreadSet operator-(ThreadSet a, ThreadSet b) { return ThreadSet(a.bits_ & ~b.bits_); }
+  friend ThreadSet operator|(ThreadSet a, ThreadSet b) {
+    return {a.low_ | b.low_, a.high_ | b.high_};
+  }
+  friend ThreadSet operator&(ThreadSet a, ThreadSet b) {
+    return {a.low_ & b.low_, a.high_ & b.high_};
+  }
+  friend ThreadSet operator-(ThreadSet a, ThreadSet b) {
+    return {a.low_ & ~b.low_, a.high_ & ~b.high_};
+  }
   friend bool operator==(ThreadSet, ThreadSet) = default;
 
   // A set is its own iterator, so a loop runs over a copy.
@@ -56,7 +79,8 @@ class ThreadSet {
   static ThreadSet end() { return {}; }
   ThreadId operator*() const { return First(); }
   ThreadSet& operator++() {
-    bits_ &= bits_ - 1;
+    if (low_ == 0) high_ &= high_ - 1;
+    low_ &= low_ - 1;
     return *this;
   }
 
@@ -72,11 +96,11 @@ class ThreadSet {
     return table;
   }();
 
-  explicit constexpr ThreadSet(__uint128_t bits) : bits_(bits) {}
-  uint64_t low() const { return static_cast<uint64_t>(bits_); }
-  uint64_t high() const { return static_cast<uint64_t>(bits_ >> 64); }
+  constexpr ThreadSet(uint64_t low, uint64_t high) : low_(low), high_(high) {}
+  static constexpr uint64_t Bit(ThreadId id) { return uint64_t{1} << id % 64; }
 
-  __uint128_t bits_ = 0;
+  uint64_t low_ = 0;
+  uint64_t high_ = 0;
 };
 
 }  // namespace qqc::internal

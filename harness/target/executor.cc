@@ -123,7 +123,7 @@ void Executor::StartAndJoinThreads(VirtualThread& self) {
     if (class_.create_thread_state == nullptr) execution_.about_to_call.Add(id);
   }
   scheduler.Block(self, {WaitReason::kScenario});
-  for (ThreadId id = 1; id <= scenario_->threads; ++id) memory.races().OnJoin(0, id);
+  memory.races().OnJoinAll(scenario_->threads);
 }
 
 void* Executor::RunThread(void* executor) {

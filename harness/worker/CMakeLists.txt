@@ -64,3 +64,7 @@ endforeach()
 if(QQC_BUILD_TESTS)
   add_subdirectory(testing)
 endif()
+
+qqc_test(judge_test
+  SOURCES ../judge/judge_test.cc ../judge/quick_linearization.cc ../judge/verdict_cache.cc
+  DEPS qqc_checkers_testing)
