@@ -49,7 +49,10 @@ TEST_CASE("the verdict cache finds a history again, and no other") {
     cache.Add();
     seen.push_back(history);
   }
-  CHECK(seen.size() < 400);
+  for (const History& history : seen) {
+    cache.SetHistory(history, true);
+    REQUIRE(cache.Find() != nullptr);
+  }
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ class QuickSearch {
         const bool is_full = spec_.capacity && back - front >= *spec_.capacity;
         if (result == Value::Bool(false))
           return (is_full || !spec_.capacity) && Place(left, front, back);
-        if (is_full || !result.is_nil()) return false;
+        if (is_full) return false;
         const Operation* const overwritten = std::exchange(Slot(back), &next);
         const bool placed = Place(left, front, back + 1);
         Slot(back) = overwritten;
