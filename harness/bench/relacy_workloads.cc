@@ -124,8 +124,7 @@ void Simulate(const char* first, const char* iterations) {
   parameters.iteration_count = start + std::strtoull(iterations, nullptr, 10) - 1;
   parameters.output_stream = parameters.progress_stream = &discarded;
   const bool passed = rl::simulate<Workload>(parameters);
-  std::printf("%llu %d\n", static_cast<unsigned long long>(parameters.stop_iteration - start + 1),
-              passed ? 0 : 1);
+  std::printf("%lu %d\n", parameters.stop_iteration - start + 1, passed ? 0 : 1);
 }
 
 }  // namespace
