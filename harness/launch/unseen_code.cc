@@ -80,6 +80,8 @@ absl::StatusOr<Disassembly> Disassemble(const std::filesystem::path& file) {
   if (!listing.ok()) return listing.status();
   Disassembly result;
   bool locked = false;  // The prefix may have a line of its own.
+  // LLVM leaves a 16-byte load in place after the call that replaces it, with its result unused.
+  bool dead_load_follows = false;
   for (const absl::string_view line : absl::StrSplit(*listing, '\n')) {
     std::vector<absl::string_view> fields = absl::StrSplit(line, '\t', absl::SkipWhitespace());
     if (absl::StartsWith(line, "  NEEDED ")) {
@@ -92,8 +94,12 @@ absl::StatusOr<Disassembly> Disassemble(const std::filesystem::path& file) {
       fields.erase(fields.begin() + 1);
       if (fields.size() < 2) continue;
     }
-    if (auto instruction = ClassifyInstruction(std::string(fields[1]),
-                                               fields.size() > 2 ? fields[2] : "", locked)) {
+    const bool is_dead_load = dead_load_follows && fields[1] == "cmpxchg16b";
+    if (is_dead_load || absl::StartsWith(fields[1], "call") || fields[1] == "vmovaps" ||
+        fields[1] == "vmovdqa") {
+      dead_load_follows = absl::StrContains(line, "<__tsan_atomic128_load");
+    } else if (auto instruction = ClassifyInstruction(std::string(fields[1]),
+                                                      fields.size() > 2 ? fields[2] : "", locked)) {
       const absl::string_view address = fields[0].substr(0, fields[0].find(':'));
       instruction->address = absl::StrCat("0x", absl::StripLeadingAsciiWhitespace(address));
       result.instructions.push_back(*std::move(instruction));

@@ -28,7 +28,8 @@ class UnseenFixture : public Workspace {
 };
 
 TEST_CASE_METHOD(UnseenFixture, "Built-in atomics are seen") {
-  CHECK(Fuzz("__sync_lock_test_and_set(&word, 2); __sync_synchronize()") == 0);
+  CHECK(Fuzz("__sync_lock_test_and_set(&word, 2); __sync_synchronize();"
+             "static __int128 wide; __atomic_load_n(&wide, __ATOMIC_SEQ_CST)") == 0);
   CHECK_THAT(err(), !Catch::Contains("warning"));
 }
 
