@@ -135,6 +135,10 @@ void CatchCrashes() {
   }
 }
 
+void StopCatchingCrashes() {
+  for (const int signal : kCrashSignals) std::signal(signal, SIG_DFL);
+}
+
 void StartWatchdog(double seconds) {
   // Time at a breakpoint is no hang.
   if (!IsBeingDebugged()) {

@@ -11,6 +11,8 @@ inline constexpr int kHangSeconds = 2;
 // Signals outside an execution go to the handlers that were there before. May be called again,
 // after another library has put in its own.
 void CatchCrashes();
+// libFuzzer puts in its own handlers only where there are none.
+void StopCatchingCrashes();
 
 // Looks for hangs, and requests a stop after `seconds` unless that is 0.
 void StartWatchdog(double seconds);

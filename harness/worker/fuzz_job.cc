@@ -135,6 +135,7 @@ void RunAsLibFuzzer(const Target& target, int argc, char** argv) {
   });
   // A merge runs inputs for their features, and must not stop or linger at a failure.
   if (is_merging) session.IgnoreFindings();
+  StopCatchingCrashes();
   bool has_started = false;
   const auto before_execution = [&] {
     if (std::exchange(has_started, true)) return;
