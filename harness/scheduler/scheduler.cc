@@ -65,6 +65,7 @@ Ending Scheduler::Run(Body main, void* argument, ThreadId reserved, Strategy& st
   live_threads_ = run_length_ = events_ = log_size_ = clock_reads_ = 0;
   steps_ = stale_steps_ = 0;
   now_ = kStartOfTime;
+  stalled_ = 0;
   fair_random_ = Random();
   obstructed_at_ = kNoSite;
   woke_spuriously_ = proved_stuck_ = false;

@@ -275,6 +275,7 @@ class Scheduler {
   uint64_t loop_steps_ = 0;
   uint64_t runs_ = 0;
   Instant now_ = 0;
+  Instant stalled_ = 0;  // How much time has passed while a thread was ready.
   uint32_t clock_reads_ = 0;
   Random fair_random_;
   Site obstructed_at_ = kNoSite;

@@ -12,8 +12,8 @@
 // they are the same each time.
 //
 // Time passes when a timer fires. The earliest may fire early, while other threads could run, but
-// only within kLongestStall. A longer timeout is taken for a safety net, and fires only when no
-// thread can go on without it, or when the others have worked for that long.
+// by at most kLongestStall in all. A longer timeout is taken for a safety net, and fires only when
+// no thread can go on without it, or when the others have worked for that long.
 #include <algorithm>
 #include <cstring>
 
@@ -235,7 +235,9 @@ ThreadId Scheduler::Resume(ThreadId id, uint64_t burst) {
     thread.spins_for_ever = false;
     thread.last_burst = burst;
   } else if (timers_.Has(id)) {
-    now_ = std::max(now_, thread.wait.deadline);
+    const Instant skipped = std::max<Instant>(thread.wait.deadline - now_, 0);
+    if (!ready_.empty()) stalled_ = std::min(stalled_ + skipped, kLongestStall);
+    now_ += skipped;
     thread.timed_out = true;
     Touch(Footprint::kTime);
   } else if (wakeable_.Has(id)) {
@@ -269,7 +271,7 @@ ThreadId Scheduler::DecideWithWaiters(VirtualThread& self) {
   ThreadSet polling = polling_;
   if (!timers_.empty()) {
     const Instant earliest = threads_[EarliestTimer(timers_)].wait.deadline;
-    const bool may_fire = earliest - now_ < kLongestStall || (ready_ | spinning).empty();
+    const bool may_fire = earliest - now_ < kLongestStall - stalled_ || (ready_ | spinning).empty();
     for (const ThreadId id : timers_) {
       if (!may_fire || threads_[id].wait.deadline != earliest) continue;
       due.Add(id);
@@ -313,7 +315,8 @@ ThreadId Scheduler::PickFairly() {
   if (idle && !patient_timers.empty()) return Resume(EarliestTimer(patient_timers), 0);
   if (!timers_.empty()) {
     const ThreadId timer = idle ? fair_random_.From(timers_) : EarliestTimer(timers_);
-    if (idle || candidates.empty() || threads_[timer].wait.deadline - now_ < kLongestStall) {
+    if (idle || candidates.empty() ||
+        threads_[timer].wait.deadline - now_ < kLongestStall - stalled_) {
       candidates.Add(timer);
     }
   }

@@ -31,7 +31,7 @@ class CaseBinary {
     request.verify = verify;
     request.seconds = seconds;
     const absl::StatusOr<RequestResult> result = Run(request);
-    REQUIRE(MessageOf(result.status()).empty());
+    REQUIRE_THAT(MessageOf(result.status()), Catch::Equals(""));
     REQUIRE(result->Last<Replayed>() != nullptr);
     return *result->Last<Replayed>();
   }

@@ -40,13 +40,13 @@ TEST_CASE("One seed gives one run in any process") {
 // Giving a counterexample to another target stands for a change to the code.
 TEST_CASE("Replay says what a change to the code has done") {
   const CaseBinary binary("structure_cases");
-  Counterexample found = FirstFinding(binary, FuzzRequest("counter_faulty", 2000));
+  Counterexample found = FirstFinding(binary, FuzzRequest("locked_counter_faulty", 2000));
 
   found.target = "counter";
   CHECK(binary.Replay(found, /*verify=*/false).outcome == ReplayOutcome::kFixed);
   CHECK(binary.Replay(found, /*verify=*/true).outcome == ReplayOutcome::kDiffers);
 
-  found.target = "locked_counter_faulty";
+  found.target = "counter_faulty";
   const Replayed changed = binary.Replay(found, /*verify=*/false);
   CHECK(changed.outcome == ReplayOutcome::kStillFailing);
   CHECK(binary.Replay(changed.trace.counterexample, /*verify=*/true).outcome ==

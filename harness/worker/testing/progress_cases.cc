@@ -30,7 +30,7 @@ void WithSafetyNet(const std::function<void()>& work) {
 
 int Descend(int depth) {
   std::array<char, 4096> frame{};
-  return depth == 0 ? 0 : Descend(depth - 1) + *Opaque(frame.data());  // <recursion_faulty>
+  return depth == 0 ? 0 : Descend(depth - 1) + *Opaque(frame.data());
 }
 
 }  // namespace
@@ -197,6 +197,16 @@ TWINS(sleep_as_a_lock, "assertion") {
             }});
 }
 
+QQC_TEST(polling_until_a_deadline) {
+  std::atomic<int> count = 0;
+  const auto deadline = Clock::now() + 2s;
+  const std::jthread worker([&] {
+    while (++count < 100) continue;
+  });
+  while (count < 100) std::this_thread::sleep_for(100ms);
+  assert(Clock::now() < deadline);
+}
+
 QQC_TEST(slow_sleep) {
   Together({[] { std::this_thread::sleep_for(24h); }});
 }
@@ -299,7 +309,7 @@ TWINS(null_pointer, "crash") {
             }});
 }
 
-TWINS(recursion, "stack-overflow") {
+TWINS(slow_recursion, "stack-overflow") {
   Together({[&] { Descend(faulty ? 1 << 20 : 20); }});
 }
 
