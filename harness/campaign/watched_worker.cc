@@ -20,6 +20,8 @@ constexpr double kInspectionSeconds = 0.05;
 constexpr double kLongestInspectionGap = 0.5;
 // A worker that has been asked to stop gets less patience.
 constexpr double kStallSecondsWhenStopping = 3;
+// Past its own time it may be finishing a finding. Only the end of the campaign is urgent.
+constexpr double kOverrunGraceSeconds = 120;
 constexpr uint64_t kMegabytesThatShowGrowth = 16;
 constexpr size_t kQuotedOutputBytes = 600;
 
@@ -97,7 +99,7 @@ std::vector<Event> WatchedWorker::Poll() {
   heard_ |= !events.empty();
   if (finished() || end_.way != WorkerEnd::Way::kConcluded) return events;
   const double now = age_.Seconds();
-  if (now >= stop_at_) Stop(kStopGraceSeconds);
+  if (now >= stop_at_) Stop(kOverrunGraceSeconds);
   if (now - inspected_at_ >= kInspectionSeconds) Inspect(now);
   if (now >= kill_at_) Kill(WorkerEnd::Way::kCutOff, "the process did not stop in time");
   return events;
