@@ -14,7 +14,7 @@ namespace {
 
 }  // namespace
 
-void InterleavingCoverage::Add(uint64_t feature) {
+[[gnu::always_inline]] inline void InterleavingCoverage::Add(uint64_t feature) {
   features_.push_back(static_cast<uint32_t>(feature));
   if (seen_[feature]) return;
   seen_[feature] = true;

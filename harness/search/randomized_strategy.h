@@ -39,12 +39,14 @@ struct NamedStrategy {
 };
 
 inline constexpr std::array<NamedStrategy, 5> kRandomizedStrategies = {{
-    {"random", MakeRandomWalk},
-    {"bursty", MakeBurstyWalk},
-    {"pct", MakePct},
     {"pos", MakePartialOrderSampling},
     {"urw", MakeUniformWalk},
+    {"bursty", MakeBurstyWalk},
+    {"pct", MakePct},
+    {"random", MakeRandomWalk},
 }};
+// The plain walk, which is last, finds little that `pos` does not find sooner.
+inline constexpr size_t kStrategiesInPortfolio = kRandomizedStrategies.size() - 1;
 
 }  // namespace qqc::internal
 

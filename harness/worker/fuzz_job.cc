@@ -147,7 +147,10 @@ void RunAsLibFuzzer(const Target& target, int argc, char** argv) {
     if (session.found_violation()) std::abort();
     if (session.ShouldStop() && !is_merging) session.Finish();
   };
-  GuidedSearch search(session, {.before_execution = before_execution, .after_input = after_input});
+  // libFuzzer's -runs counts batches, so here they are short.
+  GuidedSearch search(
+      session,
+      {.batch_size = 16, .before_execution = before_execution, .after_input = after_input});
   RunWithFlags(search, flags);
 }
 

@@ -13,7 +13,6 @@ extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
 namespace qqc::internal {
 namespace {
 
-constexpr int kBatchSize = 32;
 constexpr uint32_t kOddsOfByteMutation = 64;
 
 GuidedSearch* running_search = nullptr;
@@ -37,7 +36,7 @@ void GuidedSearch::WarmUp() {
   for (uint64_t round = 0; round < kWarmUpScenarios && session_.progress().steps < kWarmUpSteps;
        ++round) {
     generator_.Generate(candidate_.scenario);
-    for (size_t i = strategies_.size(); i-- > 0;) {
+    for (size_t i = 0; i < kStrategiesInPortfolio; ++i) {
       options_.before_execution();
       session_.SetStrategy(kRandomizedStrategies[i].name);
       session_.Run(candidate_.scenario, *strategies_[i]);
@@ -80,7 +79,7 @@ bool GuidedSearch::RunCandidate(Strategy& strategy) {
 
 bool GuidedSearch::RunMutations() {
   session_.SetStrategy("coverage");
-  for (int i = 0; i < kBatchSize; ++i) {
+  for (int i = 0; i < options_.batch_size; ++i) {
     candidate_ = parent_;
     MutatePlan(candidate_, generator_, random_);
     Follower follower(candidate_.slices, candidate_.choices,
@@ -92,7 +91,7 @@ bool GuidedSearch::RunMutations() {
 
 bool GuidedSearch::RunRandomized(size_t strategy) {
   session_.SetStrategy(kRandomizedStrategies[strategy].name);
-  for (int i = 0; i < kBatchSize; ++i) {
+  for (int i = 0; i < options_.batch_size; ++i) {
     if (i % kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
     if (RunCandidate(*strategies_[strategy])) return true;
   }
@@ -106,7 +105,7 @@ size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t see
     return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
   Decode(buffer.first(size), parent_);
   const bool stands_out = options_.portfolio && batches_ % 2 == 1
-                              ? RunRandomized(batches_ / 2 % strategies_.size())
+                              ? RunRandomized(batches_ / 2 % kStrategiesInPortfolio)
                               : RunMutations();
   if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
   return EncodeFuzzInput(candidate_, buffer);
