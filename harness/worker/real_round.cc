@@ -232,7 +232,7 @@ void DescribeDeath(int status, int error_file, RealRound& round) {
                      ? absl::StrCat("It was killed by SIG",
                                     absl::NullSafeStringView(sigabbrev_np(WTERMSIG(status))), ".")
                      : absl::StrCat("It called exit(", WEXITSTATUS(status), ").");
-  if (!tail.empty()) absl::StrAppend(&round.reason, " Its last words:\n", tail);
+  if (!tail.empty()) absl::StrAppend(&round.reason, " Its last output:\n", tail);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 // Fuzzes every target of the *_cases.cc files, and holds it to what it says of itself (cases.h).
 #include <fstream>
+#include <map>
 #include <set>
 
 #include "absl/strings/str_cat.h"
@@ -53,7 +54,9 @@ void CheckCase(const CaseBinary& binary, const TargetInfo& target) {
 }
 
 void CheckCases(const CaseBinary& binary) {
-  const std::vector<Event> events = binary.Run({}).value().events;
+  static std::map<std::string, std::vector<Event>> described;  // Catch comes here for each section.
+  std::vector<Event>& events = described[binary.name()];
+  if (events.empty()) events = binary.Run({}).value().events;
   REQUIRE(events.size() > 1);
   for (const Event& event : events) {
     const auto* const target = std::get_if<TargetInfo>(&event);
