@@ -79,9 +79,9 @@ void PrintStressText(const StressOutcome& outcome, const std::string& target) {
                               : outcome.status == ExitStatus::kUndecided ? "undecided"
                               : outcome.findings.empty()                 ? "nothing found"
                                                          : "only what it is known to break";
-  std::cout << Printable(absl::StrFormat("%s: %d executions on real threads in %.1f s: %s\n",
-                                         target, outcome.progress.executions,
-                                         outcome.progress.seconds, verdict));
+  std::cout << Printable(absl::StrFormat(
+      "%s: %d execution%s on real threads in %.1f s: %s\n", target, outcome.progress.executions,
+      outcome.progress.executions == 1 ? "" : "s", outcome.progress.seconds, verdict));
   if (!outcome.findings.empty()) {
     std::cout << "Real threads leave no schedule to replay. `qqc fuzz` searches for one.\n";
   }

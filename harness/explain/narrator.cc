@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -13,7 +14,7 @@ namespace qqc::internal {
 namespace {
 
 // A long trace keeps this many steps at each end, and those with notes.
-constexpr size_t kStepsAtEachEnd = 1000;
+constexpr size_t kStepsAtEachEnd = 5000;
 
 const JournalEntry& EntryAt(Site site) { return scheduler.journal()[site]; }
 
@@ -245,18 +246,28 @@ void Narrator::AddSteps(Trace& trace) {
   std::map<Site, int64_t> step_of_site;
   std::map<uint32_t, size_t> last_step_before_decision;
   size_t shown = 0;
+  size_t left_out = 0;
   for (Site site = 0; site < journal.size(); ++site) {
     const JournalEntry& entry = journal[site];
     const auto note = notes_.find(site);
     if (IsShown(entry)) ++shown;
     const bool near_an_end = shown <= kStepsAtEachEnd || all_shown - shown < kStepsAtEachEnd;
-    if (note == notes_.end() && !(IsShown(entry) && near_an_end)) continue;
+    if (note == notes_.end() && !(IsShown(entry) && near_an_end)) {
+      left_out += IsShown(entry) ? 1 : 0;
+      continue;
+    }
+    std::string text = text_.Describe(entry);
+    if (left_out > 0)
+      absl::StrAppend(&text, " (after ", std::exchange(left_out, 0), " steps left out)");
     const SourceLocation location = symbolizer_.UserLocation(entry.stack);
+    // Destroying the object at the end is the harness's doing.
+    if (entry.kind == StepKind::kFree && entry.address == execution_.object && note == notes_.end())
+      continue;
     step_of_site[site] = std::ssize(trace.steps);
     last_step_before_decision[entry.decision] = trace.steps.size();
-    trace.steps.push_back({entry.thread, entry.operation, entry.events_before,
-                           text_.Describe(entry), location.file, location.line,
-                           symbolizer_.TextOf(location), note == notes_.end() ? "" : note->second});
+    trace.steps.push_back({entry.thread, entry.operation, entry.events_before, std::move(text),
+                           location.file, location.line, symbolizer_.TextOf(location),
+                           note == notes_.end() ? "" : note->second});
   }
   const DecisionLog& decisions = scheduler.decisions();
   for (const auto& [decision, step] : last_step_before_decision) {
