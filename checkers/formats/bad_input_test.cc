@@ -69,6 +69,16 @@ TEST_CASE("values must be what the operation needs") {
   CHECK(ReadOutline("push -9223372036854775808 1 2") == "push(-9223372036854775808) 0-1");
 }
 
+TEST_CASE("a table loses no result and no row in silence") {
+  const std::string header = "process,f,value,start,end\n";
+  CheckRefused(header + "0,push,1,1,2\n0,pop,7,3,", 3, "cut short");
+  CHECK(MustRead(header + "0,push,1,1,2\n0,push,7,3,").history.operations.back().pending());
+  CheckRefused("process,f,value,popped,start,end\n0,push,1,,1,2\n0,pop,,7,3,4\n", 3, "`result`");
+  CHECK(MustRead("row,f,value,start,end\n1,push,1,1,2\n2,pop,,3,4\n").notes.empty());
+  CHECK_THAT(MustRead(header + "#1,push,1,1,2\n2,pop,1,3,4\n").notes.at(0),
+             Catch::Contains("commented-out row"));
+}
+
 TEST_CASE("a file that is cut short is refused") {
   CheckRefused(TwoGoodLines() + R"({"process": 0, "type": "inv)", 3, "cut short");
   CheckRefused("[\n" + TwoGoodLines(), 4, "the list that starts on line 1");

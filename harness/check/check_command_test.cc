@@ -107,6 +107,14 @@ TEST_CASE_METHOD(CheckShell, "the ladder has every condition and the measures") 
   CHECK(Run("echo '0 1' | check - --condition all").status == 0);
 }
 
+TEST_CASE_METHOD(CheckShell, "lin does not settle sc when a process's operations overlap") {
+  Save("touching",
+       "process,f,value,start,end\n0,read,,1,2\n0,read,,2,3\n1,write,2,1,2\n1,read,,2,3\n");
+  const json ladder = json::parse(Run("check touching --condition all --json").out);
+  CHECK(ladder["conditions"]["lin"]["verdict"] == "yes");
+  CHECK(ladder["conditions"]["sc"]["verdict"] == "no");
+}
+
 TEST_CASE_METHOD(CheckShell, "options change what a file means") {
   Save("zero", "0 :invoke :read nil\n0 :ok :read 0\n");
   CHECK(Run("check zero --condition lin").status == 1);

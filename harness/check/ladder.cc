@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "checkers/formats/internal/text.h"
 #include "harness/check/inputs.h"
 
@@ -15,19 +16,29 @@ constexpr Condition kCheckingOrder[] = {
     Condition::kWeakQuiescent, Condition::kCausalQqc, Condition::kSequential,
 };
 
-bool Implies(Condition stronger, Condition weaker) {
-  if (weaker == Condition::kSequential) return stronger == Condition::kLinearizable;
+// Touching timestamps can make one process's operations overlap. Then only `sc` keeps their order.
+bool HasSequentialProcesses(const History& history) {
+  absl::flat_hash_map<int32_t, EventIndex> last_return;
+  return std::ranges::all_of(history.operations, [&](const Operation& operation) {
+    return std::exchange(last_return[operation.process], operation.ret) <= operation.call;
+  });
+}
+
+bool Implies(Condition stronger, Condition weaker, const History& history) {
+  if (weaker == Condition::kSequential) {
+    return stronger == Condition::kLinearizable && HasSequentialProcesses(history);
+  }
   return stronger < weaker;
 }
 
 bool IsOpen(const Answer& answer) { return answer.result.verdict == Verdict::kUndecided; }
 
-void Propagate(const Answer& known, std::vector<Answer>& answers) {
+void Propagate(const History& history, const Answer& known, std::vector<Answer>& answers) {
   if (IsOpen(known)) return;
   const bool holds = known.result.verdict == Verdict::kYes;
   for (Answer& answer : answers) {
-    if (IsOpen(answer) && (holds ? Implies(known.condition, answer.condition)
-                                 : Implies(answer.condition, known.condition))) {
+    if (IsOpen(answer) && (holds ? Implies(known.condition, answer.condition, history)
+                                 : Implies(answer.condition, known.condition, history))) {
       answer.result = {};
       answer.result.verdict = known.result.verdict;
       answer.follows_from = known.condition;
@@ -68,7 +79,7 @@ void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, F
 
     const std::unique_lock paused = watchdog.Pause();
     answer->result = std::move(result);
-    Propagate(*answer, report.answers);
+    Propagate(history, *answer, report.answers);
   }
   for (Answer& answer : report.answers) {
     if (answer.result.verdict != Verdict::kNo || answer.follows_from || explains_at_once) continue;

@@ -140,12 +140,18 @@ class TableReader {
       columns_.emplace_back(field, *header.columns[i]);
       needed_width_ = std::max(needed_width_, *header.columns[i] + 1);
     }
+    for (size_t index = 0; index < header.width && !header.Has(Field::kResult); ++index) {
+      if (std::ranges::count(header.columns, index) == 0) ignored_.push_back({index});
+    }
   }
 
   void ReadRows() {
     bool is_first = true;
     for (TextInput::Line line; input_.NextLine(line);) {
-      if (IsFiller(Trim(line.text))) continue;
+      if (IsFiller(Trim(line.text))) {
+        if (IsCommentedRow(line.text)) assembler_.Skip("commented-out row", line.number);
+        continue;
+      }
       const uint32_t number = line.number;
       if (!splitter_.Split(line.text)) SplitAcrossLines(line);
       if (std::exchange(is_first, false) && IsRowOfUnits()) {
@@ -154,18 +160,71 @@ class TableReader {
         assembler_.Skip("repeated header", number);
       } else {
         CheckWidth(number, line.is_terminated);
+        if (!line.is_terminated) CheckLastRow(number);
+        WatchIgnoredColumns(number);
         AddRow(number);
       }
+    }
+    for (const IgnoredColumn& column : ignored_) {
+      if (column.first_result_line == 0) continue;
+      Refuse(column.first_result_line, "column ", column.index + 1,
+             " seems to hold what operations return; call it `result`, or remove it");
     }
   }
 
  private:
+  // One that has been filled only with integers, and only in rows without a value.
+  struct IgnoredColumn {
+    size_t index = 0;
+    uint32_t first_result_line = 0;
+  };
+
   // A blank line, a comment, a rule or a row of empty cells.
   bool IsFiller(std::string_view text) const {
     if (!text.empty() && text[0] >= '0' && text[0] <= '9') return false;
     if (text.find_first_not_of(",;|\t \"-+:=") == text.npos) return true;
     if (text[0] == header_.separator || !StartsComment(text)) return false;
     return ReadWord(text.substr(0, text.find(header_.separator))).kind != Scalar::Kind::kInvalid;
+  }
+
+  std::string_view Cell(Field field) const {
+    const std::optional<size_t> column = header_.columns[static_cast<size_t>(field)];
+    return column && *column < splitter_.cells().size() ? splitter_.cells()[*column] : "";
+  }
+
+  // Whether the row's operation takes no value, so that its value is what it returned.
+  bool ValueIsResult() const {
+    const std::optional<Verb> verb = FindVerb(Cell(Field::kFunction));
+    return verb == Verb::kPop || verb == Verb::kDequeue || verb == Verb::kPoll ||
+           verb == Verb::kRemoveLeast || verb == Verb::kPeek || verb == Verb::kRead ||
+           verb == Verb::kGet || verb == Verb::kIncrement || verb == Verb::kDecrement;
+  }
+
+  bool IsCommentedRow(std::string_view text) {
+    text.remove_prefix(std::min(text.find_first_not_of("#/ "), text.size()));
+    return splitter_.Split(text) && splitter_.cells().size() >= needed_width_ &&
+           FindVerb(Cell(Field::kFunction));
+  }
+
+  // A blank end means that the call never returned, and then it has no result.
+  void CheckLastRow(uint32_t line) const {
+    if (header_.Has(Field::kEnd) && Cell(Field::kEnd).empty() && ValueIsResult() &&
+        (ReadWord(Cell(Field::kValue)).kind == Scalar::Kind::kInt ||
+         ReadWord(Cell(Field::kResult)).kind == Scalar::Kind::kInt)) {
+      Refuse(line, "the row is cut short: it has a result, and no end");
+    }
+  }
+
+  // A blank value means "empty", so results under an unknown name must not be passed over.
+  void WatchIgnoredColumns(uint32_t line) {
+    const std::vector<std::string_view>& cells = splitter_.cells();
+    std::erase_if(ignored_, [&](IgnoredColumn& column) {
+      if (column.index >= cells.size() || cells[column.index].empty()) return false;
+      if (!Cell(Field::kValue).empty() || ReadWord(cells[column.index]).kind != Scalar::Kind::kInt)
+        return true;
+      if (column.first_result_line == 0 && ValueIsResult()) column.first_result_line = line;
+      return false;
+    });
   }
 
   void SplitAcrossLines(TextInput::Line& line) {
@@ -235,6 +294,7 @@ class TableReader {
   const TableHeader header_;
   CellSplitter splitter_;
   std::vector<std::pair<Field, size_t>> columns_;
+  std::vector<IgnoredColumn> ignored_;
   size_t needed_width_ = 0;
   std::string joined_;
   Record record_;
