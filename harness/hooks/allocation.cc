@@ -6,7 +6,9 @@
 #include <sys/single_threaded.h>
 
 #include <cerrno>
+#include <climits>
 #include <cstring>
+#include <locale>
 #include <new>
 
 #include "harness/hooks/hook.h"
@@ -84,6 +86,10 @@ QQC_HOOK void __tsan_init() {
 void FinishStartUp() {
   __tsan_init();
   starting_up = false;
+  // Inline code of libstdc++, as in std::regex, fills this table on first use and without a lock.
+  const auto& characters = std::use_facet<std::ctype<char>>(std::locale::classic());
+  for (int c = CHAR_MIN; c <= CHAR_MAX; ++c)
+    characters.narrow(characters.widen(static_cast<char>(c)), 0);
   memory.globals().TakeSnapshot();
 }
 

@@ -45,6 +45,10 @@ int ReleaseLock(const Caller& caller, const volatile void* lock) {
   if (state.count == 0) {
     scheduler.Fail({.ending = Ending::kCrash, .message = "it unlocks a mutex that is not locked"});
   }
+  if (state.owner != kNoThread && state.owner != caller.thread().id) {
+    scheduler.Fail(
+        {.ending = Ending::kCrash, .message = "it unlocks a mutex that another thread holds"});
+  }
   memory.races().Release(caller.thread().id,
                          state.owner == kNoThread ? state.released_shared : state.released);
   state.owner = kNoThread;

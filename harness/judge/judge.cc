@@ -101,6 +101,7 @@ CheckResult Judge::CheckEmitted(PropertyId property) const {
   const auto name = [&](OperationId id) {
     return DescribeOperation(history, spec_.kind, history.operations[id]);
   };
+  if (!execution_->has_emitter) return Satisfied();  // The session then refuses the claim.
   if (property == PropertyId::kEmitsAll) {
     for (OperationId id = 0; id < history.operations.size() && execution_->open_calls == 0; ++id) {
       if (std::ranges::count(emitted, id) == 1) continue;

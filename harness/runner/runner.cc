@@ -129,7 +129,7 @@ std::span<const CauseId> Runner::Run(const Scenario& scenario, Strategy& strateg
   ++evidence_.complete_executions;
   evidence_.synchronizes |= scheduler.traits().synchronized;
   evidence_.marks_wires |= !execution().passages.empty();
-  evidence_.emits |= !execution().emitted.empty();
+  evidence_.emits |= execution().has_emitter;
   judged_ = true;
   if (target_.is_test()) return found_;
   if (target_.spec.kind == SpecKind::kCustom) {

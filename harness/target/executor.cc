@@ -64,6 +64,7 @@ const Execution& Executor::Run(const Scenario& scenario, Strategy& strategy,
   execution_.passages.clear();
   execution_.journal_size_at_mark.clear();
   execution_.emitted.clear();
+  execution_.has_emitter = false;
   execution_.open_calls = execution_.most_open_calls = 0;
   execution_.about_to_call = {};
   fresh_values_ = 0;

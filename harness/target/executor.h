@@ -31,6 +31,7 @@ struct Execution {
   std::vector<WirePassage> passages;
   std::vector<uint32_t> journal_size_at_mark;  // By a passage's t1 or t2.
   std::vector<OperationId> emitted;
+  bool has_emitter = false;  // It asked for an operation's number, to emit it.
   uint32_t open_calls = 0;
   uint32_t most_open_calls = 0;
   ThreadSet about_to_call;  // The threads whose next turn begins a call.
@@ -49,6 +50,7 @@ class Executor {
   static Executor& running() { return *running_; }
   void EnterWire(const VirtualThread& thread, const void* wire, bool into_leaf);
   void LeaveWire(const VirtualThread& thread);
+  void NoteEmitter() { execution_.has_emitter = true; }
   void Emit(OperationId operation) { execution_.emitted.push_back(operation); }
 
  private:

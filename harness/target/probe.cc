@@ -41,7 +41,11 @@ void EndIndivisible() {
   if (self->indivisible_since != scheduler.heartbeat()) self->holds_turn = false;
 }
 
-int CurrentOperation() { return thread_under_test == nullptr ? -1 : thread_under_test->operation; }
+int CurrentOperation() {
+  if (thread_under_test == nullptr) return -1;
+  Executor::running().NoteEmitter();
+  return thread_under_test->operation;
+}
 
 void MarkEmitted(int operation) {
   if (thread_under_test == nullptr || operation < 0) return;

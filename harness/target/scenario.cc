@@ -96,6 +96,11 @@ Plan PlanOf(const Target& target, const Counterexample& counterexample) {
   add_lane(kPrefixLane, named.prefix);
   for (size_t i = 0; i < named.threads.size(); ++i) add_lane(i + 1, named.threads[i]);
   add_lane(kDrainLane, named.drain);
+  if (plan.scenario.calls.size() != counterexample.size.operations ||
+      plan.scenario.calls.size() < counterexample.history.operations.size()) {
+    throw UnusableError(
+        "the file is damaged: its scenario, size and history have different numbers of operations");
+  }
   if (plan.scenario.calls.size() > kMaxCalls) {
     throw UnusableError("a scenario may have at most " + std::to_string(kMaxCalls) + " calls");
   }

@@ -139,7 +139,7 @@ void Session::Finish() {
   for (const Claim& claim : runner_.claims()) {
     const std::optional<Condition> condition = AsCondition(claim.property);
     const bool lacks_marks = condition && IsAboutExecutions(*condition) && !evidence.marks_wires;
-    if (lacks_marks || (claim.property > PropertyId::kEmitsAll && !evidence.emits)) {
+    if (lacks_marks || (claim.property >= PropertyId::kEmitsAll && !evidence.emits)) {
       throw UnusableError(absl::StrCat(name, " reports nothing through qqc::Probe, so ",
                                        std::string(NameOf(claim.property)), " cannot be judged"));
     }

@@ -1,9 +1,10 @@
 // For the targets that cases_test.cc fuzzes.
 //
 // A target's summary is what fuzzing it must give: the kinds of its findings in alphabetical order,
-// nothing if it is correct, or "error: " and a part of the message. A comment that has a target's
-// name in angle brackets marks a line that one of its findings must name. A target whose name
-// begins with slow_ is run only twice.
+// nothing if it is correct, or "error: " and a part of the message; or "among others: " and one
+// kind, if its fault has rare further consequences. A comment that has a target's name in angle
+// brackets marks a line that one of its findings must name. A target whose name begins with slow_
+// is run only twice.
 #ifndef QQC_HARNESS_WORKER_TESTING_CASES_H_
 #define QQC_HARNESS_WORKER_TESTING_CASES_H_
 

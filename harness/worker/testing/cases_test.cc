@@ -47,7 +47,12 @@ void CheckCase(const CaseBinary& binary, const TargetInfo& target) {
           ReplayOutcome::kReproduced);
   }
   INFO(timelines);
-  CHECK(absl::StrJoin(kinds, " ") == target.summary);
+  const std::string_view among_others = "among others: ";
+  if (target.summary.starts_with(among_others)) {
+    CHECK(kinds.contains(target.summary.substr(among_others.size())));
+  } else {
+    CHECK(absl::StrJoin(kinds, " ") == target.summary);
+  }
   for (const std::string& line : MarkedLines(binary.name(), target.name)) {
     CHECK_THAT(reasons, Catch::Contains(line + " ") || Catch::Contains(line + ":"));
   }

@@ -54,6 +54,7 @@ TEST_CASE("Replay says what a change to the code has done") {
 
   found.target = "counter";
   found.scenario.threads.assign(8, std::vector<NamedCall>(8, {"inc", {}}));
+  found.size.operations = 64;
   CHECK(binary.Replay(found, /*verify=*/false, /*seconds=*/0.2).outcome ==
         ReplayOutcome::kUndecided);
 }

@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <future>
 #include <iostream>
+#include <locale>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -59,6 +60,31 @@ QQC_TEST(globals_that_libraries_write_start_afresh) {
   assert(std::char_traits<char>::length(&global_text[1024]) == 2);
   assert(global_log.str().size() == 104);
   assert(std::distance(global_map.begin(), global_map.end()) == std::ssize(global_map));
+}
+
+TWINS(member_of_a_local, "race") {
+  struct {
+    int first = 0;
+    int second = 0;
+  } local;
+  std::thread other([&] { ++local.second; });
+  if (!faulty) other.join();
+  ++local.second;  // <member_of_a_local_faulty>
+  if (faulty) other.join();
+  Opaque(local.first);
+}
+
+TWINS(unlock_by_another_thread, "crash") {
+  std::mutex mutex;
+  mutex.lock();
+  Together({[&] {
+    if (faulty) mutex.unlock();
+  }});
+  if (!faulty) mutex.unlock();
+}
+
+QQC_TEST(tables_that_libstdcxx_fills_lazily) {
+  Twice([] { Opaque(std::use_facet<std::ctype<char>>(std::locale()).narrow(Opaque('a'), '?')); });
 }
 
 TWINS(local_static, "race") {

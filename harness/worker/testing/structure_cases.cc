@@ -313,7 +313,7 @@ QQC_TARGET(roles_faulty, Ring, qqc::Queue).Producers(1).AllowRaces().Summary("li
 QQC_TARGET(hazard_stack, HazardStack<kCorrect>, qqc::Stack);
 QQC_TARGET(hazard_stack_faulty, HazardStack<kFaulty>, qqc::Stack)
     .AllowRaces()
-    .Summary("use-after-free");
+    .Summary("among others: use-after-free");
 
 // It takes an unchanged pointer for an unchanged value, which is right only while it is not freed.
 TWINS(aba, "assertion") {

@@ -96,7 +96,15 @@ template <class Adapter, class Caller, int kArity>
 using ResultOf = decltype(CallMethod<Adapter, Caller, kArity>(nullptr, nullptr, 0, 0));
 
 // What a method of a built-in specification must return.
-enum class Returns : uint8_t { kAnything, kVoid, kVoidOrBool, kBool, kNumber, kMaybeNumber };
+enum class Returns : uint8_t {
+  kAnything,
+  kVoid,
+  kVoidOrBool,
+  kBool,
+  kNumber,
+  kSignedNumber,
+  kMaybeNumber
+};
 
 template <class T>
 constexpr bool Fits(Returns returns) {
@@ -111,6 +119,8 @@ constexpr bool Fits(Returns returns) {
       return kIsBool;
     case Returns::kNumber:
       return kIsNumber;
+    case Returns::kSignedNumber:  // Or one whose wrapping past 0 converts to a negative int64_t.
+      return kIsNumber && (std::is_signed_v<T> || std::is_same_v<T, uint64_t>);
     case Returns::kMaybeNumber:
       return kIsNumber || OptionalNumber<T>;
     case Returns::kAnything:

@@ -64,7 +64,7 @@ namespace qqc {
 // clang-format off
 QQC_INTERNAL_SPEC(Counter, "counter",
   QQC_INTERNAL_REQUIRED(Increment, "inc", 0, kNumber, "int64_t Increment()")
-  QQC_INTERNAL_OPTIONAL(Decrement, "dec", 0, kNumber, "int64_t Decrement()"));
+  QQC_INTERNAL_OPTIONAL(Decrement, "dec", 0, kSignedNumber, "int64_t Decrement()"));
 QQC_INTERNAL_SPEC(Stack, "stack",
   QQC_INTERNAL_REQUIRED(Push, "push", 1, kVoidOrBool, "void Push(int) or bool Push(int)")
   QQC_INTERNAL_REQUIRED(Pop, "pop", 0, kMaybeNumber, "std::optional<int> Pop()"));
