@@ -5,7 +5,7 @@
 // Prints the iterations that it ran, and 1 if it found a failure or else 0.
 #include <cstdio>
 #include <cstdlib>
-#include <sstream>
+#include <ostream>
 #include <string>
 
 // Relacy's macros replace new, delete and assert, so it comes last.
@@ -117,7 +117,7 @@ struct SafeStack : rl::test_suite<SafeStack, 3> {
 
 template <class Workload>
 void Simulate(const char* first, const char* iterations) {
-  std::ostringstream discarded;
+  std::ostream discarded(nullptr);
   rl::test_params parameters;
   const rl::iteration_t start = std::strtoull(first, nullptr, 10);
   parameters.initial_state = first;

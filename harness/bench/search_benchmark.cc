@@ -13,7 +13,7 @@
 
 ABSL_FLAG(int, seeds, 20, "Runs of each strategy on each fault");
 ABSL_FLAG(double, limit, 1,
-          "Seconds after which a run is a miss; the default strategy has ten times that");
+          "Seconds after which a run is a miss; portfolio and no-feedback have ten times that");
 ABSL_FLAG(std::vector<std::string>, strategies,
           std::vector<std::string>({"portfolio", "random", "bursty", "pct", "pos", "urw",
                                     "coverage", "no-feedback"}),
@@ -84,8 +84,10 @@ auto ForEachSeed(Run run) {
 Attempts Attempt(const Fault& fault, const std::string& strategy) {
   Attempts attempts;
   for (const RequestResult& result : ForEachSeed([&](int seed) {
-         Request request = RequestFor(
-             fault, seed, absl::GetFlag(FLAGS_limit) * (strategy == "portfolio" ? 10 : 1));
+         Request request =
+             RequestFor(fault, seed,
+                        absl::GetFlag(FLAGS_limit) *
+                            (strategy == "portfolio" || strategy == "no-feedback" ? 10 : 1));
          request.strategy = strategy;
          request.stop_at_first = true;
          request.minimize = false;

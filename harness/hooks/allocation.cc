@@ -35,8 +35,17 @@ bool UsesOurHeaps(Address pc) {
   return (thread_under_test != nullptr || starting_up) && !loaded_code.KeepsAllocations(pc);
 }
 
+// libFuzzer starts by clearing tens of megabytes, which small pages make slow.
+void* AllocateForHarness(size_t size, size_t alignment) {
+  constexpr size_t kHugePageBytes = size_t{2} << 20;
+  if (size < 8 * kHugePageBytes) return __libc_memalign(alignment, size);
+  void* const block = __libc_memalign(std::max(alignment, kHugePageBytes), size);
+  if (block != nullptr) madvise(block, size, MADV_HUGEPAGE);
+  return block;
+}
+
 void* AllocateFor(Address pc, size_t size, size_t alignment = kMallocAlignment) {
-  if (!UsesOurHeaps(pc)) return __libc_memalign(alignment, size);
+  if (!UsesOurHeaps(pc)) return AllocateForHarness(size, alignment);
   alignment = std::bit_ceil(std::max(alignment, kMallocAlignment));
   VirtualThread* const self = thread_under_test;
   if (self == nullptr) return memory.globals().AllocateAtStartUp(size, alignment);

@@ -45,8 +45,6 @@ inline constexpr std::array<NamedStrategy, 5> kRandomizedStrategies = {{
     {"pct", MakePct},
     {"random", MakeRandomWalk},
 }};
-// The plain walk, which is last, finds little that `pos` does not find sooner.
-inline constexpr size_t kStrategiesInPortfolio = kRandomizedStrategies.size() - 1;
 
 }  // namespace qqc::internal
 

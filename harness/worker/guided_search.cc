@@ -36,7 +36,7 @@ void GuidedSearch::WarmUp() {
   for (uint64_t round = 0; round < kWarmUpScenarios && session_.progress().steps < kWarmUpSteps;
        ++round) {
     generator_.Generate(candidate_.scenario);
-    for (size_t i = 0; i < kStrategiesInPortfolio; ++i) {
+    for (size_t i = 0; i < strategies_.size(); ++i) {
       options_.before_execution();
       session_.SetStrategy(kRandomizedStrategies[i].name);
       session_.Run(candidate_.scenario, *strategies_[i]);
@@ -105,7 +105,7 @@ size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t see
     return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
   Decode(buffer.first(size), parent_);
   const bool stands_out = options_.portfolio && batches_ % 2 == 1
-                              ? RunRandomized(batches_ / 2 % kStrategiesInPortfolio)
+                              ? RunRandomized(batches_ / 2 % strategies_.size())
                               : RunMutations();
   if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
   return EncodeFuzzInput(candidate_, buffer);

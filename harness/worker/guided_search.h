@@ -26,7 +26,7 @@ class GuidedSearch {
   struct Options {
     bool portfolio = true;
     bool feedback = true;
-    int batch_size = 96;
+    int batch_size = 48;
     // Called between executions. It does not return if the search is to end.
     std::function<void()> before_execution = [] {};
     // Called once libFuzzer has loaded its corpus.
