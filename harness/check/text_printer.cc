@@ -7,14 +7,10 @@
 #include "checkers/formats/internal/text.h"
 #include "harness/check/file_report.h"
 #include "harness/check/inputs.h"
+#include "harness/protocol/counted.h"
 
 namespace qqc::internal {
 namespace {
-
-std::string Counted(size_t count, std::string_view noun, std::string_view plural = "") {
-  if (count != 1 && !plural.empty()) return Concat(count, " ", plural);
-  return Concat(count, " ", noun, count == 1 ? "" : "s");
-}
 
 // Says what was assumed, since a wrong guess at the object gives a wrong verdict.
 std::string DescribeFile(const FileReport& report) {

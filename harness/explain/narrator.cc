@@ -126,8 +126,7 @@ std::string Narrator::TellWait(const VirtualThread& thread) const {
                           name, ", which ", holder);
     }
     case WaitReason::kThread:
-      return "waits to join " +
-             ThreadName(static_cast<ThreadId>((address - 1 - kStacks.begin) / (2 * kStackBytes)));
+      return "waits to join " + ThreadName(OwnerOfStack(address - 1));
     case WaitReason::kCondition:
       return absl::StrCat("waits on the condition variable ", name, ", which nobody will notify");
     case WaitReason::kFutex:

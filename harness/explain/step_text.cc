@@ -37,7 +37,7 @@ std::string StepText::NameAddress(Address address) const {
     return offset == 0 ? name : absl::StrFormat("%s%+d", name, offset);
   }
   if (kStacks.Has(address)) {
-    const auto id = static_cast<ThreadId>((address - kStacks.begin) / (2 * kStackBytes));
+    const ThreadId id = OwnerOfStack(address);
     return absl::StrCat(ThreadName(id), "'s stack-", StackOf(id).end() - address);
   }
   if (loaded_code.program.Has(address)) {

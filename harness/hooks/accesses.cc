@@ -7,17 +7,18 @@
 namespace qqc::internal {
 namespace {
 
-[[gnu::always_inline]] inline void OnPlain(const void* address, size_t size, bool writes,
-                                           Address pc) {
+[[gnu::noinline]] void OnRange(const void* address, size_t size, bool writes, Address pc) {
   VirtualThread* const self = thread_under_test;
   if (self == nullptr) return JostleRealThread();
-  if (size == 0) return;
   const HarnessScope scope;
   memory.Plain(*self, AddressOf(address), size, writes, pc);
 }
 
-[[gnu::noinline]] void OnRange(const void* address, size_t size, bool writes, Address pc) {
-  OnPlain(address, size, writes, pc);
+[[gnu::always_inline]] inline void OnPlain(const void* address, size_t size, bool writes,
+                                           Address pc) {
+  VirtualThread* const self = thread_under_test;
+  if (self == nullptr || !memory.TryPlain(*self, AddressOf(address), size, writes)) [[unlikely]]
+    OnRange(address, size, writes, pc);
 }
 
 void OnVolatile(const void* address, uint8_t size, bool writes, Address pc) {
@@ -69,8 +70,9 @@ QQC_HOOK void __tsan_vptr_update(void** pointer, void* table) {
 }
 
 QQC_HOOK void* __tsan_memmove(void* to, const void* from, size_t size) {
-  OnRange(from, size, false, QQC_CALLER);
-  OnRange(to, size, true, QQC_CALLER);
+  if (size == 0) return to;
+  OnPlain(from, size, false, QQC_CALLER);
+  OnPlain(to, size, true, QQC_CALLER);
   return std::memmove(to, from, size);
 }
 
@@ -78,7 +80,7 @@ QQC_HOOK void* __tsan_memcpy(void* to, const void* from, size_t size)
     __attribute__((alias("__tsan_memmove")));
 
 QQC_HOOK void* __tsan_memset(void* to, int byte, size_t size) {
-  OnRange(to, size, true, QQC_CALLER);
+  if (size > 0) OnPlain(to, size, true, QQC_CALLER);
   return std::memset(to, byte, size);
 }
 

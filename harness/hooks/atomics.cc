@@ -1,5 +1,4 @@
 // Atomic operations: ThreadSanitizer's hooks, and libatomic's functions for odd sizes.
-#include <cstring>
 #include <mutex>
 #include <optional>
 
@@ -55,12 +54,7 @@ bool RunAtomicBytes(StepKind kind, void* object, size_t size, int order, int ord
   }
   static constinit std::mutex real_threads;
   const std::lock_guard lock(real_threads);
-  const std::string before(static_cast<const char*>(object), size);
-  const bool writes =
-      desired != nullptr && (expected == nullptr || std::memcmp(object, expected, size) == 0);
-  if (writes) std::memcpy(object, desired, size);
-  if (old != nullptr) std::memcpy(old, before.data(), size);
-  return writes;
+  return UpdateBytes(object, size, expected, desired, old);
 }
 
 }  // namespace

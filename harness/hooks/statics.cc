@@ -14,7 +14,7 @@ bool BeginOnce(const Caller& caller, const void* flag, Predicate done) {
   caller.StepWhen(StepKind::kOnce, flag, WaitReason::kOnce, kForever,
                   [&] { return StateOf(flag).owner == kNoThread; });
   SyncObject& state = StateOf(flag);
-  memory.races().Acquire(caller.thread().id, state.released);
+  memory.races().Acquire(caller.thread().id, state.released_shared);
   const bool initializes = !done();
   if (initializes) state.owner = caller.thread().id;
   caller.Record(initializes ? 0 : 1, 1);
@@ -27,7 +27,9 @@ void EndOnce(const Caller& caller, T* flag, T value) {
                    {StepKind::kStore, AddressOf(flag), MemoryOrder::kRelease, MemoryOrder::kRelease,
                     caller.pc()},
                    [value](T) { return std::optional(value); });
-  StateOf(flag).owner = kNoThread;
+  SyncObject& state = StateOf(flag);
+  memory.races().Release(caller.thread().id, state.released_shared);
+  state.owner = kNoThread;
   scheduler.Wake(WaitReason::kOnce, AddressOf(flag));
 }
 

@@ -21,9 +21,7 @@ constinit bool started_thread_at_start_up = false;
 // A thread's handle is the top of its stack.
 bool IsVirtual(pthread_t handle) { return kStacks.Has(handle - 1); }
 
-VirtualThread& ThreadOf(pthread_t handle) {
-  return scheduler.thread(static_cast<ThreadId>((handle - 1 - kStacks.begin) / (2 * kStackBytes)));
-}
+VirtualThread& ThreadOf(pthread_t handle) { return scheduler.thread(OwnerOfStack(handle - 1)); }
 
 ThreadId Identify(const Caller& caller) {
   scheduler.traits().knew_its_thread = true;

@@ -10,8 +10,8 @@
 namespace qqc::internal {
 namespace {
 
-// A larger cache is slower than the quick search, so it then takes only the harder histories.
-constexpr size_t kSmallCache = 4096;
+// The quick search costs less than a look in the cache, so it goes first once it keeps succeeding.
+constexpr uint64_t kStreakToSkipCache = 32;
 constexpr auto kCheckTimeLimit = std::chrono::seconds(2);
 constexpr size_t kCheckMemoryLimit = size_t{512} << 20;
 
@@ -40,11 +40,23 @@ void Judge::Open(const Execution& execution) {
   execution_ = &execution;
   obstructed_ = scheduler.obstructed_at() != kNoSite;
   cache_.SetHistory(execution.history, by_thread_);
+  const bool searches_first = linearizable_streak_ >= kStreakToSkipCache;
+  if (searches_first && QuicklyLinearizes(execution.history, spec_)) {
+    uncached_.fill(Verdict::kYes);
+    verdicts_ = &uncached_;
+    return;
+  }
   verdicts_ = cache_.Find();
-  if (verdicts_ != nullptr) return;
-  const bool linearizes = QuicklyLinearizes(execution.history, spec_);
-  verdicts_ = linearizes && cache_.size() >= kSmallCache ? &uncached_ : cache_.Add();
-  if (linearizes) verdicts_->fill(Verdict::kYes);
+  if (verdicts_ == nullptr) {
+    verdicts_ = cache_.Add();
+    if (!searches_first && QuicklyLinearizes(execution.history, spec_)) {
+      verdicts_->fill(Verdict::kYes);
+    }
+  }
+  // Only the quick search settles every condition at once.
+  const bool was_quick =
+      !searches_first && std::ranges::count(*verdicts_, Verdict::kYes) == std::ssize(*verdicts_);
+  linearizable_streak_ = was_quick ? linearizable_streak_ + 1 : 0;
 }
 
 CheckResult Judge::RunCheck(const History& history, Condition condition, bool explain) {

@@ -51,6 +51,7 @@ class Judge {
   VerdictCache cache_;
   Verdicts* verdicts_ = nullptr;
   Verdicts uncached_;
+  uint64_t linearizable_streak_ = 0;
 };
 
 }  // namespace qqc::internal

@@ -19,6 +19,7 @@ class QuickSearch {
       for (; at > 0 && by_return_[at - 1]->ret > operation.ret; --at)
         by_return_[at] = by_return_[at - 1];
       by_return_[at] = &operation;
+      values_[sorted - 1] = nullptr;
     }
   }
 
@@ -76,8 +77,9 @@ class QuickSearch {
   const Spec& spec_;
   const size_t count_;
   size_t budget_;
-  std::array<const Operation*, kMostOperations> by_return_{};
-  std::array<const Operation*, kMostOperations> values_{};  // As the operations that added them.
+  // Left unset, as clearing them would take as long as a search.
+  std::array<const Operation*, kMostOperations> by_return_;
+  std::array<const Operation*, kMostOperations> values_;  // As the operations that added them.
 };
 
 }  // namespace

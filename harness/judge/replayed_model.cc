@@ -37,8 +37,8 @@ SequentialModel::State ReplayedModel::Extend(State state, const Call& call) {
     scenario_.calls.push_back(nodes_[at].call);
   std::ranges::reverse(scenario_.calls);
   Follower plain({}, {});
-  const Execution& execution = executor_.Run(
-      scenario_, plain, {.detect_races = false, .may_wait = true, .patience = kUtmostPatience});
+  const Execution& execution =
+      executor_.Run(scenario_, plain, {.may_wait = true, .patience = kUtmostPatience});
   Node& node = nodes_.emplace_back(Node{state, call, Value::Nil(), execution.ending});
   const std::vector<Operation>& operations = execution.history.operations;
   // What its destructor does afterwards is no part of the specification.

@@ -33,14 +33,14 @@ class VerdictCache {
     return found == entries_.end() ? nullptr : &found->second;
   }
   Verdicts* Add();
-  size_t size() const { return entries_.size(); }
 
  private:
   struct Key {
     uint64_t hash = 0;
     std::span<const uint64_t> words;
     friend bool operator==(const Key& a, const Key& b) {
-      return a.hash == b.hash && std::ranges::equal(a.words, b.words);
+      // The predicate keeps it from calling memcmp for a few words.
+      return a.hash == b.hash && std::ranges::equal(a.words, b.words, std::equal_to());
     }
   };
   struct KeyHash {

@@ -78,6 +78,17 @@ void Globals::KeepWholeIfSmall(Region& region, AddressRange part) {
   ++whole_parts_;
 }
 
+[[gnu::noinline]] void Globals::Touch(Address address, size_t size) {
+  for (Region& region : regions_) {
+    if (!region.range.Has(address)) continue;
+    const size_t offset = address - region.range.begin;
+    const size_t last = std::min(offset + size, region.range.size) - 1;
+    for (size_t chunk = offset / kChunk; chunk <= last / kChunk; ++chunk) {
+      if (region.is_touched[chunk] == 0) TouchChunk(region, chunk);
+    }
+  }
+}
+
 void Globals::TouchChunk(Region& region, size_t chunk) {
   region.is_touched[chunk] = 1;
   const size_t begin = std::max(chunk * kChunk, kChunkMargin) - kChunkMargin;

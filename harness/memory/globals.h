@@ -27,16 +27,7 @@ class Globals {
   void Restore();
 
   // A read counts too, since code that we cannot see may write near it.
-  void Touch(Address address, size_t size) {
-    for (Region& region : regions_) {
-      if (!region.range.Has(address)) continue;
-      const size_t offset = address - region.range.begin;
-      const size_t last = std::min(offset + size, region.range.size) - 1;
-      for (size_t chunk = offset / kChunk; chunk <= last / kChunk; ++chunk) {
-        if (region.is_touched[chunk] == 0) TouchChunk(region, chunk);
-      }
-    }
-  }
+  void Touch(Address address, size_t size);
 
   std::span<const AddressRange> touched() const { return touched_; }
 

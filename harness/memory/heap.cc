@@ -9,6 +9,7 @@ namespace qqc::internal {
 namespace {
 
 constexpr size_t kHeapChunk = size_t{1} << 20;
+constexpr size_t kSmallBlock = 64;
 // Past this size freed blocks are always reused, and memory is given back after the execution.
 constexpr size_t kLargeHeap = size_t{128} << 20;
 
@@ -34,7 +35,7 @@ void Heap::Reset(bool reuse) {
   could_have_reused_ = false;
 }
 
-bool Heap::Grow(size_t bytes) {
+[[gnu::noinline]] bool Heap::Grow(size_t bytes) {
   const size_t size = RoundUp(bytes, kHeapChunk);
   if (size > kHeap.size || !MapFixed({kHeap.begin + mapped_, size - mapped_})) return false;
   try {
@@ -48,38 +49,52 @@ bool Heap::Grow(size_t bytes) {
 }
 
 Heap::Block* Heap::TakeFreeBlock(size_t capacity, size_t alignment) {
-  const size_t list = FreeListOf(capacity);
-  if ((filled_lists_ >> list & 1) == 0) return nullptr;
-  for (uint32_t* link = &free_lists_[list]; *link != 0; link = &blocks_[*link - 1].next_free) {
+  for (uint32_t* link = &free_lists_[FreeListOf(capacity)]; *link != 0;
+       link = &blocks_[*link - 1].next_free) {
     Block& block = blocks_[*link - 1];
-    if (block.capacity != capacity || block.begin % alignment != 0) continue;
+    if (block.capacity != capacity || (block.begin & (alignment - 1)) != 0) continue;
     *link = block.next_free;
     return &block;
   }
   return nullptr;
 }
 
-Heap::Block* Heap::Allocate(size_t size, size_t alignment, Site site, bool& reused) {
+[[gnu::always_inline]] inline Heap::Block* Heap::MakeBlock(size_t capacity, size_t alignment) {
+  const size_t offset = RoundUp(used_, alignment);
+  const size_t end = offset + capacity;
+  const size_t dirty_end = std::min(end, mapped_);
+  largest_ = std::max(largest_, capacity);
+  if (end - largest_ > kMostBesideLargest || (end > mapped_ && !Grow(end))) return nullptr;
+  const auto index = static_cast<uint32_t>(blocks_.size());
+  uint32_t* const owners = owners_.data();
+  if (end - used_ <= kSmallBlock && used_ + kSmallBlock <= mapped_) {
+    // A fixed size takes no loop and no call. What lies past `end` is not yet in use.
+    std::fill_n(owners + used_ / kGranule, kSmallBlock / kGranule, index);
+    std::memset(PointerTo(kHeap.begin + used_), 0, kSmallBlock);
+  } else {
+    std::fill(owners + used_ / kGranule, owners + end / kGranule, index);
+    if (offset < dirty_end) std::memset(PointerTo(kHeap.begin + offset), 0, dirty_end - offset);
+  }
+  used_ = end;
+  Block& block = blocks_.emplace_back();
+  block.begin = kHeap.begin + offset;
+  block.capacity = static_cast<uint32_t>(capacity);
+  return &block;
+}
+
+[[gnu::always_inline]] Heap::Block* Heap::Allocate(size_t size, size_t alignment, Site site,
+                                                   bool& reused) {
   if (size > kHeap.size || alignment > kHeap.size) return nullptr;
   // One more granule catches an access just past the end.
   const size_t capacity = RoundUp(size, kGranule) + kGranule;
-  Block* block = reuse_ || used_ > kLargeHeap ? TakeFreeBlock(capacity, alignment) : nullptr;
-  reused = block != nullptr;
-  if (!reused) {
-    if ((filled_lists_ >> FreeListOf(capacity) & 1) != 0) could_have_reused_ = true;
-    const size_t offset = RoundUp(used_, alignment);
-    const size_t end = offset + capacity;
-    const size_t dirty_end = std::min(end, mapped_);
-    largest_ = std::max(largest_, capacity);
-    if (end - largest_ > kMostBesideLargest || (end > mapped_ && !Grow(end))) return nullptr;
-    std::fill(&owners_[used_ / kGranule], owners_.data() + end / kGranule,
-              static_cast<uint32_t>(blocks_.size()));
-    if (offset < dirty_end) std::memset(PointerTo(kHeap.begin + offset), 0, dirty_end - offset);
-    used_ = end;
-    block = &blocks_.emplace_back();
-    block->begin = kHeap.begin + offset;
-    block->capacity = static_cast<uint32_t>(capacity);
+  Block* block = nullptr;
+  if ((filled_lists_ >> FreeListOf(capacity) & 1) != 0) {
+    if (reuse_ || used_ > kLargeHeap) block = TakeFreeBlock(capacity, alignment);
+    if (block == nullptr) could_have_reused_ = true;
   }
+  reused = block != nullptr;
+  if (!reused) block = MakeBlock(capacity, alignment);
+  if (block == nullptr) return nullptr;
   block->size = static_cast<uint32_t>(size);
   block->allocated = site;
   block->live = true;

@@ -22,6 +22,12 @@ class Heap {
   static constexpr size_t kMostBesideLargest = size_t{256} << 20;
 
   struct Block {
+    bool Holds(Address address, size_t bytes) const {
+      // An address before the block gives an offset past any size.
+      const uint32_t offset = static_cast<uint32_t>(address - begin);
+      return live && bytes <= size && offset <= size - bytes;
+    }
+
     Address begin = 0;
     uint32_t size = 0;
     uint32_t capacity = 0;
@@ -61,6 +67,7 @@ class Heap {
     return std::min(capacity / kGranule, kFreeLists - 1);
   }
   Block* TakeFreeBlock(size_t capacity, size_t alignment);
+  Block* MakeBlock(size_t capacity, size_t alignment);
   bool Grow(size_t bytes);
 
   size_t largest_ = 0;

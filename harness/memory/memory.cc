@@ -6,28 +6,64 @@ namespace qqc::internal {
 
 Memory memory;
 
+namespace {
+
+[[noreturn, gnu::noinline]] void FailAllocation(size_t size) {
+  scheduler.Fail({.ending = Ending::kOutOfMemory,
+                  .message = absl::StrFormat(
+                      "it asks for %d more bytes, and an execution's heap holds at most %d MiB, "
+                      "and %d MiB beside its largest block",
+                      size, kHeap.size >> 20, Heap::kMostBesideLargest >> 20)});
+}
+
+[[noreturn, gnu::noinline]] void FailFree(const Heap::Block* block, Address address) {
+  if (block == nullptr || block->begin != address) {
+    scheduler.Fail({.ending = Ending::kCrash, .message = "it frees what was never allocated"});
+  }
+  scheduler.Fail({.ending = Ending::kDoubleFree,
+                  .message = absl::StrFormat("it frees a block of %d bytes again", block->size),
+                  .allocated = block->allocated,
+                  .freed = block->freed});
+}
+
+}  // namespace
+
+bool UpdateBytes(void* object, size_t size, const void* expected, const void* desired, void* old) {
+  // `old` may be `expected` or `desired`.
+  const std::string before(static_cast<const char*>(object), size);
+  const bool writes =
+      desired != nullptr && (expected == nullptr || std::memcmp(object, expected, size) == 0);
+  if (writes) std::memcpy(object, desired, size);
+  if (old != nullptr) std::memcpy(old, before.data(), size);
+  return writes;
+}
+
 bool Memory::AtomicBytes(VirtualThread& self, const AtomicCall& call, size_t size,
                          const void* expected, const void* desired, void* old) {
   scheduler.Step(self, {call.address, static_cast<uint32_t>(call.pc), call.kind, 0});
   Check(call.address, size, call.kind);
   char* const object = PointerTo<char>(call.address);
-  const std::string before(object, size);
-  const bool writes =
-      desired != nullptr && (expected == nullptr || std::memcmp(object, expected, size) == 0);
-  if (writes) std::memcpy(object, desired, size);
-  if (old != nullptr) std::memcpy(old, before.data(), size);
-  const Site site = scheduler.Record(self, HashText(before), HashText({object, size}), writes);
-  if (races_.watching()) {
-    races_.OnAtomicAccess(self.id, call.address, 1, call.kind != StepKind::kStore, writes,
-                          writes ? call.order : call.order_if_unwritten, site);
-  }
+  const uint64_t before = HashText({object, size});
+  const bool writes = UpdateBytes(object, size, expected, desired, old);
+  const Site site = scheduler.Record(self, before, HashText({object, size}), writes);
+  races_.OnAtomicAccess(self.id, call.Outcome(1, writes), site);
   return writes;
 }
 
 void Memory::Fence(VirtualThread& self, MemoryOrder order) {
   // Under sequential consistency no other thread can tell when a fence ran, so it is no step.
   scheduler.Note(self, StepKind::kFence, 0, 0, 0);
-  if (races_.watching()) races_.OnFence(self.id, order);
+  races_.OnFence(self.id, order);
+}
+
+void Memory::Plain(VirtualThread& self, Address address, size_t size, bool writes, Address pc) {
+  if (++self.plain_accesses == kLongComputation) scheduler.InterruptComputation(self);
+  const StepKind kind = writes ? StepKind::kWrite : StepKind::kRead;
+  Check(address, size, kind);
+  if (writes && !self.stack.Has(address)) self.spin.Forget();
+  if (races_.level() == RaceLevel::kOff) return;
+  races_.OnPlainAccess(self.id, address, size, writes,
+                       scheduler.Note(self, kind, address, size, pc));
 }
 
 void Memory::Volatile(VirtualThread& self, Address address, uint8_t size, bool writes, Address pc) {
@@ -41,7 +77,7 @@ void Memory::Volatile(VirtualThread& self, Address address, uint8_t size, bool w
   // The hook does not learn what is written, so a write counts as a change.
   const Site site =
       scheduler.Record(self, Fold(value), writes ? ~Fold(value) : Fold(value), writes);
-  if (races_.watching()) races_.OnPlainAccess(self.id, address, size, writes, site);
+  races_.OnPlainAccess(self.id, address, size, writes, site);
 }
 
 void* Memory::Allocate(VirtualThread& self, size_t size, size_t alignment, Address pc) {
@@ -49,34 +85,18 @@ void* Memory::Allocate(VirtualThread& self, size_t size, size_t alignment, Addre
   bool reused = false;
   const Site site = scheduler.Note(self, StepKind::kAllocate, 0, size, pc);
   const Heap::Block* const block = heap_.Allocate(size, alignment, site, reused);
-  if (block == nullptr) {
-    scheduler.Fail({.ending = Ending::kOutOfMemory,
-                    .message = absl::StrFormat(
-                        "it asks for %d more bytes, and an execution's heap holds at most %d MiB, "
-                        "and %d MiB beside its largest block",
-                        size, kHeap.size >> 20, Heap::kMostBesideLargest >> 20)});
-  }
+  if (block == nullptr) FailAllocation(size);
   if (reused) races_.Forget(block->begin, block->capacity);
   return PointerTo(block->begin);
 }
 
 void Memory::Free(VirtualThread& self, Address address, Address pc) {
   Heap::Block* const block = heap_.Find(address);
-  if (block == nullptr || block->begin != address) {
-    scheduler.Fail({.ending = Ending::kCrash, .message = "it frees what was never allocated"});
-  }
-  if (!block->live) {
-    scheduler.Fail({.ending = Ending::kDoubleFree,
-                    .message = absl::StrFormat("it frees a block of %d bytes again", block->size),
-                    .allocated = block->allocated,
-                    .freed = block->freed});
-  }
+  if (block == nullptr || block->begin != address || !block->live) FailFree(block, address);
   scheduler.Touch(Footprint::kHeap);
   const Site site = scheduler.Note(self, StepKind::kFree, address, block->size, pc);
   // A library may order its own frees by atomics that we cannot see.
-  if (races_.watching() && loaded_code.program.Has(pc)) {
-    races_.OnFree(self.id, address, block->size, site);
-  }
+  if (loaded_code.program.Has(pc)) races_.OnFree(self.id, address, block->size, site);
   heap_.Free(*block, site);
 }
 

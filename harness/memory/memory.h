@@ -11,13 +11,17 @@
 
 #include "harness/memory/globals.h"
 #include "harness/memory/heap.h"
-#include "harness/memory/race_detector.h"
+#include "harness/memory/race_watch.h"
 #include "harness/scheduler/scheduler.h"
 
 namespace qqc::internal {
 
 // An atomic operation, as the code under test asked for it.
 struct AtomicCall {
+  AtomicAccess Outcome(uint8_t size, bool wrote) const {
+    return {address, size, kind != StepKind::kStore, wrote, wrote ? order : order_if_unwritten};
+  }
+
   StepKind kind;
   Address address;
   MemoryOrder order;
@@ -27,28 +31,26 @@ struct AtomicCall {
 
 class Memory {
  public:
-  void Reset(bool reuse_blocks, bool detect_races, ThreadId threads) {
+  void Reset(bool reuse_blocks, const RunOptions& options, ThreadId threads) {
     globals_.Restore();
     heap_.Reset(reuse_blocks);
-    races_.Reset(detect_races, threads);
+    races_.Reset(options, threads);
   }
 
   // One step on a T. `update` takes the old value and gives the new one, if there is to be one.
   // Returns the old value.
   template <class T, class Update>
-  T Atomic(VirtualThread& self, const AtomicCall& call, Update update) {
-    scheduler.Step(self, {call.address, static_cast<uint32_t>(call.pc), call.kind, sizeof(T)});
+  [[gnu::always_inline]] T Atomic(VirtualThread& self, const AtomicCall& call, Update update) {
+    const PendingStep step = {call.address, static_cast<uint32_t>(call.pc), call.kind, sizeof(T)};
+    scheduler.Step(self, step);
     Check(call.address, sizeof(T), call.kind);
     T before;
     std::memcpy(&before, PointerTo(call.address), sizeof before);
     const std::optional<T> after = update(before);
     if (after) std::memcpy(PointerTo(call.address), &*after, sizeof before);
     const Site site =
-        scheduler.Record(self, Fold(before), Fold(after.value_or(before)), after.has_value());
-    if (races_.watching()) {
-      races_.OnAtomicAccess(self.id, call.address, sizeof(T), call.kind != StepKind::kStore,
-                            after.has_value(), after ? call.order : call.order_if_unwritten, site);
-    }
+        scheduler.Record(self, step, Fold(before), Fold(after.value_or(before)), after.has_value());
+    races_.OnAtomicAccess(self.id, call.Outcome(sizeof(T), after.has_value()), site);
     return before;
   }
 
@@ -60,29 +62,27 @@ class Memory {
   void Fence(VirtualThread& self, MemoryOrder order);
 
   // These come before the access, which the code under test then makes itself.
-  [[gnu::always_inline]] void Plain(VirtualThread& self, Address address, size_t size, bool writes,
-                                    Address pc) {
-    constexpr uint32_t kLongComputation = 1 << 16;
-    if (++self.plain_accesses == kLongComputation) [[unlikely]]
-      scheduler.InterruptComputation(self);
-    const StepKind kind = writes ? StepKind::kWrite : StepKind::kRead;
-    Check(address, size, kind);
-    if (writes && !self.stack.Has(address)) self.spin.Forget();
-    if (races_.watching()) {
-      races_.OnPlainAccess(self.id, address, size, writes,
-                           scheduler.Note(self, kind, address, size, pc));
-    }
+  void Plain(VirtualThread& self, Address address, size_t size, bool writes, Address pc);
+  // Plain() for the usual access, which needs no call and so no HarnessScope. Returns false, and
+  // does nothing, for any other.
+  [[gnu::always_inline]] bool TryPlain(VirtualThread& self, Address address, size_t size,
+                                       bool writes) {
+    if (self.plain_accesses == kLongComputation - 1) return false;
+    const Heap::Block* const block = heap_.Find(address);
+    if (block != nullptr ? !block->Holds(address, size) : address < kHeap.begin) return false;
+    if (!races_.TryPlainAccess(self.id, address, size, writes)) return false;
+    ++self.plain_accesses;
+    if (writes && (block != nullptr || !self.stack.Has(address))) self.spin.Forget();
+    return true;
   }
   // A step, since old code spins on volatile flags; but it orders nothing.
   void Volatile(VirtualThread& self, Address address, uint8_t size, bool writes, Address pc);
 
   // Fails the execution if the memory is freed, or is past the end of its block.
-  void Check(Address address, size_t size, StepKind kind) {
+  [[gnu::always_inline]] void Check(Address address, size_t size, StepKind kind) {
     if (const Heap::Block* block = heap_.Find(address)) {
-      if (!block->live || address < block->begin || address + size > block->begin + block->size)
-          [[unlikely]] {
+      if (!block->Holds(address, size)) [[unlikely]]
         FailAccess(*block, address, size, kind);
-      }
     } else if (address < kHeap.begin) {
       globals_.Touch(address, size);
     }
@@ -94,9 +94,12 @@ class Memory {
 
   Heap& heap() { return heap_; }
   Globals& globals() { return globals_; }
-  RaceDetector& races() { return races_; }
+  RaceWatch& races() { return races_; }
 
  private:
+  // After this many plain accesses with no step, another thread gets a turn.
+  static constexpr uint32_t kLongComputation = 1 << 16;
+
   template <class T>
   static uint64_t Fold(T value) {
     if constexpr (sizeof(T) > sizeof(uint64_t)) {
@@ -111,10 +114,13 @@ class Memory {
 
   Heap heap_;
   Globals globals_;
-  RaceDetector races_;
+  RaceWatch races_;
 };
 
 extern Memory memory;
+
+// What Memory::AtomicBytes() does to the object. Returns whether it stored.
+bool UpdateBytes(void* object, size_t size, const void* expected, const void* desired, void* old);
 
 }  // namespace qqc::internal
 

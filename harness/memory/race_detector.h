@@ -5,9 +5,6 @@
 // writer's clock as of its last release fence, and what a relaxed read saw is acquired by the
 // reader's next acquire fence. For each 8 bytes we keep every access that no later one stands for,
 // with the bytes that it touched, so no race in an execution is missed and none is made up.
-//
-// A race needs a plain access. Until there is one, atomic accesses are only noted for later, so a
-// structure that is all atomics pays almost nothing.
 #ifndef QQC_HARNESS_MEMORY_RACE_DETECTOR_H_
 #define QQC_HARNESS_MEMORY_RACE_DETECTOR_H_
 
@@ -17,19 +14,12 @@
 #include <utility>
 #include <vector>
 
+#include "harness/memory/memory_order.h"
 #include "harness/memory/shadow.h"
 #include "harness/memory/vector_clocks.h"
 #include "harness/scheduler/journal.h"
 
 namespace qqc::internal {
-
-// Numbered as the compiler passes them.
-enum class MemoryOrder : uint8_t { kRelaxed, kConsume, kAcquire, kRelease, kAcqRel, kSeqCst };
-
-constexpr bool Acquires(MemoryOrder order) {
-  return order != MemoryOrder::kRelaxed && order != MemoryOrder::kRelease;
-}
-constexpr bool Releases(MemoryOrder order) { return order >= MemoryOrder::kRelease; }
 
 struct Race {
   Site first = 0;
@@ -39,56 +29,33 @@ struct Race {
 
 class RaceDetector {
  public:
-  void Reset(bool enabled, ThreadId threads);
+  explicit RaceDetector(uint64_t (*hash_callers)()) : hash_callers_(hash_callers) {}
 
-  // False while one thread is alone, when all that it does is ordered with everything else.
-  bool watching() const { return watching_; }
+  void Reset() {
+    shadow_.Reset();
+    races_.clear();
+  }
   std::span<const Race> races() const { return races_; }
-
-  void StopWatching() { enabled_ = watching_ = false; }
-  void OnSpawn(ThreadId parent, ThreadId child);
-  // The main thread has waited for threads 1 to `count`.
-  void OnJoinAll(ThreadId count);
-  void OnJoin(ThreadId parent, ThreadId child);
-
-  // These need watching().
-  [[gnu::always_inline]] void OnPlainAccess(ThreadId thread, Address address, size_t size,
-                                            bool writes, Site site) {
-    CatchUp();
-    if (address % Shadow::kGranule + size > Shadow::kGranule)
-      return OnWideAccess(thread, address, size, writes, site);
-    OnGranuleAccess(address, MakeAccess(thread, BytesOf(address, address + size), writes, site));
-  }
-
-  [[gnu::always_inline]] void OnAtomicAccess(ThreadId thread, Address address, size_t size,
-                                             bool reads, bool writes, MemoryOrder order,
-                                             Site site) {
-    if (deferred_count_ == deferred_.size()) CatchUp();
-    if (!is_deferring_) return ApplyAtomicAccess(thread, address, size, reads, writes, order, site);
-    deferred_[deferred_count_++] = {
-        address, site, static_cast<uint8_t>(thread), static_cast<uint8_t>(size), reads,
-        writes,  order};
-  }
-
-  void OnFence(ThreadId thread, MemoryOrder order);
-  // Freeing writes the whole block.
-  void OnFree(ThreadId thread, Address begin, size_t size, Site site);
-
-  // These may be called at any time.
   SyncObject& ObjectAt(Address address) {
-    if (watching_) CatchUp();
     return shadow_.ObjectIn(shadow_.CellAt(address), address);
   }
-  void Acquire(ThreadId thread, ClockId from) {
-    if (watching_) clocks_.Join(threads_[thread].now, from);
+  void Forget(Address begin, size_t size);
+
+  // The rest need this call first.
+  void StartClocks(ThreadId threads, size_t most_races);
+  void OnSpawn(ThreadId parent, ThreadId child);
+  void OnJoin(ThreadId parent, ThreadId child) {
+    clocks_.Join(threads_[parent].now, threads_[child].now);
   }
+  void OnPlainAccess(ThreadId thread, Address address, size_t size, bool writes, Site site);
+  void OnAtomicAccess(ThreadId thread, const AtomicAccess& access, Site site);
+  void OnFence(ThreadId thread, MemoryOrder order);
+  void OnFree(ThreadId thread, Address begin, size_t size, Site site);
+  void Acquire(ThreadId thread, ClockId from) { clocks_.Join(threads_[thread].now, from); }
   void Release(ThreadId thread, ClockId& into) {
-    if (!watching_) return;
     clocks_.Join(into, threads_[thread].now);
     clocks_.Tick(threads_[thread].now, thread);
   }
-  // The memory now holds something else.
-  void Forget(Address begin, size_t size);
 
  private:
   struct ThreadClocks {
@@ -105,51 +72,6 @@ class RaceDetector {
     uint8_t bytes = 0;
     bool writes = false;
   };
-
-  struct DeferredAccess {
-    Address address = 0;
-    Site site = 0;
-    uint8_t thread = 0;
-    uint8_t size = 0;
-    bool reads = false;
-    bool writes = false;
-    MemoryOrder order = MemoryOrder::kRelaxed;
-  };
-
-  // Whatever reads or moves a clock calls this first. Acquire and Release rely on ObjectAt.
-  void CatchUp() {
-    if (is_deferring_) ApplyDeferred();
-  }
-  void ApplyDeferred();
-
-  void ApplyAtomicAccess(ThreadId thread, Address address, size_t size, bool reads, bool writes,
-                         MemoryOrder order, Site site) {
-    if (size > Shadow::kGranule) {
-      CheckAtomic(shadow_.CellAt(address + Shadow::kGranule),
-                  MakeAccess(thread, 0xff, writes, site));
-    }
-    Shadow::Cell& cell = shadow_.CellAt(address);
-    SyncObject& variable = shadow_.ObjectIn(cell, address);
-    ThreadClocks& clocks = threads_[thread];
-    if (reads) clocks_.Join(Acquires(order) ? clocks.now : clocks.to_acquire, variable.released);
-    CheckAtomic(cell, MakeAccess(thread, BytesOf(address, address + size), writes, site));
-    if (!writes) return;
-    const ClockId carried = Releases(order) ? clocks.now : clocks.at_release_fence;
-    if (reads) {
-      clocks_.Join(variable.released, carried);
-    } else {
-      clocks_.Assign(variable.released, carried);
-    }
-    if (Releases(order)) clocks_.Tick(clocks.now, thread);
-  }
-
-  void OnWideAccess(ThreadId thread, Address address, size_t size, bool writes, Site site);
-  [[gnu::always_inline]] void OnGranuleAccess(Address address, const Access& access) {
-    Shadow::Cell& cell = shadow_.CellAt(address);
-    if (cell.atomic_accesses != 0) [[unlikely]]
-      CheckAgainstAtomics(cell, access);
-    CheckAndRemember(cell.plain_accesses, access);
-  }
 
   // Those of the granule at `begin`, as a mask.
   static uint8_t BytesOf(Address begin, Address end) {
@@ -233,12 +155,8 @@ class RaceDetector {
   void CheckAgainstAtomics(Shadow::Cell& cell, Access access);
   void Report(Site first, Site second);
 
-  bool enabled_ = false;
-  bool watching_ = false;
-  bool is_deferring_ = false;
-  uint32_t deferred_count_ = 0;
-  std::array<DeferredAccess, 256> deferred_{};
-  uint32_t unjoined_threads_ = 0;
+  uint64_t (*hash_callers_)();
+  size_t most_races_ = 0;
   VectorClocks clocks_;
   std::vector<Access> accesses_;
   std::vector<Race> races_;

@@ -37,6 +37,7 @@ class Shadow {
   };
 
   void Reset() {
+    if (cells_.size() == 1) return;
     cells_.clear();
     cells_.emplace_back();
     sync_objects_.clear();

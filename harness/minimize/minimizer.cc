@@ -29,9 +29,6 @@ class Minimizer {
  public:
   Minimizer(Runner& runner, CauseId cause)
       : runner_(runner), cause_(cause), generator_(runner.target(), {}, random_) {
-    for (const NamedStrategy& strategy : kRandomizedStrategies) {
-      strategies_.push_back(strategy.make(random_));
-    }
     const std::string& kind = runner.cause(cause).kind;
     is_slow_ = kind == "hang" || kind == "out-of-memory" || kind == "check-limit" ||
                kind == "stack-overflow";
@@ -347,7 +344,7 @@ class Minimizer {
   const CauseId cause_;
   Random random_;
   ScenarioGenerator generator_;
-  std::vector<std::unique_ptr<Strategy>> strategies_;
+  std::vector<std::unique_ptr<Strategy>> strategies_ = MakeRandomizedStrategies(random_);
   Plan best_;
   Size size_;
   std::vector<OperationOrigin> origins_;  // Of the best.

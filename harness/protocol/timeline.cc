@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "checkers/condition.h"
+#include "harness/protocol/counted.h"
 
 namespace qqc::internal {
 namespace {
@@ -17,10 +18,6 @@ namespace {
 // A history longer than this is shown only around its culprits.
 constexpr size_t kMostTimelineRows = 200;
 constexpr size_t kRowsAroundCulprit = 6;
-
-std::string Counted(uint32_t count, const char* noun) {
-  return absl::StrCat(count, " ", noun, count == 1 ? "" : "s");
-}
 
 size_t DisplayWidth(std::string_view text) {
   return static_cast<size_t>(

@@ -39,6 +39,13 @@ uint64_t SymptomOf(uint32_t first_pc, uint32_t second_pc, uint64_t context) {
   return HashStep(HashStep(context, first_pc), uint64_t{second_pc} << 32);
 }
 
+class Quitter final : public Strategy {
+ public:
+  void Begin() override {}
+  ThreadId Pick(const Decision& /*decision*/) override { return kNoThread; }
+  uint32_t Choose(uint32_t /*count*/) override { return 0; }
+};
+
 bool HasWholeHistory(Ending ending) {
   return ending == Ending::kFinished || ending == Ending::kWaiting || ending == Ending::kLeak;
 }
@@ -58,7 +65,7 @@ Runner::Runner(const Target& target, const Request& request, bool always_watch_r
   allowed_races_.insert(allowed_races_.end(), target.allowed_races.begin(),
                         target.allowed_races.end());
   if (std::ranges::count(allowed_races_, "*") > 0) reports_races_ = false;
-  usual_options_.detect_races = reports_races_ || always_watch_races;
+  watches_races_ = reports_races_ || always_watch_races;
   // This changes how loops are scheduled, so it must not depend on which claim is being judged.
   usual_options_.require_progress =
       Judges(PropertyId::kObstructionFree) ||
@@ -80,15 +87,37 @@ bool Runner::Judges(PropertyId property) const {
 }
 
 void Runner::Execute(const Scenario& scenario, Strategy& strategy) {
+  if (watches_races_) {
+    options_.race_level =
+        options_.keep_journal ? RaceLevel::kExact : race_levels_.Next(scenario.threads + 1);
+  }
   flight_.Begin(scenario);
-  const Ending ending = executor_.Run(scenario, strategy, options_).ending;
+  executor_.Run(scenario, strategy, options_);
+  if (memory.races().in_doubt()) [[unlikely]]
+    SettleRaces(scenario);
   flight_.End();
+  const Ending ending = execution().ending;
   if (ending == Ending::kUnusable) {
     const Failure& failure = scheduler.failure();
     throw UnusableError(absl::StrCat(target_.name, " cannot be run: at ",
                                      symbolizer_.UserLocation(failure.stack).Short(), ", ",
                                      failure.message));
   }
+}
+
+// Runs the last execution again, as far as it went, with the exact detector.
+void Runner::SettleRaces(const Scenario& scenario) {
+  const Ending ending = execution().ending;
+  if (ending == Ending::kUnusable || (ending == Ending::kAbandoned && StopRequested())) return;
+  race_levels_.NoteDoubt();
+  CopySchedule(scheduler.decisions(), in_doubt_.slices, in_doubt_.choices);
+  if (ending == Ending::kHang) ExpectHangs(true);
+  Quitter quitter;
+  Follower follower(in_doubt_.slices, in_doubt_.choices, &quitter);
+  options_.race_level = RaceLevel::kExact;
+  const Ending again = executor_.Run(scenario, follower, options_).ending;
+  if (again == Ending::kAbandoned && (ending == again || StopRequested())) return;
+  if (again != ending || !follower.fitted()) FailToRepeat(0);
 }
 
 bool Runner::Rerun(const Scenario& scenario) {
@@ -181,7 +210,7 @@ std::optional<uint32_t> Runner::FindCapacity() {
   }
   Executor filler(target_, false);
   Follower plain({}, {});
-  const Execution& filled = filler.Run(scenario, plain, {.detect_races = false, .may_wait = true});
+  const Execution& filled = filler.Run(scenario, plain, {.may_wait = true});
   const auto added = static_cast<uint32_t>(filled.history.operations.size() - 1);
   const bool waits_for_room =
       filled.ending == Ending::kWaiting && filled.open_calls == 1 && added > 0;

@@ -17,6 +17,7 @@
 #include "harness/memory/race_detector.h"
 #include "harness/protocol/messages.h"
 #include "harness/runner/flight_recorder.h"
+#include "harness/runner/race_level_picker.h"
 #include "harness/target/executor.h"
 
 namespace qqc::internal {
@@ -81,6 +82,7 @@ class Runner {
   static constexpr CauseId kAllowed = ~CauseId{0};
 
   void Execute(const Scenario& scenario, Strategy& strategy);
+  void SettleRaces(const Scenario& scenario);
   // Runs the schedule in `schedule_` again. Returns whether it fitted.
   bool Rerun(const Scenario& scenario);
   void RerunWithJournal(const Scenario& scenario);
@@ -98,6 +100,8 @@ class Runner {
   std::optional<PropertyId> assumed_;
   std::vector<std::string> allowed_races_;
   bool reports_races_;
+  bool watches_races_ = false;
+  RaceLevelPicker race_levels_;
   RunOptions usual_options_;
   RunOptions options_;  // Of the last execution.
   FlightRecorder flight_;
@@ -112,7 +116,8 @@ class Runner {
   TargetEvidence evidence_;
 
   std::vector<CauseId> found_;
-  Plan schedule_;  // Its scenario is unused.
+  Plan schedule_;  // Its scenario is unused,
+  Plan in_doubt_;  // and so is this one's.
   bool judged_ = false;
   bool saw_race_ = false;
   bool was_extended_ = false;

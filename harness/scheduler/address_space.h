@@ -31,6 +31,11 @@ constexpr AddressRange StackOf(ThreadId id) {
   return {kStacks.begin + (2 * id + 1) * kStackBytes, kStackBytes - id * size_t{1344}};
 }
 
+// For an address in kStacks.
+constexpr ThreadId OwnerOfStack(Address address) {
+  return static_cast<ThreadId>((address - kStacks.begin) / (2 * kStackBytes));
+}
+
 // Maps zeroed memory at exactly `range`. Returns false if the system refuses.
 bool MapFixed(AddressRange range);
 

@@ -36,7 +36,7 @@ class Follower final : public Strategy {
     for (; next_slice_ < slices_.size(); ++next_slice_, steps_taken_ = 0) {
       const Slice& slice = slices_[next_slice_];
       if (steps_taken_ == slice.steps) continue;
-      if ((decision.ready | decision.waiting).Has(slice.thread)) {
+      if (decision.Allows(slice.thread)) {
         ++steps_taken_;
         return slice.thread;
       }

@@ -2,6 +2,7 @@
 
 #include <unwind.h>
 
+#include "harness/protocol/stable_hash.h"
 #include "harness/scheduler/address_space.h"
 
 namespace qqc::internal {
@@ -23,6 +24,23 @@ CallStack CaptureCallStack() {
   };
   _Unwind_Backtrace(visit, &walk);
   return walk.stack;
+}
+
+uint64_t HashCallers() {
+  constexpr int kCallers = 4;
+  const auto* frame = static_cast<const Address*>(__builtin_frame_address(0));
+  if (!kStacks.Has(AddressOf(frame))) return 0;
+  const AddressRange stack = StackOf(OwnerOfStack(AddressOf(frame)));
+  uint64_t hash = 0;
+  for (int callers = 0; callers < kCallers && stack.Has(AddressOf(frame + 1));) {
+    if (loaded_code.program.Has(frame[1])) {
+      hash = HashStep(hash, frame[1]);
+      ++callers;
+    }
+    if (frame[0] <= AddressOf(frame)) break;
+    frame = PointerTo<Address>(frame[0]);
+  }
+  return hash;
 }
 
 }  // namespace qqc::internal

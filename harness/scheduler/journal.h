@@ -17,6 +17,8 @@ using Site = uint32_t;
 // Return addresses in the code under test, innermost first, then zeros.
 using CallStack = std::array<uint32_t, 16>;
 CallStack CaptureCallStack();
+// Of the innermost few, by frame pointers. It is far quicker than capturing them.
+uint64_t HashCallers();
 
 struct JournalEntry {
   StepKind kind = StepKind::kUnknown;

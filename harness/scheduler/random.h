@@ -2,6 +2,7 @@
 #define QQC_HARNESS_SCHEDULER_RANDOM_H_
 
 #include <cstdint>
+#include <utility>
 
 #include "harness/protocol/stable_hash.h"
 #include "harness/scheduler/thread_set.h"
@@ -11,12 +12,14 @@ namespace qqc::internal {
 // A hashed counter. Unlike the standard distributions, it gives the same numbers everywhere.
 class Random {
  public:
-  explicit constexpr Random(uint64_t seed = 0) : state_(HashStep(seed, 1)) {}
+  explicit constexpr Random(uint64_t seed = 0) : state_(HashStep(seed, 1)) { Next(); }
 
-  uint64_t Next() {
+  // It works one number ahead, so that a branch on the result is settled early.
+  constexpr uint64_t Next() {
     state_ += 0xd1342543de82ef95;
     const __uint128_t product = __uint128_t{state_} * (state_ ^ 0xaf251af3b0f025b5);
-    return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+    return std::exchange(next_,
+                         static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64));
   }
   uint32_t Below(uint64_t count) {
     return static_cast<uint32_t>(__uint128_t{Next()} * count >> 64);
@@ -27,6 +30,7 @@ class Random {
 
  private:
   uint64_t state_;
+  uint64_t next_ = 0;
 };
 
 }  // namespace qqc::internal

@@ -17,23 +17,6 @@ constexpr Instant kStartOfTime = 1'700'000'000'000'000'000;
 constexpr size_t kMostJournalStacks = 200'000;
 constexpr size_t kMostJournalEntries = 1'000'000;
 
-// Boost's switch leaves by a jump. Entered by a call, it would put the processor's stack of return
-// addresses out of step, and each return after it would be mispredicted. So we jump in as well.
-[[gnu::always_inline]] inline void* JumpTo(void* context) {
-  void* left = nullptr;
-  asm volatile(
-      "lea 1f(%%rip), %%rax\n"
-      "push %%rax\n"
-      "jmp *jump_fcontext@GOTPCREL(%%rip)\n"
-      "1:"
-      : "=a"(left), "+D"(context)
-      :
-      : "rcx", "rdx", "rsi", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4",
-        "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14",
-        "xmm15", "cc", "memory");
-  return left;
-}
-
 }  // namespace
 
 constinit thread_local VirtualThread* thread_under_test = nullptr;
@@ -44,26 +27,33 @@ Scheduler scheduler;
 struct Scheduler::FiberEntry {
   static void Run(fibers::transfer_t transfer) {
     *scheduler.switched_from_ = transfer.fctx;
+    *scheduler.exceptions_ = {};
+    *scheduler.errno_ = 0;
     VirtualThread& self = *scheduler.running_;
+    self.entry(self);  // A tail call.
+  }
+
+  static void RunBody(VirtualThread& self) {
     HarnessScope::Set(&self);
     self.result = self.body(self.argument);
     scheduler.Finish(self);
   }
 };
 
-Ending Scheduler::Run(Body main, void* argument, ThreadId reserved, Strategy& strategy,
+Ending Scheduler::Run(Entry main, ThreadId reserved, Strategy& strategy,
                       const RunOptions& options) {
   strategy.Begin();
   strategy_ = &strategy;
   options_ = options;
   ready_ = unusual_ = looping_ = timers_ = wakeable_ = polling_ = {};
+  decision_.waiting = decision_.polling = decision_.stuck = {};
   decision_.index = 0;
   decision_.last = {};
-  decision_.pending = pending_.data();
   decisions_->pick_count = decisions_->choice_count = 0;
   traits_ = {};
   live_threads_ = run_length_ = events_ = log_size_ = clock_reads_ = 0;
   steps_ = stale_steps_ = 0;
+  quick_steps_ = options.keep_journal ? 0 : options.patience;
   now_ = kStartOfTime;
   stalled_ = 0;
   fair_random_ = Random();
@@ -72,15 +62,15 @@ Ending Scheduler::Run(Body main, void* argument, ThreadId reserved, Strategy& st
   journal_.clear();
   ++runs_;
   if (errno_ == nullptr) {
+    decision_.threads = threads_.data();
     errno_ = &errno;
     exceptions_ = reinterpret_cast<ExceptionState*>(abi::__cxa_get_globals());
   }
   thread_count_ = reserved + 1;
   for (ThreadId id = 1; id <= reserved; ++id) threads_[id].state = VirtualThread::State::kFinished;
-  VirtualThread& first = Start(0, main, argument);
+  VirtualThread& first = Start(0, main);
 
-  const ExceptionState own_exceptions = std::exchange(*exceptions_, {});
-  *errno_ = 0;
+  const ExceptionState own_exceptions = *exceptions_;
   running_ = &first;
   switched_from_ = &harness_context_;
   JumpTo(first.context);
@@ -88,18 +78,19 @@ Ending Scheduler::Run(Body main, void* argument, ThreadId reserved, Strategy& st
   return failure_.ending;
 }
 
-VirtualThread& Scheduler::Start(ThreadId id, Body body, void* argument) {
-  VirtualThread& thread = threads_[id];
-  if (!mapped_stacks_.Has(id)) [[unlikely]] {
-    if (!MapFixed({StackOf(id).begin, kStackBytes})) {
-      if (running_ == nullptr) throw std::bad_alloc();
-      Fail({.ending = Ending::kUnusable,
-            .message = "there is no memory for another thread's stack"});
-    }
-    mapped_stacks_.Add(id);
-    thread.id = id;
-    thread.stack = StackOf(id);
+[[gnu::noinline]] void Scheduler::MapStack(ThreadId id) {
+  if (!MapFixed({StackOf(id).begin, kStackBytes})) {
+    if (running_ == nullptr) throw std::bad_alloc();
+    Fail({.ending = Ending::kUnusable, .message = "there is no memory for another thread's stack"});
   }
+  threads_[id].id = id;
+  threads_[id].stack = StackOf(id);
+}
+
+VirtualThread& Scheduler::Start(ThreadId id, Entry entry) {
+  VirtualThread& thread = threads_[id];
+  if (thread.stack.size == 0) [[unlikely]]
+    MapStack(id);
   thread.context =
       fibers::make_fcontext(PointerTo(thread.stack.end()), thread.stack.size, FiberEntry::Run);
   thread.state = VirtualThread::State::kReady;
@@ -108,20 +99,17 @@ VirtualThread& Scheduler::Start(ThreadId id, Body body, void* argument) {
   thread.operation = -1;
   thread.plain_accesses = thread.indivisible_depth = 0;
   thread.burst_left = 0;
-  thread.body = body;
-  thread.argument = argument;
-  thread.exceptions = {};
-  thread.saved_errno = 0;
+  thread.entry = entry;
   thread.locals.clear();
   thread.cleanups.clear();
   thread.spin.Forget();
-  pending_[id] = {};
+  thread.pending = {};
   ready_.Add(id);
   ++live_threads_;
   return thread;
 }
 
-VirtualThread& Scheduler::StartNext(Body body, void* argument) {
+VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument) {
   if (thread_count_ == kMaxThreads) {
     Fail({.ending = Ending::kUnusable,
           .message =
@@ -130,22 +118,27 @@ VirtualThread& Scheduler::StartNext(Body body, void* argument) {
   Touch(Footprint::kHeap);
   NoteProgress();
   traits_.synchronized = true;
-  return Start(thread_count_++, body, argument);
+  VirtualThread& thread = Start(thread_count_++, FiberEntry::RunBody);
+  thread.body = body;
+  thread.argument = argument;
+  return thread;
 }
 
-void Scheduler::RunCleanups(VirtualThread& self, std::vector<Cleanup>& cleanups) {
-  while (!cleanups.empty()) {
-    const Cleanup cleanup = cleanups.back();
-    cleanups.pop_back();
-    HarnessScope::Set(&self);
-    cleanup.function(cleanup.argument);
-  }
-  HarnessScope::Set(nullptr);
+[[gnu::noinline]] void Scheduler::RunLastCleanup(VirtualThread& self,
+                                                 std::vector<Cleanup>& cleanups) {
+  const Cleanup cleanup = cleanups.back();
+  cleanups.pop_back();
+  HarnessScope::Set(&self);
+  cleanup.function(cleanup.argument);
 }
 
-void Scheduler::Finish(VirtualThread& self) {
+[[gnu::noinline]] void* Scheduler::Retire(VirtualThread& self) {
   RunCleanups(self, self.cleanups);
-  if (self.id == 0) End(Ending::kFinished);
+  if (self.id == 0) {
+    failure_.ending = Ending::kFinished;
+    running_ = nullptr;
+    return harness_context_;
+  }
   SetState(self, VirtualThread::State::kFinished);
   --live_threads_;
   NoteProgress();
@@ -156,21 +149,30 @@ void Scheduler::Finish(VirtualThread& self) {
   if (live_threads_ == 1 && threads_[0].state == VirtualThread::State::kBlocked &&
       threads_[0].wait.reason == WaitReason::kOtherThreads)
     MakeReady(0);
-  if (live_threads_ == 1 && ready_.Has(0)) {
-    SwitchTo(self, threads_[0]);  // There is nothing to decide.
-  } else {
-    Reschedule(self);
-  }
-  __builtin_unreachable();
+  const bool only_main_is_left = live_threads_ == 1 && ready_.Has(0);
+  running_ = only_main_is_left ? threads_.data() : &PickNext(self);
+  return running_->context;
 }
 
-void Scheduler::SwitchTo(VirtualThread& self, VirtualThread& next) {
-  self.exceptions = std::exchange(*exceptions_, next.exceptions);
-  self.saved_errno = std::exchange(*errno_, next.saved_errno);
-  running_ = &next;
-  switched_from_ = &self.context;
-  void* const left = JumpTo(next.context);
-  *switched_from_ = left;
+[[gnu::noinline]] Site Scheduler::Record(VirtualThread& self, uint64_t before, uint64_t after,
+                                         bool wrote) {
+  const PendingStep step = self.pending;
+  const uint64_t bit = NoteStep(self, step, wrote);
+  const bool changes = before != after;
+  const bool novel =
+      self.spin.Observe(SpinDetector::Place(step, self.step_frame), before, bit, changes);
+  if (novel) {
+    NoteProgress();
+  } else if (self.burst_left > 0 && (!changes || options_.require_progress)) {
+    return options_.keep_journal ? self.stopped_at : step.pc;
+  } else if (++stale_steps_ > options_.patience && live_threads_ == 1) {
+    GiveUp();
+  }
+  self.burst_left = 0;
+  if (changes && !looping_.empty()) WakeWatchers(bit, novel);
+  Log(self, step, before, after);
+  if (novel && ++steps_ > options_.patience) HitStepLimit();
+  return options_.keep_journal ? JournalStep(self, before, after, wrote) : step.pc;
 }
 
 uint32_t Scheduler::Choose(uint32_t count) {
@@ -206,7 +208,7 @@ Site Scheduler::Journal(const VirtualThread& self, StepKind kind, Address addres
 
 Site Scheduler::JournalStep(const VirtualThread& self, uint64_t before, uint64_t after,
                             bool wrote) {
-  const PendingStep& step = pending_[self.id];
+  const PendingStep& step = self.pending;
   const Site site = Journal(self, step.kind, step.address, step.size, step.pc);
   journal_[site].before = before;
   journal_[site].after = after;

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "harness/scheduler/failure.h"
+#include "harness/scheduler/fiber.h"
 #include "harness/scheduler/journal.h"
 #include "harness/scheduler/random.h"
 #include "harness/scheduler/strategy.h"
@@ -24,8 +25,16 @@ namespace qqc::internal {
 inline constexpr uint64_t kUsualPatience = uint64_t{1} << 16;
 inline constexpr uint64_t kUtmostPatience = uint64_t{1} << 24;
 
+// How closely an execution is watched for data races. See RaceWatch.
+enum class RaceLevel : uint8_t {
+  kOff,
+  kTripwire,  // A race needs a plain access, so this only waits for one.
+  kScreen,
+  kExact,
+};
+
 struct RunOptions {
-  bool detect_races = true;
+  RaceLevel race_level = RaceLevel::kOff;
   bool keep_journal = false;
   bool require_progress = false;  // Whether to look for a breach of obstruction-freedom.
   bool may_wait = false;          // End with kWaiting, and soon, when no thread can go on.
@@ -58,71 +67,49 @@ struct ExecutionTraits {
 
 class Scheduler {
  public:
-  using Body = void* (*)(void*);
+  // Runs with the hooks off, and ends in Finish().
+  using Entry = void (*)(VirtualThread& self);
 
-  // Runs `main` as thread 0 until it returns or something fails. Ids up to `reserved` are kept for
+  // Runs `main` as thread 0 until it finishes or something fails. Ids up to `reserved` are kept for
   // Start().
-  Ending Run(Body main, void* argument, ThreadId reserved, Strategy& strategy,
-             const RunOptions& options);
+  Ending Run(Entry main, ThreadId reserved, Strategy& strategy, const RunOptions& options);
 
   // For hooks. Each needs a HarnessScope.
 
-  void Step(VirtualThread& self, PendingStep step) {
-    pending_[self.id] = step;
+  [[gnu::always_inline]] void Step(VirtualThread& self, PendingStep step) {
+    self.pending = step;
     self.step_frame = AddressOf(__builtin_frame_address(0));
-    if (self.holds_turn) {
-      self.holds_turn = self.indivisible_depth > 0;
-      return;
-    }
-    if (self.spin.looping()) [[unlikely]] {
-      StepInLoop(self);
-    } else if (live_threads_ > 1) {
-      Reschedule(self);
+    if (!self.holds_turn) {
+      if (self.spin.looping()) [[unlikely]] {
+        StepInLoop(self);
+      } else if (live_threads_ > 1) {
+        Reschedule(self);
+      }
     }
     self.holds_turn = self.indivisible_depth > 0;
   }
 
   // The step has been taken. `wrote` is false for one that only looked, such as a failed try_lock.
-  [[gnu::always_inline]] Site Record(VirtualThread& self, uint64_t before, uint64_t after,
-                                     bool wrote) {
-    const PendingStep& step = pending_[self.id];
-    const uint64_t bit = Footprint::Bit(step.address);
-    const bool changes = before != after;
-    (wrote ? decision_.last.writes : decision_.last.reads) |= bit;
-    traits_.synchronized = true;
-    self.plain_accesses = 0;
-    const bool novel =
-        self.spin.Observe(SpinDetector::Place(step, self.step_frame), before, bit, changes);
-    if (novel) {
-      NoteProgress();
-    } else if (self.burst_left > 0 && (!changes || options_.require_progress)) {
-      return options_.keep_journal ? self.stopped_at : step.pc;
-    } else {
-      ++stale_steps_;
-      if (stale_steps_ > options_.patience && live_threads_ == 1) [[unlikely]]
-        GiveUp();
-    }
+  Site Record(VirtualThread& self, uint64_t before, uint64_t after, bool wrote);
+  // The same, for a caller that still has the step. A novel one in a plain execution takes no call.
+  [[gnu::always_inline]] Site Record(VirtualThread& self, PendingStep step, uint64_t before,
+                                     uint64_t after, bool wrote) {
+    const uint64_t place = SpinDetector::Place(step, self.step_frame);
+    if (steps_ >= quick_steps_ || !looping_.empty() || self.spin.MayHaveSeen(place)) [[unlikely]]
+      return Record(self, before, after, wrote);
+    const uint64_t bit = NoteStep(self, step, wrote);
+    self.spin.Remember(place, before, bit, before != after);
     self.burst_left = 0;
-    if (changes && !looping_.empty()) [[unlikely]]
-      WakeWatchers(bit, novel);
-    if (log_size_ < log_.size()) {
-      log_[log_size_++] = {step.address,
-                           before,
-                           after,
-                           step.pc,
-                           static_cast<uint16_t>(decision_.index),
-                           static_cast<uint8_t>(self.id),
-                           step.kind};
-    }
-    if (novel && ++steps_ > options_.patience) [[unlikely]]
-      HitStepLimit();
-    return options_.keep_journal ? JournalStep(self, before, after, wrote) : step.pc;
+    NoteProgress();
+    Log(self, step, before, after);
+    ++steps_;
+    return step.pc;
   }
 
   // A decision at which a switch is no preemption. The thread's next step follows without another.
-  void TakeTurn(VirtualThread& self) {
+  [[gnu::always_inline]] void TakeTurn(VirtualThread& self) {
     if (!self.holds_turn && live_threads_ > 1) {
-      pending_[self.id] = {};
+      self.pending = {};
       self.at_boundary = true;
       Reschedule(self);
     }
@@ -138,11 +125,19 @@ class Scheduler {
   uint32_t Wake(WaitReason reason, Address address, uint32_t count = kMaxThreads);
   void MakeReady(ThreadId id) { SetState(threads_[id], VirtualThread::State::kReady); }
 
-  VirtualThread& Start(ThreadId id, Body body, void* argument);
-  VirtualThread& StartNext(Body body, void* argument);
+  VirtualThread& Start(ThreadId id, Entry entry);
+  VirtualThread& StartNext(void* (*body)(void*), void* argument);
   // Runs and empties the list, last first. A cleanup may add more.
-  static void RunCleanups(VirtualThread& self, std::vector<Cleanup>& cleanups);
-  [[noreturn]] void Finish(VirtualThread& self);
+  static void RunCleanups(VirtualThread& self, std::vector<Cleanup>& cleanups) {
+    while (!cleanups.empty()) RunLastCleanup(self, cleanups);
+    HarnessScope::Set(nullptr);
+  }
+  [[noreturn, gnu::always_inline]] void Finish(VirtualThread& self) {
+    void* const next = Retire(self);
+    switched_from_ = &self.context;
+    JumpTo(next);
+    __builtin_unreachable();
+  }
 
   uint32_t Choose(uint32_t count);
   Instant ReadClock(const VirtualThread& self);
@@ -201,20 +196,31 @@ class Scheduler {
 
   struct FiberEntry;
 
-  // One copy for all callers, so that a fiber resumes in the function that the last one left.
-  [[gnu::noinline]] void Reschedule(VirtualThread& self) {
-    const bool usual = unusual_.empty() && !ready_.empty() && run_length_ < kTimeSlice &&
-                       stale_steps_ < kStaleLimit && decision_.index < DecisionLog::kMaxPicks;
-    const ThreadId next = usual ? Decide(self, ready_, {}, {}) : DecideWithWaiters(self);
-    self.at_boundary = false;
-    if (next != self.id) SwitchTo(self, threads_[next]);
+  [[gnu::always_inline]] void Reschedule(VirtualThread& self) {
+    VirtualThread& next = PickNext(self);
+    if (&next == &self) return;
+    // Each thread has its own.
+    const ExceptionState exceptions = *exceptions_;
+    const int error_number = *errno_;
+    running_ = &next;
+    switched_from_ = &self.context;
+    void* const left = JumpTo(next.context);
+    *switched_from_ = left;
+    *exceptions_ = exceptions;
+    *errno_ = error_number;
   }
 
-  ThreadId Decide(const VirtualThread& self, ThreadSet ready, ThreadSet waiting,
-                  ThreadSet polling) {
+  [[gnu::noinline]] VirtualThread& PickNext(VirtualThread& self) {
+    const bool usual = unusual_.empty() && !ready_.empty() && run_length_ < kTimeSlice &&
+                       stale_steps_ < kStaleLimit && decision_.index < DecisionLog::kMaxPicks;
+    const ThreadId next = usual ? Decide(self, ready_) : DecideWithWaiters(self);
+    self.at_boundary = false;
+    return threads_[next];
+  }
+
+  // The decision's other sets are empty, unless the caller has filled them.
+  [[gnu::always_inline]] ThreadId Decide(const VirtualThread& self, ThreadSet ready) {
     decision_.ready = ready;
-    decision_.waiting = waiting;
-    decision_.polling = polling;
     decision_.previous = self.id;
     decision_.switch_preempts =
         self.state == VirtualThread::State::kReady && !self.at_boundary && run_length_ < kTimeSlice;
@@ -223,22 +229,52 @@ class Scheduler {
       End(Ending::kAbandoned);
     const bool stays = next == self.id;
     const bool preempts = !stays && decision_.switch_preempts;
-    decisions_->picks[decision_.index] =
-        static_cast<uint8_t>(next | (preempts ? DecisionLog::kPreempts : 0));
-    decisions_->pick_count = ++decision_.index;
+    DecisionLog& decisions = *decisions_;
+    const uint32_t index = decision_.index++;
+    decisions.pick_count = index + 1;
+    decisions.picks[index] = static_cast<uint8_t>(next | (preempts ? DecisionLog::kPreempts : 0));
     decision_.last = {};
     run_length_ = stays ? run_length_ + 1 : 0;
     return next;
   }
 
-  void SwitchTo(VirtualThread& self, VirtualThread& next);
-  void SetState(VirtualThread& thread, VirtualThread::State state);
+  // Returns the step's Footprint bit.
+  uint64_t NoteStep(VirtualThread& self, PendingStep step, bool wrote) {
+    const uint64_t bit = Footprint::Bit(step.address);
+    (wrote ? decision_.last.writes : decision_.last.reads) |= bit;
+    traits_.synchronized = true;
+    self.plain_accesses = 0;
+    return bit;
+  }
+  void Log(const VirtualThread& self, PendingStep step, uint64_t before, uint64_t after) {
+    if (log_size_ == log_.size()) return;
+    log_[log_size_++] = {step.address,
+                         before,
+                         after,
+                         step.pc,
+                         static_cast<uint16_t>(decision_.index),
+                         static_cast<uint8_t>(self.id),
+                         step.kind};
+  }
+
+  static void RunLastCleanup(VirtualThread& self, std::vector<Cleanup>& cleanups);
+  // Returns the context to go on in.
+  void* Retire(VirtualThread& self);
+  void MapStack(ThreadId id);
+  [[gnu::always_inline]] void SetState(VirtualThread& thread, VirtualThread::State state) {
+    using enum VirtualThread::State;
+    if (!unusual_.empty() || (state != kReady && state != kFinished))
+      return SetUnusualState(thread, state);
+    thread.state = state;
+    state == kReady ? ready_.Add(thread.id) : ready_.Remove(thread.id);
+  }
   Site Journal(const VirtualThread& self, StepKind kind, Address address, uint64_t size,
                Address pc);
   Site JournalStep(const VirtualThread& self, uint64_t before, uint64_t after, bool wrote);
   [[noreturn]] void HitStepLimit();
 
   // In waiting.cc.
+  void SetUnusualState(VirtualThread& thread, VirtualThread::State state);
   void StepInLoop(VirtualThread& self);
   bool RunsOnAlone(VirtualThread& self, uint64_t place, uint64_t stack_hash, bool changes);
   void WakeWatchers(uint64_t address_bit, bool novel);
@@ -270,6 +306,7 @@ class Scheduler {
   uint32_t events_ = 0;
   uint32_t log_size_ = 0;
   uint64_t steps_ = 0;        // Novel ones.
+  uint64_t quick_steps_ = 0;  // Until this many, none needs the journal or hits the limit.
   uint64_t stale_steps_ = 0;  // Since the last novel one.
   uint64_t changes_ = 0;
   uint64_t loop_steps_ = 0;
@@ -286,10 +323,8 @@ class Scheduler {
   void** switched_from_ = nullptr;  // Where the fiber that is resumed stores the one that left.
   ExceptionState* exceptions_ = nullptr;
   int* errno_ = nullptr;
-  ThreadSet mapped_stacks_;
   Failure failure_;
   std::vector<JournalEntry> journal_;
-  std::array<PendingStep, kMaxThreads> pending_{};
   std::array<VirtualThread, kMaxThreads> threads_{};
   std::array<StepRecord, 1 << 14> log_{};
   DecisionLog own_decisions_;

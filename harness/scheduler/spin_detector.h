@@ -11,7 +11,6 @@
 #include <cstdint>
 #include <optional>
 
-#include "harness/protocol/stable_hash.h"
 #include "harness/scheduler/step.h"
 
 namespace qqc::internal {
@@ -27,7 +26,7 @@ class SpinDetector {
 
   // `frame` tells apart the calls of one function from different depths.
   static uint64_t Place(const PendingStep& step, Address frame) {
-    return HashStep(step.address ^ frame << 20, uint64_t{step.pc} << 32);
+    return step.address ^ frame << 20 ^ uint64_t { step.pc } << 32;
   }
 
   // The thread has made progress that its steps do not show.
@@ -52,16 +51,22 @@ class SpinDetector {
       watched_ |= address_bit;
       return false;
     }
+    Remember(place, value, address_bit, changes);
+    return true;
+  }
+
+  bool MayHaveSeen(uint64_t place) const { return (filter_ & FilterBit(place)) != 0; }
+  // Observe(), for a step that is known to be novel.
+  void Remember(uint64_t place, uint64_t value, uint64_t address_bit, bool changes) {
     Disturb();
     watched_ = address_bit;
     filter_ |= FilterBit(place);
     recent_[count_++ % recent_.size()] = {place, value, novelty_, changes};
-    return true;
   }
 
   // Without a value, any value matches.
   Sighting* Find(uint64_t place, std::optional<uint64_t> value) {
-    if ((filter_ & FilterBit(place)) == 0) return nullptr;
+    if (!MayHaveSeen(place)) return nullptr;
     for (size_t i = std::min<size_t>(count_, recent_.size()); i-- > 0;) {
       Sighting& seen = recent_[i];
       if (seen.place == place && seen.value == value.value_or(seen.value)) return &seen;
@@ -74,7 +79,9 @@ class SpinDetector {
   uint64_t watched() const { return watched_; }
 
  private:
-  static uint64_t FilterBit(uint64_t place) { return uint64_t{1} << (place % 64); }
+  static uint64_t FilterBit(uint64_t place) {
+    return uint64_t{1} << (place * 0x9e3779b97f4a7c15 >> 58);
+  }
 
   uint64_t filter_ = 0;
   uint64_t watched_ = 0;

@@ -46,12 +46,6 @@ struct ThreadLocalSlot {
   void* value = nullptr;
 };
 
-// What the C and C++ libraries keep for each real thread.
-struct ExceptionState {
-  void* caught = nullptr;
-  unsigned uncaught = 0;
-};
-
 // A thread of the code under test: a fiber.
 struct VirtualThread {
   enum class State : uint8_t {
@@ -74,6 +68,7 @@ struct VirtualThread {
   uint32_t plain_accesses = 0;  // Since its last step.
   uint32_t indivisible_depth = 0;
   uint64_t indivisible_since = 0;
+  PendingStep pending;
   Address step_frame = 0;
   AddressRange stack;
   Wait wait;
@@ -83,15 +78,15 @@ struct VirtualThread {
   uint64_t burst_left = 0;
   uint64_t burst_anchor = 0;      // One step of the loop,
   uint64_t burst_stack_hash = 0;  // and the thread's stack when it was last there.
-  bool spins_for_ever = false;    // Proved, unless another thread writes.
-  uint64_t last_burst = 0;        // The steps that it was allowed.
-  uint64_t parked_at = 0;         // The scheduler's count of changes.
+  uint64_t steps_since_anchor = 0;
+  bool spins_for_ever = false;  // Proved, unless another thread writes.
+  uint64_t last_burst = 0;      // The steps that it was allowed.
+  uint64_t parked_at = 0;       // The scheduler's count of changes.
 
-  void* (*body)(void*) = nullptr;
+  void (*entry)(VirtualThread& self) = nullptr;  // It ends in Scheduler::Finish().
+  void* (*body)(void*) = nullptr;                // Of a thread that the code under test starts.
   void* argument = nullptr;
   void* result = nullptr;
-  ExceptionState exceptions;
-  int saved_errno = 0;
   std::vector<ThreadLocalSlot> locals;
   std::vector<Cleanup> cleanups;  // Run in reverse when it ends.
 

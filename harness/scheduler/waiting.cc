@@ -7,6 +7,10 @@
 // equal in two rounds, the loop provably never ends by itself, and the burst stops at once. Without
 // that proof a strategy may pick the parked thread once more, for a long burst.
 //
+// A stack's unused slots hold what the harness left there, so a proof may come in one run of a
+// schedule and not in the next. It therefore only saves time: with or without it a burst stops at
+// the same place, and a schedule that picks the parked thread can be followed.
+//
 // A loop that writes, such as one that polls under a lock, gets no burst. When only such steps have
 // run for a while, the scheduler picks fairly by itself. Those picks are not in the schedule, as
 // they are the same each time.
@@ -60,7 +64,7 @@ std::optional<uint64_t> Peek(const PendingStep& step) {
 
 }  // namespace
 
-void Scheduler::SetState(VirtualThread& thread, State state) {
+void Scheduler::SetUnusualState(VirtualThread& thread, State state) {
   const ThreadId id = thread.id;
   thread.state = state;
   ready_.Remove(id);
@@ -84,7 +88,7 @@ bool Scheduler::Block(VirtualThread& self, const Wait& wait) {
   self.wait = wait;
   self.timed_out = false;
   self.burst_left = 0;
-  self.stopped_at = Note(self, StepKind::kStopped, wait.address, 0, pending_[self.id].pc);
+  self.stopped_at = Note(self, StepKind::kStopped, wait.address, 0, self.pending.pc);
   if (wait.deadline == kForever) NoteObstruction(self);
   SetState(self, State::kBlocked);
   Reschedule(self);
@@ -125,13 +129,13 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
   NoteProgress();
   if (live_threads_ == 1 || self.indivisible_depth > 0) return;
   Touch(Footprint::kEverything);
-  pending_[self.id] = {};
+  self.pending = {};
   run_length_ = kTimeSlice;
   Reschedule(self);
 }
 
 void Scheduler::StepInLoop(VirtualThread& self) {
-  const PendingStep& step = pending_[self.id];
+  const PendingStep& step = self.pending;
   const uint64_t place = SpinDetector::Place(step, self.step_frame);
   // A long burst looks for a proof only now and then.
   const bool seeks_proof = self.burst_left > 0 &&
@@ -168,14 +172,19 @@ bool Scheduler::RunsOnAlone(VirtualThread& self, uint64_t place, uint64_t stack_
   if (changes && !on_trial) return false;
   if (changes) self.burst_stack_hash = stack_hash = 0;  // Only a loop that just looks has a proof.
   if (self.burst_anchor == 0) self.burst_anchor = place;
-  if (self.burst_anchor == place) {
-    self.spins_for_ever = stack_hash != 0 && stack_hash == self.burst_stack_hash;
+  const bool at_anchor = self.burst_anchor == place;
+  const bool is_short_round = ++self.steps_since_anchor <= kBurstSteps;
+  if (at_anchor) {
+    self.spins_for_ever = is_short_round && stack_hash != 0 && stack_hash == self.burst_stack_hash;
     self.burst_stack_hash = stack_hash;
+    self.steps_since_anchor = 0;
   }
   if (!self.spins_for_ever && self.burst_left > 1) {
     --self.burst_left;
     return true;
   }
+  // It stops where it would have stopped with a proof.
+  if (!at_anchor && is_short_round) return true;
   self.burst_left = 0;
   if (on_trial) {
     NoteObstruction(self);
@@ -214,12 +223,12 @@ bool Scheduler::IsSafetyNet(ThreadId timer) const {
   return wait.reason != WaitReason::kSleep && wait.deadline - now_ >= kLongestStall;
 }
 
-// The parked threads whose loops might end by themselves, given a burst of this length.
+// The parked threads that have not yet had a burst of this length.
 ThreadSet Scheduler::MightGiveUp(uint64_t burst) const {
   ThreadSet found;
   for (const ThreadId id : looping_) {
     const VirtualThread& thread = threads_[id];
-    if (thread.state == State::kParked && !thread.spins_for_ever && thread.last_burst < burst) {
+    if (thread.state == State::kParked && thread.last_burst < burst) {
       found.Add(id);
     }
   }
@@ -231,7 +240,7 @@ ThreadId Scheduler::Resume(ThreadId id, uint64_t burst) {
   VirtualThread& thread = threads_[id];
   if (thread.state != State::kBlocked) {
     thread.burst_left = burst;
-    thread.burst_anchor = thread.burst_stack_hash = 0;
+    thread.burst_anchor = thread.burst_stack_hash = thread.steps_since_anchor = 0;
     thread.spins_for_ever = false;
     thread.last_burst = burst;
   } else if (timers_.Has(id)) {
@@ -282,12 +291,18 @@ ThreadId Scheduler::DecideWithWaiters(VirtualThread& self) {
   ThreadSet waiting = spinning | due;
   if (ready.empty()) std::swap(ready, waiting);
   if (ready.empty()) return LastResort();
-  waiting = waiting | (wakeable_ - timers_) | MightGiveUp(kLongBurstSteps);
+  waiting = waiting | (wakeable_ - timers_);
+  for (const ThreadId id : MightGiveUp(kLongBurstSteps)) {
+    (threads_[id].spins_for_ever ? decision_.stuck : waiting).Add(id);
+  }
   if (run_length_ >= kTimeSlice && ready.Has(self.id) && ready.size() > 1) {
     ready.Remove(self.id);
     waiting.Add(self.id);
   }
-  const ThreadId next = Decide(self, ready, waiting, polling);
+  decision_.waiting = waiting;
+  decision_.polling = polling;
+  const ThreadId next = Decide(self, ready);
+  decision_.waiting = decision_.polling = decision_.stuck = {};
   if (run_length_ > kTimeSlice) run_length_ = 0;
   if (ready_.Has(next)) return next;
   return Resume(next, threads_[next].state == State::kParked ? kLongBurstSteps : kBurstSteps);

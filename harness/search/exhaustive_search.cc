@@ -21,7 +21,7 @@ ThreadId ExhaustiveSearch::Pick(const Decision& decision) {
   }
   const ThreadId next = depth_ < path_.size() ? path_[depth_].taken : Branch(decision);
   // Only a target that does not repeat can offer other threads the second time.
-  abandoned_ = !(decision.ready | decision.waiting).Has(next);
+  abandoned_ = !decision.Allows(next);
   if (abandoned_) {
     strayed_ |= next != kNoThread;
     return kNoThread;

@@ -19,7 +19,7 @@ class PartialOrderSampling final : public RandomizedStrategy {
     has_priority_.Remove(decision.previous);
     ThreadId best = decision.ready.First();
     for (const ThreadId id : decision.ready) {
-      if (!has_priority_.Has(id) || FootprintOf(decision.pending[id]).Conflicts(decision.last)) {
+      if (!has_priority_.Has(id) || FootprintOf(decision.NextStepOf(id)).Conflicts(decision.last)) {
         priorities_[id] = random_.Next();
       }
       if (priorities_[id] > priorities_[best]) best = id;

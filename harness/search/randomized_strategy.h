@@ -5,6 +5,7 @@
 #include <array>
 #include <memory>
 #include <string_view>
+#include <vector>
 
 #include "harness/scheduler/random.h"
 #include "harness/scheduler/strategy.h"
@@ -45,6 +46,13 @@ inline constexpr std::array<NamedStrategy, 5> kRandomizedStrategies = {{
     {"pct", MakePct},
     {"random", MakeRandomWalk},
 }};
+
+// One of each, in that order.
+inline std::vector<std::unique_ptr<Strategy>> MakeRandomizedStrategies(Random& random) {
+  std::vector<std::unique_ptr<Strategy>> strategies;
+  for (const NamedStrategy& named : kRandomizedStrategies) strategies.push_back(named.make(random));
+  return strategies;
+}
 
 }  // namespace qqc::internal
 

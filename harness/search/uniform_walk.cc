@@ -41,7 +41,7 @@ class UniformWalk final : public RandomizedStrategy {
     if (PicksWaiting(decision)) return random_.From(decision.waiting);
     if (!decision.ready.Has(intended_)) intended_ = DrawByStepsLeft(decision.ready);
     const ThreadId other = random_.From(decision.ready);
-    const PendingStep& step = decision.pending[other];
+    const PendingStep& step = decision.NextStepOf(other);
     const bool is_unselected =
         step.kind != StepKind::kUnknown && (Footprint::Bit(step.address) & selected_) == 0;
     return is_unselected ? other : intended_;

@@ -23,8 +23,9 @@ auto UnderTest(VirtualThread& self, Function function) {
 
 }  // namespace
 
-void DescribeCall(const Target& target, const TargetMethod& method,
-                  const std::array<int32_t, 2>& arguments, History& history, Operation& operation) {
+[[gnu::always_inline]] void DescribeCall(const Target& target, const TargetMethod& method,
+                                         const std::array<int32_t, 2>& arguments, History& history,
+                                         Operation& operation) {
   operation.method = method.method;
   if (target.spec.kind == SpecKind::kKeyValue) {
     const Value key = Value::Int(arguments[0]);
@@ -75,16 +76,14 @@ const Execution& Executor::Run(const Scenario& scenario, Strategy& strategy,
     lane_begin_[lane] = index;
   }
   library_state.Reset();
-  memory.Reset(scenario.reuse_memory, options.detect_races, scenario.threads + 1);
+  memory.Reset(scenario.reuse_memory, options, scenario.threads + 1);
   running_ = this;
-  execution_.ending = scheduler.Run(RunMain, this, scenario.threads, strategy, options);
+  execution_.ending = scheduler.Run(RunMain, scenario.threads, strategy, options);
   return execution_;
 }
 
-void* Executor::RunMain(void* executor) {
-  VirtualThread& self = *scheduler.running();
-  HarnessScope::Set(nullptr);
-  Executor& owner = *static_cast<Executor*>(executor);
+void Executor::RunMain(VirtualThread& self) {
+  Executor& owner = *running_;
   self.holds_turn = false;
   if (owner.target_.is_test()) {
     UnderTest(self, owner.target_.test_body);
@@ -92,7 +91,7 @@ void* Executor::RunMain(void* executor) {
     owner.RunScenario(self);
   }
   owner.EndProgram(self);
-  return nullptr;
+  scheduler.Finish(self);
 }
 
 void Executor::RunScenario(VirtualThread& self) {
@@ -119,18 +118,16 @@ void Executor::RunScenario(VirtualThread& self) {
 void Executor::StartAndJoinThreads(VirtualThread& self) {
   unfinished_threads_ = scenario_->threads;
   for (ThreadId id = 1; id <= scenario_->threads; ++id) {
-    scheduler.Start(id, RunThread, this);
+    scheduler.Start(id, RunThread);
     memory.races().OnSpawn(0, id);
     if (class_.create_thread_state == nullptr) execution_.about_to_call.Add(id);
   }
   scheduler.Block(self, {WaitReason::kScenario});
-  memory.races().OnJoinAll(scenario_->threads);
+  for (ThreadId id = 1; id <= scenario_->threads; ++id) memory.races().OnJoin(0, id);
 }
 
-void* Executor::RunThread(void* executor) {
-  VirtualThread& self = *scheduler.running();
-  HarnessScope::Set(nullptr);
-  Executor& owner = *static_cast<Executor*>(executor);
+void Executor::RunThread(VirtualThread& self) {
+  Executor& owner = *running_;
   const ClassDefinition& type = owner.class_;
   void* state = nullptr;
   if (type.create_thread_state != nullptr) {
@@ -147,7 +144,7 @@ void* Executor::RunThread(void* executor) {
   --owner.threads_outside_calls_;
   self.joined = true;  // By the main thread, which needs no pthread_join.
   if (--owner.unfinished_threads_ == 0) scheduler.MakeReady(0);
-  return nullptr;
+  scheduler.Finish(self);
 }
 
 // As when main() returns, but detached threads may first finish.
@@ -162,7 +159,9 @@ void Executor::EndProgram(VirtualThread& self) {
   }
 }
 
-void Executor::RunCalls(VirtualThread& self, size_t begin, size_t end, void* state) {
+// Inlined, with its parts, so that a thread between two calls has no call open. See fiber.h.
+[[gnu::always_inline]] inline void Executor::RunCalls(VirtualThread& self, size_t begin, size_t end,
+                                                      void* state) {
   for (size_t index = begin; index < end; ++index) {
     const Call& call = scenario_->calls[index];
     const TargetMethod& method = target_.methods[call.method];
@@ -174,7 +173,8 @@ void Executor::RunCalls(VirtualThread& self, size_t begin, size_t end, void* sta
   }
 }
 
-void Executor::BeginCall(VirtualThread& self, size_t index, std::array<int32_t, 2>& arguments) {
+[[gnu::always_inline]] inline void Executor::BeginCall(VirtualThread& self, size_t index,
+                                                       std::array<int32_t, 2>& arguments) {
   execution_.about_to_call.Add(self.id);
   scheduler.TakeTurn(self);
   execution_.about_to_call.Remove(self.id);
@@ -195,7 +195,7 @@ void Executor::BeginCall(VirtualThread& self, size_t index, std::array<int32_t, 
   execution_.most_open_calls = std::max(execution_.most_open_calls, ++execution_.open_calls);
 }
 
-void Executor::EndCall(VirtualThread& self, Returned returned) {
+[[gnu::always_inline]] inline void Executor::EndCall(VirtualThread& self, Returned returned) {
   const auto id = static_cast<size_t>(std::exchange(self.operation, -1));
   Operation& operation = execution_.history.operations[id];
   operation.result = ToResult(target_, operation.method, returned);

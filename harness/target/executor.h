@@ -54,8 +54,8 @@ class Executor {
   void Emit(OperationId operation) { execution_.emitted.push_back(operation); }
 
  private:
-  static void* RunMain(void* executor);
-  static void* RunThread(void* executor);
+  static void RunMain(VirtualThread& self);
+  static void RunThread(VirtualThread& self);
   void RunScenario(VirtualThread& self);
   void StartAndJoinThreads(VirtualThread& self);
   void EndProgram(VirtualThread& self);

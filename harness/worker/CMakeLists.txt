@@ -15,10 +15,6 @@ set(sources
   hooks/accesses.cc hooks/allocation.cc hooks/atomics.cc hooks/clocks.cc hooks/exceptions.cc
   hooks/exits.cc hooks/mutexes.cc hooks/randomness.cc hooks/statics.cc hooks/thread_locals.cc
   hooks/threads.cc hooks/waits.cc
-  judge/judge.cc judge/replayed_model.cc
-  hooks/accesses.cc hooks/allocation.cc hooks/atomics.cc hooks/clocks.cc hooks/exits.cc
-  hooks/mutexes.cc hooks/randomness.cc hooks/statics.cc hooks/thread_locals.cc hooks/threads.cc
-  hooks/waits.cc
   judge/judge.cc judge/quick_linearization.cc judge/replayed_model.cc judge/verdict_cache.cc
   memory/globals.cc memory/heap.cc memory/memory.cc memory/race_detector.cc
   minimize/minimizer.cc
@@ -39,7 +35,9 @@ target_include_directories(qqc_runtime PRIVATE ${PROJECT_SOURCE_DIR} ../include)
 target_compile_definitions(qqc_runtime PRIVATE QQC_SYMBOLIZER="${QQC_SYMBOLIZER}")
 target_compile_options(qqc_runtime PRIVATE ${QQC_WARNINGS} -O2 -mcx16 -msse4.2 -mpopcnt
   -fvisibility=hidden -fvisibility-inlines-hidden -fno-semantic-interposition -fno-plt
-  -mno-red-zone -fno-omit-frame-pointer -fno-c++-static-destructors -U_FORTIFY_SOURCE)
+  -mno-red-zone -fno-omit-frame-pointer -fno-c++-static-destructors -U_FORTIFY_SOURCE
+  # A wide load of fields that were just stored one by one has to wait for them.
+  -fno-slp-vectorize -momit-leaf-frame-pointer)
 target_link_libraries(qqc_runtime PRIVATE qqc_protocol absl::time absl::inlined_vector
   absl::flat_hash_set Boost::context ${libfuzzer})
 target_link_options(qqc_runtime PRIVATE -Wl,-z,now -Wl,-z,defs
@@ -68,3 +66,4 @@ endif()
 qqc_test(judge_test
   SOURCES ../judge/judge_test.cc ../judge/quick_linearization.cc ../judge/verdict_cache.cc
   DEPS qqc_checkers_testing)
+qqc_test(race_test SOURCES ../memory/race_test.cc ../memory/race_detector.cc)

@@ -45,11 +45,7 @@ class Replayer {
       : recorded_(recorded),
         plan_(PlanOf(target, recorded)),
         runner_(target, RequestFor(recorded, request), true),
-        seconds_(request.seconds) {
-    for (const NamedStrategy& strategy : kRandomizedStrategies) {
-      strategies_.push_back(strategy.make(random_));
-    }
-  }
+        seconds_(request.seconds) {}
 
   Replayed Run(bool verify, bool minimize) {
     Follower follower(plan_.slices, plan_.choices);
@@ -174,7 +170,7 @@ class Replayer {
   Runner runner_;
   const double seconds_;
   Random random_;
-  std::vector<std::unique_ptr<Strategy>> strategies_;
+  std::vector<std::unique_ptr<Strategy>> strategies_ = MakeRandomizedStrategies(random_);
   std::optional<Failing> failing_;
   uint64_t executions_ = 0;
   bool is_exhausted_ = false;

@@ -41,6 +41,22 @@ struct Words {
 
 }  // namespace
 
+// Both halves of the wide atomic were written plainly, and only its own store publishes them.
+TWINS(wide_atomic_publishes_itself, "race") {
+  alignas(16) __uint128_t wide = 0;
+  std::atomic<bool> stored = false;
+  Together({[&] {
+              *Opaque(&wide) = 1;
+              __atomic_store_n(&wide, 2, __ATOMIC_RELEASE);
+              stored.store(true, kRelaxed);
+            },
+            [&] {
+              if (!stored.load(kRelaxed)) return;
+              Opaque(faulty ? __atomic_load_n(&wide, __ATOMIC_RELAXED)
+                            : __atomic_load_n(&wide, __ATOMIC_ACQUIRE));
+            }});
+}
+
 TWINS(every_width, "assertion") {
   const std::array right = {CountsToTwo<uint8_t>(faulty),  CountsToTwo<uint16_t>(faulty),
                             CountsToTwo<uint32_t>(faulty), CountsToTwo<double>(faulty),

@@ -1,5 +1,6 @@
 // Spin loops, virtual time, the heap, and executions that end badly.
 #include <array>
+#include <bit>
 #include <condition_variable>
 #include <cstdlib>
 #include <cstring>
@@ -142,6 +143,22 @@ QQC_TEST(volatile_flag, .AllowRaces()) {
               while (!ready) continue;
             },
             [&] { ready = true; }});
+}
+
+// Whether the loop can be proved endless differs between two runs of one schedule.
+QQC_TEST(spin_with_a_fickle_proof) {
+  std::array<std::atomic<bool>, 3> flags{};
+  Together({[&] {
+              const auto stride = static_cast<uint64_t>(std::popcount(__builtin_ia32_rdtsc()) % 2);
+              for (uint64_t rounds = 0; !flags[0] && !flags[1] && !flags[2]; rounds += stride) {
+                asm volatile("" : "+r"(rounds));
+              }
+            },
+            [&] {
+              std::atomic<int> work = 0;
+              while (++work < 12) continue;
+              flags[1] = true;
+            }});
 }
 
 QQC_TEST(polling_for_a_sleeper) {
