@@ -8,6 +8,8 @@
 namespace qqc::internal {
 namespace {
 
+// A small heap grows in small chunks, so that a short job clears few pages for it.
+constexpr size_t kSmallHeapChunk = size_t{16} << 10;
 constexpr size_t kHeapChunk = size_t{1} << 20;
 constexpr size_t kSmallBlock = 64;
 // Past this size freed blocks are always reused, and memory is given back after the execution.
@@ -36,7 +38,7 @@ void Heap::Reset(bool reuse) {
 }
 
 [[gnu::noinline]] bool Heap::Grow(size_t bytes) {
-  const size_t size = RoundUp(bytes, kHeapChunk);
+  const size_t size = RoundUp(bytes, bytes < kHeapChunk ? kSmallHeapChunk : kHeapChunk);
   if (size > kHeap.size || !MapFixed({kHeap.begin + mapped_, size - mapped_})) return false;
   try {
     owners_.resize(size / kGranule);
@@ -116,12 +118,12 @@ void Heap::Free(Block& block, Site site) {
 // Any aligned word that points into a block keeps it, whatever tag its top 16 bits hold.
 const Heap::Block* Heap::FindLeak(std::span<const AddressRange> roots) {
   constexpr Address kPointerBits = (Address{1} << 48) - 1;
-  reached_.assign(blocks_.size(), false);
+  reached_.assign(blocks_.size(), 0);
   to_scan_.assign(roots.begin(), roots.end());
   const auto reach = [this](const Block& block) {
     const size_t index = IndexOf(block);
-    if (!block.live || reached_[index]) return;
-    reached_[index] = true;
+    if (!block.live || reached_[index] != 0) return;
+    reached_[index] = 1;
     to_scan_.push_back({block.begin, block.size});
   };
   for (const Block& block : blocks_) {
@@ -136,7 +138,7 @@ const Heap::Block* Heap::FindLeak(std::span<const AddressRange> roots) {
     }
   }
   for (size_t i = 0; i < blocks_.size(); ++i) {
-    if (blocks_[i].live && !reached_[i]) return &blocks_[i];
+    if (blocks_[i].live && reached_[i] == 0) return &blocks_[i];
   }
   return nullptr;
 }

@@ -80,7 +80,7 @@ class Heap {
   std::array<uint32_t, kFreeLists> free_lists_{};
   std::vector<Block> blocks_;
   std::vector<uint32_t> owners_;  // For each granule, its block.
-  std::vector<bool> reached_;
+  std::vector<uint8_t> reached_;
   std::vector<AddressRange> to_scan_;
 };
 

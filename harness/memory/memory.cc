@@ -4,7 +4,8 @@
 
 namespace qqc::internal {
 
-Memory memory;
+// All zeros, so that its megabytes of shadow cost nothing until they are used.
+constinit Memory memory;
 
 namespace {
 

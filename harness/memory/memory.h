@@ -117,7 +117,7 @@ class Memory {
   RaceWatch races_;
 };
 
-extern Memory memory;
+extern constinit Memory memory;
 
 // What Memory::AtomicBytes() does to the object. Returns whether it stored.
 bool UpdateBytes(void* object, size_t size, const void* expected, const void* desired, void* old);

@@ -4,7 +4,8 @@
 
 namespace qqc::internal {
 
-void RaceDetector::StartClocks(ThreadId threads, size_t most_races) {
+void RaceDetector::StartClocks(ThreadId threads, size_t most_races, uint64_t (*hash_callers)()) {
+  hash_callers_ = hash_callers;
   most_races_ = most_races;
   accesses_.resize(1);
   clocks_.Reset(threads);

@@ -29,8 +29,6 @@ struct Race {
 
 class RaceDetector {
  public:
-  explicit RaceDetector(uint64_t (*hash_callers)()) : hash_callers_(hash_callers) {}
-
   void Reset() {
     shadow_.Reset();
     races_.clear();
@@ -42,7 +40,7 @@ class RaceDetector {
   void Forget(Address begin, size_t size);
 
   // The rest need this call first.
-  void StartClocks(ThreadId threads, size_t most_races);
+  void StartClocks(ThreadId threads, size_t most_races, uint64_t (*hash_callers)());
   void OnSpawn(ThreadId parent, ThreadId child);
   void OnJoin(ThreadId parent, ThreadId child) {
     clocks_.Join(threads_[parent].now, threads_[child].now);
@@ -155,7 +153,7 @@ class RaceDetector {
   void CheckAgainstAtomics(Shadow::Cell& cell, Access access);
   void Report(Site first, Site second);
 
-  uint64_t (*hash_callers_)();
+  uint64_t (*hash_callers_)() = nullptr;
   size_t most_races_ = 0;
   VectorClocks clocks_;
   std::vector<Access> accesses_;

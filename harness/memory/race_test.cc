@@ -88,7 +88,7 @@ struct Watchers {
   void Begin(ThreadId threads) {
     plain = {};
     detector->Reset();
-    detector->StartClocks(threads, 1);
+    detector->StartClocks(threads, 1, [] { return uint64_t{0}; });
     screen->Reset();
     detector_lock = screen_lock = VectorClocks::kZero;
     for (ThreadId child = 1; child < threads; ++child) {
@@ -131,8 +131,7 @@ struct Watchers {
   }
 
   PlainDetector plain;
-  std::unique_ptr<RaceDetector> detector =
-      std::make_unique<RaceDetector>([] { return uint64_t{0}; });
+  std::unique_ptr<RaceDetector> detector = std::make_unique<RaceDetector>();
   std::unique_ptr<RaceScreen> screen = std::make_unique<RaceScreen>();
   ClockId detector_lock = VectorClocks::kZero;
   ClockId screen_lock = VectorClocks::kZero;

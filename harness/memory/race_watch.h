@@ -24,7 +24,7 @@ class RaceWatch {
     detector_.Reset();
     is_screened_ = asked_ == RaceLevel::kScreen;
     if (is_screened_) screen_.Reset();
-    if (asked_ == RaceLevel::kExact) detector_.StartClocks(threads, most_races);
+    if (asked_ == RaceLevel::kExact) detector_.StartClocks(threads, most_races, HashCallers);
   }
 
   // kOff while one thread is alone, when all that it does is ordered with everything else.
@@ -105,7 +105,7 @@ class RaceWatch {
   bool tripped_ = false;
   uint32_t unjoined_threads_ = 0;
   RaceScreen screen_;
-  RaceDetector detector_{HashCallers};
+  RaceDetector detector_;
 };
 
 }  // namespace qqc::internal

@@ -82,7 +82,7 @@ class VectorClocks {
     return static_cast<ClockId>(count_++);
   }
 
-  size_t width_ = 1;  // In groups.
+  size_t width_ = 0;  // In groups.
   size_t count_ = 0;
   std::vector<Group> groups_;
 };

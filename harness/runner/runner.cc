@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
@@ -146,6 +147,7 @@ std::span<const CauseId> Runner::Run(const Plan& plan) {
 std::span<const CauseId> Runner::Run(const Scenario& scenario, Strategy& strategy) {
   found_.clear();
   judged_ = was_extended_ = false;
+  naming_seconds_ = 0;
   options_ = usual_options_;
   Execute(scenario, strategy);
   if (execution().ending != Ending::kFinished) ConfirmEnding(scenario);
@@ -228,6 +230,7 @@ void Runner::FindFailures(const Scenario& scenario) {
   }
   const auto is_known = [&](uint64_t symptom) { return cause_of_symptom_.contains(symptom); };
   if (!std::ranges::all_of(symptoms, is_known)) {
+    const auto start = std::chrono::steady_clock::now();
     RerunWithJournal(scenario);
     if (execution().ending == Ending::kAbandoned) return;
     if (failed) {
@@ -243,6 +246,8 @@ void Runner::FindFailures(const Scenario& scenario) {
           SymptomOf(journal[race.first].pc, journal[race.second].pc, race.context);
       if (reports_races_ && !is_known(symptom)) cause_of_symptom_[symptom] = CauseOfRace(race);
     }
+    naming_seconds_ =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
   for (const uint64_t symptom : symptoms) {
     // A race that a full journal could not place still counts.

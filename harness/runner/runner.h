@@ -60,6 +60,8 @@ class Runner {
   bool saw_race() const { return saw_race_; }
   // Whether it had to be given more time, and then made decisions that the strategy did not see.
   bool was_extended() const { return was_extended_; }
+  // How long it took to find the source lines of its failures.
+  double naming_seconds() const { return naming_seconds_; }
   Plan LastPlan(const Scenario& scenario) const;
   Size LastSize(const Scenario& scenario) const;
   // These need judged(). For a test, its steps stand in for a history.
@@ -118,6 +120,7 @@ class Runner {
   std::vector<CauseId> found_;
   Plan schedule_;  // Its scenario is unused,
   Plan in_doubt_;  // and so is this one's.
+  double naming_seconds_ = 0;
   bool judged_ = false;
   bool saw_race_ = false;
   bool was_extended_ = false;

@@ -182,6 +182,8 @@ class Scheduler {
   bool proved_stuck() const { return proved_stuck_; }
   // Changes whenever a thread is running and is not stuck between two steps.
   uint64_t heartbeat() const { return runs_ + changes_ + stale_steps_ + loop_steps_; }
+  // Whether bursts have taken more steps, over all executions, than everything else.
+  bool loops_dominate() const { return loop_steps_ > changes_; }
   uint64_t runs() const { return runs_; }
 
   void KeepDecisionsIn(DecisionLog* log) { decisions_ = log; }
@@ -276,6 +278,7 @@ class Scheduler {
   // In waiting.cc.
   void SetUnusualState(VirtualThread& thread, VirtualThread::State state);
   void StepInLoop(VirtualThread& self);
+  void StepInLoop(VirtualThread& self, Address stack_bottom);
   bool RunsOnAlone(VirtualThread& self, uint64_t place, uint64_t stack_hash, bool changes);
   void WakeWatchers(uint64_t address_bit, bool novel);
   ThreadId DecideWithWaiters(VirtualThread& self);

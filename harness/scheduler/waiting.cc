@@ -41,18 +41,20 @@ constexpr uint64_t kStepsPerInterruption = 1024;
 constexpr Instant kStepBeforeSleepEnds = 100'000;
 constexpr Instant kStepBeforeTimeout = 1000;
 
-// Covers the callee-saved registers too, since it first pushes them.
-[[gnu::noinline]] uint64_t HashOwnStack(const VirtualThread& self) {
+uint64_t HashStack(const VirtualThread& self, Address bottom) {
   constexpr size_t kLargestStackToHash = 16 << 10;
-  constexpr size_t kSavedRegisterBytes = 5 * sizeof(void*);
-  __builtin_unwind_init();
-  const Address bottom = AddressOf(__builtin_frame_address(0)) - kSavedRegisterBytes;
   if (self.stack.end() - bottom > kLargestStackToHash) return 0;
   uint64_t hash = 0;
   for (Address at = bottom; at < self.stack.end(); at += sizeof(uint64_t)) {
     hash += HashStep(at * 0xd1342543de82ef95, *PointerTo<volatile uint64_t>(at));
   }
   return hash;
+}
+
+// What our frames left differs from round to round, and later frames take it in as padding.
+[[gnu::noinline]] void ClearDeadStack() {
+  std::array<char, 512> dead{};
+  asm volatile("" : : "r"(dead.data()) : "memory");
 }
 
 std::optional<uint64_t> Peek(const PendingStep& step) {
@@ -134,14 +136,22 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
   Reschedule(self);
 }
 
-void Scheduler::StepInLoop(VirtualThread& self) {
+// Its frame holds the callee-saved registers and nothing else.
+[[gnu::noinline]] void Scheduler::StepInLoop(VirtualThread& self) {
+  constexpr size_t kSavedRegisterBytes = 5 * sizeof(void*);
+  __builtin_unwind_init();
+  StepInLoop(self, AddressOf(__builtin_frame_address(0)) - kSavedRegisterBytes);
+  ClearDeadStack();
+}
+
+[[gnu::noinline]] void Scheduler::StepInLoop(VirtualThread& self, Address stack_bottom) {
   const PendingStep& step = self.pending;
   const uint64_t place = SpinDetector::Place(step, self.step_frame);
   // A long burst looks for a proof only now and then.
   const bool seeks_proof = self.burst_left > 0 &&
                            self.burst_left % (8 * kBurstSteps) <= kBurstSteps &&
                            (self.burst_anchor == 0 || self.burst_anchor == place);
-  const uint64_t stack_hash = seeks_proof ? HashOwnStack(self) : 0;
+  const uint64_t stack_hash = seeks_proof ? HashStack(self, stack_bottom) : 0;
   const SpinDetector::Sighting* const seen = self.spin.Find(place, Peek(step));
   if (seen == nullptr) {
     self.burst_left = 0;

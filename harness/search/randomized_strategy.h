@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "harness/scheduler/random.h"
-#include "harness/scheduler/strategy.h"
+#include "harness/scheduler/scheduler.h"
 
 namespace qqc::internal {
 
@@ -19,10 +19,13 @@ class RandomizedStrategy : public Strategy {
   uint32_t Choose(uint32_t count) final { return random_.Below(count); }
 
  protected:
-  // Whether to pick a thread that spins or would wake early, for once.
+  // Whether to pick a thread that spins or would wake early, for once. A loop that counts its
+  // rounds takes thousands of steps each time, so it gets fewer chances.
   bool PicksWaiting(const Decision& decision) {
     constexpr uint32_t kOddsOfWaiting = 8;
-    return !decision.waiting.empty() && random_.OneIn(kOddsOfWaiting);
+    constexpr uint32_t kOddsOfCostlyWaiting = 512;
+    return !decision.waiting.empty() &&
+           random_.OneIn(scheduler.loops_dominate() ? kOddsOfCostlyWaiting : kOddsOfWaiting);
   }
 
   Random& random_;

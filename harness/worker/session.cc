@@ -30,6 +30,7 @@ void Session::SetStrategy(std::string_view name) {
 }
 
 bool Session::Account(const Scenario& scenario, std::span<const CauseId> causes) {
+  const double found_at = causes.empty() ? 0 : Seconds() - runner_.naming_seconds();
   const uint64_t count = ++progress_.executions;
   ++strategy_->second;
   progress_.steps += scheduler.steps();
@@ -60,7 +61,7 @@ bool Session::Account(const Scenario& scenario, std::span<const CauseId> causes)
   }
   if (worth_minimizing.empty()) return true;
   const Plan plan = runner_.LastPlan(scenario);
-  for (const CauseId cause : worth_minimizing) Report(plan, cause);
+  for (const CauseId cause : worth_minimizing) Report(plan, cause, found_at);
   return false;
 }
 
@@ -85,9 +86,9 @@ bool Session::IsWorthMinimizing(const Scenario& scenario, CauseId cause) {
          scenario.calls.size() < record.smallest->operations;
 }
 
-void Session::Report(const Plan& plan, CauseId cause) {
+void Session::Report(const Plan& plan, CauseId cause, double found_at) {
   SendProgress();
-  const double found_at = Seconds();
+  const double start = Seconds();
   if (!request_.minimize) {
     Finding finding = {
         {runner_.Outline(plan), {}, {}}, strategy_->first, progress_.executions, found_at};
@@ -107,7 +108,7 @@ void Session::Report(const Plan& plan, CauseId cause) {
   if (record.smallest && trace->counterexample.size >= *record.smallest) return;
   record.smallest = trace->counterexample.size;
   sink_(Finding{*std::move(trace), strategy_->first, progress_.executions, found_at,
-                Seconds() - found_at});
+                Seconds() - start});
 }
 
 void Session::SendProgress() {

@@ -54,7 +54,7 @@ class Session {
   };
 
   bool IsWorthMinimizing(const Scenario& scenario, CauseId cause);
-  void Report(const Plan& plan, CauseId cause);
+  void Report(const Plan& plan, CauseId cause, double found_at);
   void SendProgress();
   double Seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
