@@ -14,6 +14,7 @@
 
 QQC_TARGET(one_bit_tag_stack, RecyclingStack<1>, qqc::Stack).Claims(qqc::kLinearizable);
 QQC_TARGET(two_bit_tag_stack, RecyclingStack<2>, qqc::Stack).Claims(qqc::kLinearizable);
+QQC_TARGET(four_bit_tag_stack, RecyclingStack<4>, qqc::Stack).Claims(qqc::kLinearizable);
 QQC_TARGET(late_read_queue, RecyclingQueue<QueueFault::kReadsValueLate>, qqc::Queue)
     .Claims(qqc::kLinearizable);
 QQC_TARGET(old_head_queue, RecyclingQueue<QueueFault::kTrustsOldHead>, qqc::Queue)
@@ -54,6 +55,7 @@ class ImpatientCounter {
 QQC_TARGET(impatient_counter_2, ImpatientCounter<2>, qqc::Counter).Claims(qqc::kLinearizable);
 QQC_TARGET(impatient_counter_4, ImpatientCounter<4>, qqc::Counter).Claims(qqc::kLinearizable);
 QQC_TARGET(impatient_counter_7, ImpatientCounter<7>, qqc::Counter).Claims(qqc::kLinearizable);
+QQC_TARGET(impatient_counter_20, ImpatientCounter<20>, qqc::Counter).Claims(qqc::kLinearizable);
 
 // Lamport's bakery lock around a counter that is read and then written.
 class BakeryCounter {

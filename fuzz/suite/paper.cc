@@ -16,6 +16,7 @@ using Tree = qqc::NStack<int, 8, qqc::Probe, qqc::internal::WaitingLeafStack<int
 using Bitonic = AnyInput<qqc::BitonicCounter, 8>;
 
 QQC_TARGET(counter_12, qqc::NCounter<12>, qqc::Counter).Claims(qqc::kLinearizable);
+QQC_TARGET(counter_40, qqc::NCounter<40>, qqc::Counter).Claims(qqc::kLinearizable);
 QQC_TARGET(bitonic_8, Bitonic, qqc::Counter).Claims(qqc::kLinearizable);
 QQC_TARGET(inc_dec_5, qqc::IncDecCounter<5>, qqc::Counter).Claims(qqc::kQuiescent);
 QQC_TARGET(stack_4, Stack<4>, qqc::Stack).ClaimsAssuming(qqc::kProperlyPopped, qqc::kQqc);

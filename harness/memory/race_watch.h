@@ -47,6 +47,7 @@ class RaceWatch {
     if (level_ == RaceLevel::kTripwire) tripped_ = true;
     if (level_ == RaceLevel::kScreen) screen_.OnPlainAccess(thread, address, size, writes);
     if (level_ == RaceLevel::kExact) detector_.OnPlainAccess(thread, address, size, writes, site);
+    KeepLoopsProvable(thread);
   }
   // The same, if that can be done without a call and a site. Returns whether it was.
   [[gnu::always_inline]] bool TryPlainAccess(ThreadId thread, Address address, size_t size,
@@ -67,6 +68,7 @@ class RaceWatch {
     if (level_ < RaceLevel::kScreen) return;
     if (level_ == RaceLevel::kScreen) return screen_.OnAtomicAccess(thread, access);
     detector_.OnAtomicAccess(thread, AtomicAccess(access), site);
+    KeepLoopsProvable(thread);
   }
   void OnFence(ThreadId thread, MemoryOrder order) {
     Pass([&](auto& watcher) { watcher.OnFence(thread, order); });
@@ -92,6 +94,10 @@ class RaceWatch {
   }
 
  private:
+  [[gnu::always_inline]] static void KeepLoopsProvable(ThreadId thread) {
+    if (scheduler.thread(thread).burst_left > 0) Scheduler::ClearDeadStack();
+  }
+
   // To whichever keeps the clocks.
   template <class Event>
   void Pass(Event event) {

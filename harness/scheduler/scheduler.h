@@ -119,6 +119,10 @@ class Scheduler {
   // The thread has computed for long without a step, and may be waiting on a plain variable.
   void InterruptComputation(VirtualThread& self);
 
+  // For after a call that leaves values on the stack which differ from round to round of a loop.
+  // Later frames would take them in as padding, and so spoil the proof that the loop is endless.
+  static void ClearDeadStack();
+
   // Returns false if the deadline came first. The thread has just been picked when this returns.
   bool Block(VirtualThread& self, const Wait& wait);
   // Returns how many it woke. If it cannot wake all, the strategy chooses.
@@ -184,6 +188,8 @@ class Scheduler {
   uint64_t heartbeat() const { return runs_ + changes_ + stale_steps_ + loop_steps_; }
   // Whether bursts have taken more steps, over all executions, than everything else.
   bool loops_dominate() const { return loop_steps_ > changes_; }
+  // What all executions have cost, in steps.
+  uint64_t work() const { return changes_ + loop_steps_ + 4 * runs_; }
   uint64_t runs() const { return runs_; }
 
   void KeepDecisionsIn(DecisionLog* log) { decisions_ = log; }

@@ -51,12 +51,6 @@ uint64_t HashStack(const VirtualThread& self, Address bottom) {
   return hash;
 }
 
-// What our frames left differs from round to round, and later frames take it in as padding.
-[[gnu::noinline]] void ClearDeadStack() {
-  std::array<char, 512> dead{};
-  asm volatile("" : : "r"(dead.data()) : "memory");
-}
-
 std::optional<uint64_t> Peek(const PendingStep& step) {
   if (step.size == 0) return std::nullopt;
   std::array<uint64_t, 2> halves{};
@@ -136,6 +130,11 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
   Reschedule(self);
 }
 
+[[gnu::noinline]] void Scheduler::ClearDeadStack() {
+  std::array<char, 512> dead{};
+  asm volatile("" : : "r"(dead.data()) : "memory");
+}
+
 // Its frame holds the callee-saved registers and nothing else.
 [[gnu::noinline]] void Scheduler::StepInLoop(VirtualThread& self) {
   constexpr size_t kSavedRegisterBytes = 5 * sizeof(void*);
@@ -149,7 +148,7 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
   const uint64_t place = SpinDetector::Place(step, self.step_frame);
   // A long burst looks for a proof only now and then.
   const bool seeks_proof = self.burst_left > 0 &&
-                           self.burst_left % (8 * kBurstSteps) <= kBurstSteps &&
+                           (self.last_burst - self.burst_left) % (8 * kBurstSteps) <= kBurstSteps &&
                            (self.burst_anchor == 0 || self.burst_anchor == place);
   const uint64_t stack_hash = seeks_proof ? HashStack(self, stack_bottom) : 0;
   const SpinDetector::Sighting* const seen = self.spin.Find(place, Peek(step));

@@ -31,9 +31,9 @@ class Pct final : public RandomizedStrategy {
       has_priority_.Add(id);
     }
     bool drops = (decision.waiting | decision.polling).Has(decision.previous);
-    for (; changes_left_ > 0 && change_points_[changes_left_ - 1] == decision.index;
+    for (; changes_left_ > 0 && change_points_[changes_left_ - 1] <= decision.index;
          --changes_left_) {
-      drops = true;
+      drops |= change_points_[changes_left_ - 1] == decision.index;
     }
     if (drops) priorities_[decision.previous] = --lowest_;
     if (PicksWaiting(decision)) return random_.From(decision.waiting);

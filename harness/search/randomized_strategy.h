@@ -36,13 +36,15 @@ std::unique_ptr<Strategy> MakeBurstyWalk(Random& random);
 std::unique_ptr<Strategy> MakePct(Random& random);
 std::unique_ptr<Strategy> MakePartialOrderSampling(Random& random);
 std::unique_ptr<Strategy> MakeUniformWalk(Random& random);
+std::unique_ptr<Strategy> MakeStallingWalk(Random& random);
 
 struct NamedStrategy {
   std::string_view name;
   std::unique_ptr<Strategy> (*make)(Random& random);
 };
 
-inline constexpr std::array<NamedStrategy, 5> kRandomizedStrategies = {{
+inline constexpr std::array<NamedStrategy, 6> kRandomizedStrategies = {{
+    {"stall", MakeStallingWalk},
     {"pos", MakePartialOrderSampling},
     {"urw", MakeUniformWalk},
     {"bursty", MakeBurstyWalk},

@@ -14,11 +14,16 @@ namespace {
 constexpr std::array<uint8_t, 16> kThreadCounts = {2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 4, 4, 4, 6};
 constexpr std::array<uint8_t, 8> kLongestThreads = {2, 2, 3, 3, 4, 4, 6, 10};
 constexpr std::array<uint8_t, 8> kPrefixLengths = {0, 0, 0, 1, 2, 3, 4, 8};
+// Half of the scenarios are large. Step for step they show most faults far sooner, as they build
+// more state and hold more threads mid-way. But a fault that shows in a small one shrinks faster.
+constexpr std::array<uint8_t, 8> kLargeThreadCounts = {2, 3, 4, 5, 6, 6, 7, 7};
+constexpr uint32_t kLargeFactor = 3;
+constexpr uint64_t kSmallAtFirst = 4;
 // Now and then the prefix is long enough to cross a block or wrap a ring.
 constexpr uint32_t kOddsOfLongPrefix = 128;
 constexpr uint32_t kLongestPrefix = 72;
-constexpr uint32_t kMostVariedThreads = 8;
-constexpr uint32_t kMostThreadCalls = 24;
+constexpr uint32_t kMostVariedThreads = 7;  // With the main thread, as many as RaceScreen takes.
+constexpr uint32_t kMostThreadCalls = 48;
 // Checking against a user's specification tries every order of the calls that overlap.
 constexpr uint32_t kMostCustomThreadCalls = 9;
 
@@ -100,6 +105,54 @@ MethodSet ScenarioGenerator::DrawRole(std::vector<Role>& roles) {
   return methods;
 }
 
+void ScenarioGenerator::AddCalls(Scenario& scenario, Lane lane, MethodSet methods, int64_t count) {
+  for (; count > 0; --count) scenario.calls.push_back(RandomCall(lane, methods));
+}
+
+void ScenarioGenerator::AddDrain(Scenario& scenario) {
+  if (!has_main_lanes()) return;
+  int64_t length = target_.blocking ? 0 : random_.Between(1, 2);
+  for (size_t i = 0; target_.is_collection() && i < scenario.calls.size(); ++i) {
+    length += (adders_ >> scenario.calls[i].method & 1) != 0 ? 1 : -1;
+  }
+  AddCalls(scenario, kDrainLane, observers_, std::max<int64_t>(length, target_.blocking ? 0 : 1));
+}
+
+void ScenarioGenerator::DrawRestAnew(const Scenario& parent, std::span<const uint16_t> begun,
+                                     Scenario& scenario) {
+  scenario.calls.clear();
+  scenario.reuse_memory = parent.reuse_memory;
+  scenario.threads = parent.threads;
+  if (shape_.threads == 0 && target_.roles.empty() && scenario.threads < max_threads_ &&
+      random_.OneIn(4)) {
+    ++scenario.threads;
+  }
+  uint32_t room = max_thread_calls_;
+  for (uint32_t lane = 1; lane <= scenario.threads; ++lane)
+    room -= std::min<uint32_t>(room, std::max<uint32_t>(begun[lane], 1));
+  const uint32_t longest = 1U << random_.Below(5);
+  auto call = parent.calls.begin();
+  for (; call != parent.calls.end() && call->lane == kPrefixLane; ++call)
+    scenario.calls.push_back(*call);
+  for (uint32_t thread = 1; thread <= scenario.threads; ++thread) {
+    const auto lane = static_cast<Lane>(thread);
+    MethodSet methods = 0;
+    for (uint32_t place = 0; call != parent.calls.end() && call->lane == lane; ++call, ++place) {
+      if (place < begun[lane]) scenario.calls.push_back(*call);
+      methods |= MethodSet{1} << call->method;
+    }
+    if (target_.roles.empty()) methods = DrawRole(free_roles_);
+    const uint32_t optional = std::min(random_.Between(0, longest), room);
+    room -= optional;
+    AddCalls(scenario, lane, methods,
+             shape_.calls_per_thread != 0 ? int64_t{shape_.calls_per_thread} - begun[lane]
+                                          : optional + (begun[lane] == 0 ? 1 : 0));
+  }
+  if (random_.OneIn(2)) AddDrain(scenario);
+  FixMethods(scenario);
+  MakePrioritiesDistinct(scenario);
+}
+
 void ScenarioGenerator::Generate(Scenario& scenario) {
   scenario.calls.clear();
   scenario.reuse_memory = random_.OneIn(2);
@@ -116,29 +169,23 @@ void ScenarioGenerator::Generate(Scenario& scenario) {
       scenario.calls.push_back(RandomCall(kPrefixLane, only_adds ? adders_ : all_methods_));
     }
   }
+  const bool is_large =
+      target_.spec.kind != SpecKind::kCustom && ++generated_ > kSmallAtFirst && random_.OneIn(2);
   scenario.threads =
-      shape_.threads != 0 ? shape_.threads : std::min(draw(kThreadCounts), max_threads_);
+      shape_.threads != 0
+          ? shape_.threads
+          : std::min(is_large ? draw(kLargeThreadCounts) : draw(kThreadCounts), max_threads_);
   const uint32_t longest =
-      shape_.calls_per_thread != 0
-          ? 0
-          : std::min(draw(kLongestThreads), max_thread_calls_ / scenario.threads);
+      std::max(1U, std::min(draw(kLongestThreads) * (is_large ? kLargeFactor : 1),
+                            max_thread_calls_ / scenario.threads));
   free_roles_ = target_.roles;
   for (uint32_t thread = 1; thread <= scenario.threads; ++thread) {
-    const MethodSet methods = DrawRole(free_roles_);
-    for (uint32_t length = longest == 0 ? shape_.calls_per_thread : random_.Between(1, longest);
-         length > 0; --length) {
-      scenario.calls.push_back(RandomCall(static_cast<Lane>(thread), methods));
-    }
+    AddCalls(scenario, static_cast<Lane>(thread), DrawRole(free_roles_),
+             shape_.calls_per_thread != 0
+                 ? shape_.calls_per_thread
+                 : random_.Between(is_large ? (longest + 1) / 2 : 1, longest));
   }
-  if (has_main_lanes() && random_.OneIn(2)) {
-    int64_t length = random_.Between(target_.blocking ? 0 : 1, target_.blocking ? 0 : 2);
-    for (size_t i = 0; target_.is_collection() && i < scenario.calls.size(); ++i) {
-      length += (adders_ >> scenario.calls[i].method & 1) != 0 ? 1 : -1;
-    }
-    for (length = std::max<int64_t>(length, target_.blocking ? 0 : 1); length > 0; --length) {
-      scenario.calls.push_back(RandomCall(kDrainLane, observers_));
-    }
-  }
+  if (random_.OneIn(2)) AddDrain(scenario);
   FixMethods(scenario);
   MakePrioritiesDistinct(scenario);
 }
@@ -221,7 +268,8 @@ void ScenarioGenerator::RepairSizes(Scenario& scenario) const {
   uint32_t thread_calls = 0;
   std::erase_if(scenario.calls, [&](const Call& call) {
     uint16_t& length = lengths[call.lane];
-    if (!IsThreadLane(call.lane)) return ++length > kLongestPrefix + kMostThreadCalls;
+    if (!IsThreadLane(call.lane))
+      return ++length > kLongestPrefix + (call.lane == kDrainLane ? kMostThreadCalls : 0);
     if (shape_.calls_per_thread != 0 ? length == shape_.calls_per_thread
                                      : thread_calls == max_thread_calls_) {
       return true;

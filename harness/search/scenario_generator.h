@@ -3,6 +3,7 @@
 #define QQC_HARNESS_SEARCH_SCENARIO_GENERATOR_H_
 
 #include <cstdint>
+#include <span>
 
 #include "harness/scheduler/random.h"
 #include "harness/target/scenario.h"
@@ -25,10 +26,11 @@ class ScenarioGenerator {
   // Throws UnusableError if no scenario has that shape.
   ScenarioGenerator(const Target& target, const ScenarioShape& shape, Random& random);
 
-  // Mostly small, now and then long or wide.
   void Generate(Scenario& scenario);
   // With exactly this many calls, whatever the shape. It may not fit the roles.
   void GenerateOfSize(uint32_t calls, Scenario& scenario);
+  // Keeps the prefix and the first `begun[lane]` calls of each thread.
+  void DrawRestAnew(const Scenario& parent, std::span<const uint16_t> begun, Scenario& scenario);
   // One small change. The schedule is kept, as far as it can be.
   void Mutate(Plan& plan);
   // Turns calls with any lanes, methods and arguments into a scenario that the target accepts.
@@ -36,6 +38,8 @@ class ScenarioGenerator {
 
  private:
   Call RandomCall(Lane lane, MethodSet methods);
+  void AddCalls(Scenario& scenario, Lane lane, MethodSet methods, int64_t count);
+  void AddDrain(Scenario& scenario);
   MethodSet DrawRole(std::vector<Role>& roles);
   void MakePrioritiesDistinct(Scenario& scenario) const;
   void FixMethods(Scenario& scenario) const;
@@ -53,6 +57,7 @@ class ScenarioGenerator {
   MethodSet observers_ = 0;  // Those that show the state, and so suit the drain.
   uint32_t max_threads_ = 0;
   uint32_t max_thread_calls_ = 0;  // In all.
+  uint64_t generated_ = 0;
   std::vector<uint8_t> fixed_methods_;
   std::vector<Role> free_roles_;
 };

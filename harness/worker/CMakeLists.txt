@@ -21,10 +21,10 @@ set(sources
   runner/claims.cc runner/explanation.cc runner/flight_recorder.cc runner/runner.cc
   scheduler/address_space.cc scheduler/journal.cc scheduler/scheduler.cc scheduler/waiting.cc
   scheduler/watchdog.cc
-  search/bursty_walk.cc search/exhaustive_search.cc search/fuzz_input.cc
+  search/brancher.cc search/bursty_walk.cc search/exhaustive_search.cc search/fuzz_input.cc
   search/interleaving_coverage.cc search/partial_order_sampling.cc search/pct.cc
   search/plan_mutator.cc search/random_walk.cc search/scenario_generator.cc
-  search/schedule_edits.cc search/uniform_walk.cc
+  search/schedule_edits.cc search/stalling_walk.cc search/uniform_walk.cc
   target/executor.cc target/probe.cc target/scenario.cc target/target.cc
   worker/explore_job.cc worker/fuzz_job.cc worker/guided_search.cc worker/main.cc
   worker/real_round.cc worker/replay_job.cc worker/session.cc worker/stress_job.cc)

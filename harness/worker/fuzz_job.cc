@@ -23,6 +23,8 @@ constexpr std::string_view kPortfolio = "portfolio";
 constexpr std::string_view kCoverageOnly = "coverage";
 constexpr std::string_view kWithoutFeedback = "no-feedback";
 constexpr const char* kLongestInputFlag = "-max_len=65536";
+// Our mutator weighs the inputs itself, and libFuzzer's way takes long for each new feature.
+constexpr const char* kPlainScheduleFlag = "-entropic=0";
 
 [[noreturn]] void RunWithFlags(GuidedSearch& search, std::vector<std::string> flags) {
   std::vector<char*> arguments;
@@ -68,7 +70,7 @@ void FuzzGuided(Session& session) {
   std::vector<std::string> flags = {
       "target", absl::StrCat("-seed=", HashStep(request.seed, 0) % INT32_MAX + 1),
       kLongestInputFlag, "-verbosity=0", "-print_funcs=0", "-mutate_depth=1", "-reload=5",
-      "-detect_leaks=0",
+      "-detect_leaks=0", kPlainScheduleFlag,
       // The watchdog and the supervisor do these.
       "-timeout=0", "-rss_limit_mb=0", "-malloc_limit_mb=0", "-handle_segv=0", "-handle_bus=0",
       "-handle_abrt=0", "-handle_ill=0", "-handle_fpe=0", "-handle_int=0", "-handle_term=0",
@@ -130,6 +132,7 @@ void RunAsLibFuzzer(const Target& target, int argc, char** argv) {
                                [&](const std::string& flag) { return flag.starts_with(start); });
   };
   if (!is_set("-max_len=")) flags.insert(flags.begin() + 1, kLongestInputFlag);
+  if (!is_set("-entropic")) flags.insert(flags.begin() + 1, kPlainScheduleFlag);
   Session session(target, Request(), [=](const Event& event) {
     if (const auto* finding = std::get_if<Finding>(&event)) PrintAndKeep(*finding, artifact_prefix);
   });
@@ -150,7 +153,7 @@ void RunAsLibFuzzer(const Target& target, int argc, char** argv) {
   // libFuzzer's -runs counts batches, so here they are short.
   GuidedSearch search(
       session,
-      {.batch_size = 16, .before_execution = before_execution, .after_input = after_input});
+      {.batch_work = 1000, .before_execution = before_execution, .after_input = after_input});
   RunWithFlags(search, flags);
 }
 

@@ -1,5 +1,7 @@
 #include "harness/worker/guided_search.h"
 
+#include <algorithm>
+#include <cmath>
 #include <cstdlib>
 
 #include "harness/scheduler/follower.h"
@@ -24,11 +26,8 @@ GuidedSearch::GuidedSearch(Session& session, Options options)
       options_(std::move(options)),
       random_(session.request().seed),
       generator_(session.runner().target(), ShapeOf(session.request()), random_),
-      coverage_(session.runner().target().is_test()) {
-  for (const NamedStrategy& strategy : kRandomizedStrategies) {
-    strategies_.push_back(strategy.make(random_));
-  }
-}
+      strategies_(MakeRandomizedStrategies(random_)),
+      brancher_(generator_, random_) {}
 
 void GuidedSearch::WarmUp() {
   constexpr uint64_t kWarmUpSteps = 300'000;
@@ -45,6 +44,7 @@ void GuidedSearch::WarmUp() {
 }
 
 void GuidedSearch::Run(int argc, char** argv) {
+  coverage_ = std::make_unique<InterleavingCoverage>(session_.runner().target().is_test());
   running_search = this;
   std::exit(LLVMFuzzerRunDriver(&argc, &argv, [](const uint8_t* data, size_t size) {
     running_search->TestInput({data, size});
@@ -62,36 +62,56 @@ void GuidedSearch::TestInput(std::span<const uint8_t> input) {
   session_.SetStrategy("coverage");
   Follower follower(candidate_.slices, candidate_.choices);
   RunCandidate(follower);
-  if (options_.feedback) coverage_.Publish();
+  if (options_.feedback) coverage_->Publish(session_.runner().execution());
   options_.after_input();
 }
 
 bool GuidedSearch::RunCandidate(Strategy& strategy) {
   options_.before_execution();
   const std::span<const CauseId> causes = session_.runner().Run(candidate_.scenario, strategy);
-  const bool is_new = options_.feedback && coverage_.Observe(scheduler.log());
-  session_.progress().features = coverage_.count();
+  const bool is_new = options_.feedback && coverage_->Observe(session_.runner().execution());
+  session_.progress().features = coverage_->count();
   if (is_new || !causes.empty())
     CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
   const bool is_routine = session_.Account(candidate_.scenario, causes);
   return is_new || !is_routine;
 }
 
+uint64_t GuidedSearch::WorkForParent() {
+  constexpr uint64_t kRecentParents = 256;
+  constexpr double kLargestShare = 16;
+  const double weight = std::sqrt(brancher_.rarity());
+  usual_weight_ +=
+      (weight - usual_weight_) / static_cast<double>(std::min(++parents_, kRecentParents));
+  const double share = weight > 0 ? std::min(weight / usual_weight_, kLargestShare) : 1;
+  return static_cast<uint64_t>(share * static_cast<double>(options_.batch_work));
+}
+
+bool GuidedSearch::RunChild() {
+  Strategy& then = *strategies_[random_.Below(strategies_.size())];
+  if (random_.OneIn(2)) return RunCandidate(brancher_.Branch(candidate_.scenario, then));
+  candidate_ = parent_;
+  MutatePlan(candidate_, generator_, random_);
+  Follower follower(candidate_.slices, candidate_.choices, &then);
+  return RunCandidate(follower);
+}
+
 bool GuidedSearch::RunMutations() {
   session_.SetStrategy("coverage");
-  for (int i = 0; i < options_.batch_size; ++i) {
-    candidate_ = parent_;
-    MutatePlan(candidate_, generator_, random_);
-    Follower follower(candidate_.slices, candidate_.choices,
-                      strategies_[random_.Below(strategies_.size())].get());
-    if (RunCandidate(follower)) return true;
+  candidate_.scenario = parent_.scenario;
+  Follower follower(parent_.slices, parent_.choices);
+  if (RunCandidate(follower)) return true;
+  brancher_.SetParent(parent_.scenario, session_.runner().execution(), *coverage_);
+  for (const uint64_t end = scheduler.work() + WorkForParent(); scheduler.work() < end;) {
+    if (RunChild()) return true;
   }
   return false;
 }
 
 bool GuidedSearch::RunRandomized(size_t strategy) {
   session_.SetStrategy(kRandomizedStrategies[strategy].name);
-  for (int i = 0; i < options_.batch_size; ++i) {
+  const uint64_t end = scheduler.work() + options_.batch_work;
+  for (int i = 0; scheduler.work() < end; ++i) {
     if (i % kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
     if (RunCandidate(*strategies_[strategy])) return true;
   }

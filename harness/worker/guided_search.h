@@ -2,7 +2,9 @@
 //
 // libFuzzer keeps the corpus and picks the parent. Its own work for one input costs several of our
 // executions, so our mutator runs a batch of candidates itself, and hands over the first that has a
-// new feature. In the portfolio, the randomized strategies take turns with the mutations, and what
+// new feature. A parent that does something rare gets a larger batch.
+//
+// In the portfolio, the randomized strategies take turns with the mutations, and what
 // they find that is new joins the corpus too.
 #ifndef QQC_HARNESS_WORKER_GUIDED_SEARCH_H_
 #define QQC_HARNESS_WORKER_GUIDED_SEARCH_H_
@@ -12,6 +14,7 @@
 #include <span>
 #include <vector>
 
+#include "harness/search/brancher.h"
 #include "harness/search/interleaving_coverage.h"
 #include "harness/search/scenario_generator.h"
 #include "harness/worker/session.h"
@@ -26,7 +29,7 @@ class GuidedSearch {
   struct Options {
     bool portfolio = true;
     bool feedback = true;
-    int batch_size = 48;
+    uint64_t batch_work = 4000;  // As Scheduler::work() counts.
     // Called between executions. It does not return if the search is to end.
     std::function<void()> before_execution = [] {};
     // Called once libFuzzer has loaded its corpus.
@@ -54,6 +57,8 @@ class GuidedSearch {
   // Returns whether libFuzzer should see it. Then candidate_ holds its whole schedule.
   bool RunCandidate(Strategy& strategy);
   bool RunMutations();
+  bool RunChild();
+  uint64_t WorkForParent();
   bool RunRandomized(size_t strategy);
 
   Session& session_;
@@ -61,7 +66,10 @@ class GuidedSearch {
   Random random_;
   ScenarioGenerator generator_;
   std::vector<std::unique_ptr<Strategy>> strategies_;
-  InterleavingCoverage coverage_;
+  Brancher brancher_;
+  std::unique_ptr<InterleavingCoverage> coverage_;  // Made once libFuzzer starts.
+  double usual_weight_ = 0;                         // Of recent parents.
+  uint64_t parents_ = 0;
   Plan parent_;
   Plan candidate_;
   uint64_t batches_ = 0;

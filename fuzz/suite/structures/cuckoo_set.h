@@ -1,6 +1,7 @@
 // A cuckoo hash set for the keys 1 to 4, with one writer at a time and lookups that take no lock. A
 // key is copied to its other cell before it leaves the first.
-// The fault: a move is counted only after the key has left, so a lookup can miss both.
+// One fault counts a move only after the key has left, so a lookup can miss both cells. The other
+// trusts a lookup that misses twice.
 #ifndef QQC_FUZZ_SUITE_STRUCTURES_CUCKOO_SET_H_
 #define QQC_FUZZ_SUITE_STRUCTURES_CUCKOO_SET_H_
 
@@ -9,7 +10,9 @@
 #include <cstddef>
 #include <mutex>
 
-template <bool kFaulty>
+enum class CuckooFault { kNone, kCountsMovesLate, kTrustsTwoMisses };
+
+template <CuckooFault kFault>
 class CuckooSet {
  public:
   bool Insert(int key) {
@@ -29,6 +32,8 @@ class CuckooSet {
   }
 
   bool Contains(int key) {
+    if (kFault == CuckooFault::kTrustsTwoMisses)
+      return Probe(key) || Probe(key);  // Should count moves.
     while (true) {
       const int moves = moves_.load();
       if (Probe(key)) return true;
@@ -49,9 +54,10 @@ class CuckooSet {
     const int evicted = Cell(key, table).load();
     if (evicted == kEmpty) return Cell(key, table).store(key);
     Place(evicted, 1 - table);
-    if (!kFaulty) moves_.fetch_add(1);
+    if (kFault != CuckooFault::kCountsMovesLate) moves_.fetch_add(1);
     Cell(key, table).store(key);
-    if (kFaulty) moves_.fetch_add(1);  // Should come before the store.
+    if (kFault == CuckooFault::kCountsMovesLate)
+      moves_.fetch_add(1);  // Should come before the store.
   }
 
   std::array<std::array<std::atomic<int>, 2>, 2> tables_;
