@@ -64,11 +64,8 @@ using Counter16 = qqc::NCounter<16>;
 QQC_TARGET(counter_16, Counter16, qqc::Counter).Claims(qqc::kLinearizable);
 QQC_TARGET(counter_16_fixed, Counter16, qqc::Counter).Claims(qqc::kQqc);
 
-QQC_TARGET(cuckoo_set, CuckooSet<CuckooFault::kCountsMovesLate>, qqc::Set)
-    .Claims(qqc::kLinearizable);
-QQC_TARGET(two_miss_cuckoo_set, CuckooSet<CuckooFault::kTrustsTwoMisses>, qqc::Set)
-    .Claims(qqc::kLinearizable);
-QQC_TARGET(cuckoo_set_fixed, CuckooSet<CuckooFault::kNone>, qqc::Set).Claims(qqc::kLinearizable);
+QQC_TARGET(cuckoo_set, CuckooSet<true>, qqc::Set).Claims(qqc::kLinearizable);
+QQC_TARGET(cuckoo_set_fixed, CuckooSet<false>, qqc::Set).Claims(qqc::kLinearizable);
 
 QQC_TARGET(elimination_stack, EliminationStack<true>, qqc::Stack).Claims(qqc::kLinearizable);
 QQC_TARGET(elimination_stack_fixed, EliminationStack<false>, qqc::Stack).Claims(qqc::kLinearizable);

@@ -1,11 +1,9 @@
 #include "harness/memory/globals.h"
 
-#include <elf.h>
-
 #include <algorithm>
 #include <cstring>
-#include <fstream>
-#include <string>
+
+#include "harness/scheduler/program_sections.h"
 
 namespace qqc::internal {
 namespace {
@@ -14,30 +12,6 @@ namespace {
 constexpr size_t kChunkMargin = 64;
 
 constexpr size_t kLargestWholePart = 16 << 10;
-
-// The program's .data and .bss. Between them lie libFuzzer's counters, which must not be put back.
-std::vector<AddressRange> VariableSections() {
-  std::ifstream file("/proc/self/exe", std::ios::binary);
-  const auto read = [&](uint64_t offset, auto& into) {
-    file.seekg(static_cast<std::streamoff>(offset));
-    return file.read(reinterpret_cast<char*>(&into), sizeof into).good();
-  };
-  Elf64_Ehdr header;
-  Elf64_Shdr names;
-  if (!read(0, header) || !read(header.e_shoff + header.e_shstrndx * sizeof names, names))
-    return {};
-  std::vector<AddressRange> found;
-  Elf64_Shdr section;
-  for (size_t i = 0; i < header.e_shnum && read(header.e_shoff + i * sizeof section, section);
-       ++i) {
-    std::string name;
-    if ((section.sh_flags & SHF_WRITE) == 0) continue;
-    std::getline(file.seekg(static_cast<std::streamoff>(names.sh_offset + section.sh_name)), name,
-                 '\0');
-    if (name == ".data" || name == ".bss") found.push_back({section.sh_addr, section.sh_size});
-  }
-  return found;
-}
 
 }  // namespace
 
@@ -68,7 +42,9 @@ void Globals::TakeSnapshot() {
                            PointerTo<char>(region.range.end()));
     region.is_touched.assign(region.range.size / kChunk + 1, 0);
   }
-  for (const AddressRange section : VariableSections()) KeepWholeIfSmall(regions_[0], section);
+  // Between these lie libFuzzer's counters, which must not be put back.
+  for (const char* name : {".data", ".bss"})
+    KeepWholeIfSmall(regions_[0], FindWritableSection(name));
   KeepWholeIfSmall(regions_[1], regions_[1].range);
 }
 

@@ -18,8 +18,9 @@ namespace {
 constexpr uint64_t kGlance = 2'000;
 constexpr uint64_t kThorough = 150'000;
 constexpr uint64_t kForFreshScenarios = 3'000'000;
-constexpr uint64_t kForSchedulePerPreemption = 100'000;
-constexpr uint64_t kStepsPerExecution = 20;  // What an execution costs beside its steps.
+constexpr uint64_t kForOnePreemption = 100'000;      // It grows with their cube,
+constexpr uint64_t kForAnyPreemptions = 40'000'000;  // up to this.
+constexpr uint64_t kStepsPerExecution = 20;          // What an execution costs beside its steps.
 constexpr uint32_t kLargestForPairs = 12;
 // For failures that take long each time, such as hangs.
 constexpr auto kLongestMinimizing = std::chrono::seconds(20);
@@ -241,8 +242,9 @@ class Minimizer {
   bool Wander() {
     wandering_ = best_;
     Plan plan;
-    const uint32_t preemptions = size_.preemptions;
-    return Persist(kForSchedulePerPreemption * preemptions * preemptions, [&] {
+    const uint64_t preemptions = size_.preemptions;
+    const uint64_t effort = kForOnePreemption * preemptions * preemptions * preemptions;
+    return Persist(std::min(effort, kForAnyPreemptions), [&] {
       plan = wandering_;
       for (uint32_t edits = random_.Between(1, 3); edits > 0; --edits)
         EditSchedule(plan.slices, random_);

@@ -20,7 +20,7 @@ set(sources
   minimize/minimizer.cc
   runner/claims.cc runner/explanation.cc runner/flight_recorder.cc runner/runner.cc
   scheduler/address_space.cc scheduler/journal.cc scheduler/scheduler.cc scheduler/waiting.cc
-  scheduler/watchdog.cc
+  scheduler/program_sections.cc scheduler/watchdog.cc
   search/brancher.cc search/bursty_walk.cc search/exhaustive_search.cc search/fuzz_input.cc
   search/interleaving_coverage.cc search/partial_order_sampling.cc search/pct.cc
   search/plan_mutator.cc search/random_walk.cc search/scenario_generator.cc

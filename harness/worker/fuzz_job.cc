@@ -60,9 +60,9 @@ void FuzzGuided(Session& session) {
     _exit(0);
   };
   GuidedSearch search(session, {.portfolio = is_portfolio,
-                                .feedback = request.strategy != kWithoutFeedback,
                                 .before_execution = before_execution,
                                 .on_started = [&] { dup2(standard_error, STDERR_FILENO); }});
+  while (request.strategy == kWithoutFeedback) search.RunEachStrategy();
   if (is_portfolio) search.WarmUp();
   // libFuzzer greets on standard error, which belongs to the code under test.
   standard_error = dup(STDERR_FILENO);

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "harness/scheduler/follower.h"
+#include "harness/scheduler/program_sections.h"
 #include "harness/search/fuzz_input.h"
 #include "harness/search/plan_mutator.h"
 #include "harness/search/randomized_strategy.h"
@@ -29,22 +30,24 @@ GuidedSearch::GuidedSearch(Session& session, Options options)
       strategies_(MakeRandomizedStrategies(random_)),
       brancher_(generator_, random_) {}
 
-void GuidedSearch::WarmUp() {
-  constexpr uint64_t kWarmUpSteps = 300'000;
-  constexpr uint64_t kWarmUpScenarios = 4'000;
-  for (uint64_t round = 0; round < kWarmUpScenarios && session_.progress().steps < kWarmUpSteps;
-       ++round) {
-    generator_.Generate(candidate_.scenario);
-    for (size_t i = 0; i < strategies_.size(); ++i) {
-      options_.before_execution();
-      session_.SetStrategy(kRandomizedStrategies[i].name);
-      session_.Run(candidate_.scenario, *strategies_[i]);
-    }
+void GuidedSearch::RunEachStrategy() {
+  generator_.Generate(candidate_.scenario);
+  for (size_t i = 0; i < strategies_.size(); ++i) {
+    options_.before_execution();
+    session_.SetStrategy(kRandomizedStrategies[i].name);
+    session_.Run(candidate_.scenario, *strategies_[i]);
   }
+}
+
+void GuidedSearch::WarmUp() {
+  constexpr uint64_t kWarmUpWork = 400'000;
+  while (scheduler.work() < kWarmUpWork) RunEachStrategy();
 }
 
 void GuidedSearch::Run(int argc, char** argv) {
   coverage_ = std::make_unique<InterleavingCoverage>(session_.runner().target().is_test());
+  const AddressRange counters = FindWritableSection("__sancov_cntrs");
+  edges_.emplace(std::span(PointerTo<uint8_t>(counters.begin), counters.size));
   running_search = this;
   std::exit(LLVMFuzzerRunDriver(&argc, &argv, [](const uint8_t* data, size_t size) {
     running_search->TestInput({data, size});
@@ -62,14 +65,16 @@ void GuidedSearch::TestInput(std::span<const uint8_t> input) {
   session_.SetStrategy("coverage");
   Follower follower(candidate_.slices, candidate_.choices);
   RunCandidate(follower);
-  if (options_.feedback) coverage_->Publish(session_.runner().execution());
+  coverage_->Publish(session_.runner().execution());
   options_.after_input();
 }
 
 bool GuidedSearch::RunCandidate(Strategy& strategy) {
   options_.before_execution();
+  edges_->Clear();
   const std::span<const CauseId> causes = session_.runner().Run(candidate_.scenario, strategy);
-  const bool is_new = options_.feedback && coverage_->Observe(session_.runner().execution());
+  const bool has_new_edge = edges_->Observe();
+  const bool is_new = coverage_->Observe(session_.runner().execution()) || has_new_edge;
   session_.progress().features = coverage_->count();
   if (is_new || !causes.empty())
     CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);

@@ -11,10 +11,12 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "harness/search/brancher.h"
+#include "harness/search/edge_coverage.h"
 #include "harness/search/interleaving_coverage.h"
 #include "harness/search/scenario_generator.h"
 #include "harness/worker/session.h"
@@ -28,7 +30,6 @@ class GuidedSearch {
  public:
   struct Options {
     bool portfolio = true;
-    bool feedback = true;
     uint64_t batch_work = 4000;  // As Scheduler::work() counts.
     // Called between executions. It does not return if the search is to end.
     std::function<void()> before_execution = [] {};
@@ -40,8 +41,9 @@ class GuidedSearch {
 
   GuidedSearch(Session& session, Options options);
 
-  // Runs the randomized strategies alone for a moment. A shallow fault falls to them sooner than
-  // libFuzzer can start.
+  // Runs one scenario with each randomized strategy, and no feedback.
+  void RunEachStrategy();
+  // Does so for a moment, as a shallow fault falls sooner than libFuzzer can start.
   void WarmUp();
   // Hands the process over to libFuzzer.
   [[noreturn]] void Run(int argc, char** argv);
@@ -67,8 +69,10 @@ class GuidedSearch {
   ScenarioGenerator generator_;
   std::vector<std::unique_ptr<Strategy>> strategies_;
   Brancher brancher_;
-  std::unique_ptr<InterleavingCoverage> coverage_;  // Made once libFuzzer starts.
-  double usual_weight_ = 0;                         // Of recent parents.
+  // These two are made once libFuzzer starts.
+  std::unique_ptr<InterleavingCoverage> coverage_;
+  std::optional<EdgeCoverage> edges_;
+  double usual_weight_ = 0;  // Of recent parents.
   uint64_t parents_ = 0;
   Plan parent_;
   Plan candidate_;

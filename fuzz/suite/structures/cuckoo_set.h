@@ -1,7 +1,6 @@
 // A cuckoo hash set for the keys 1 to 4, with one writer at a time and lookups that take no lock. A
 // key is copied to its other cell before it leaves the first.
-// One fault counts a move only after the key has left, so a lookup can miss both cells. The other
-// trusts a lookup that misses twice.
+// The fault: a move is counted only after the key has left, so a lookup can miss both.
 #ifndef QQC_FUZZ_SUITE_STRUCTURES_CUCKOO_SET_H_
 #define QQC_FUZZ_SUITE_STRUCTURES_CUCKOO_SET_H_
 
@@ -10,9 +9,7 @@
 #include <cstddef>
 #include <mutex>
 
-enum class CuckooFault { kNone, kCountsMovesLate, kTrustsTwoMisses };
-
-template <CuckooFault kFault>
+template <bool kFaulty>
 class CuckooSet {
  public:
   bool Insert(int key) {
@@ -32,8 +29,6 @@ class CuckooSet {
   }
 
   bool Contains(int key) {
-    if (kFault == CuckooFault::kTrustsTwoMisses)
-      return Probe(key) || Probe(key);  // Should count moves.
     while (true) {
       const int moves = moves_.load();
       if (Probe(key)) return true;
@@ -54,10 +49,9 @@ class CuckooSet {
     const int evicted = Cell(key, table).load();
     if (evicted == kEmpty) return Cell(key, table).store(key);
     Place(evicted, 1 - table);
-    if (kFault != CuckooFault::kCountsMovesLate) moves_.fetch_add(1);
+    if (!kFaulty) moves_.fetch_add(1);
     Cell(key, table).store(key);
-    if (kFault == CuckooFault::kCountsMovesLate)
-      moves_.fetch_add(1);  // Should come before the store.
+    if (kFaulty) moves_.fetch_add(1);  // Should come before the store.
   }
 
   std::array<std::array<std::atomic<int>, 2>, 2> tables_;
