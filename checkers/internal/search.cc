@@ -35,6 +35,7 @@
 #include "checkers/internal/machines/machine.h"
 #include "checkers/internal/padding.h"
 #include "checkers/internal/reasons.h"
+#include "checkers/internal/work_account.h"
 
 namespace qqc::internal {
 namespace {
@@ -312,13 +313,15 @@ class Searcher {
   }
 
   bool OutOfBudget() {
-    if (++steps_ % 64 != 0) return false;
+    constexpr uint64_t kStepsPerLook = 64;
+    if (++steps_ % kStepsPerLook != 0) return false;
     const size_t bytes = dead_ends_.bytes() + operations_.size() * kSearchBytesPerOperation;
     // The heap cannot always reuse what a growing table leaves behind.
     if (bytes + bytes / 4 > options_.memory_limit_bytes || dead_ends_.full()) {
       obstacle_ = Obstacle::kMemory;
     }
     if (steps_ > most_steps_) obstacle_ = Obstacle::kSteps;
+    if (!check_work.Spend(kStepsPerLook)) obstacle_ = Obstacle::kTime;
     // Handing memory back takes time too: up to a second for 4 GB.
     if (options_.deadline &&
         std::chrono::steady_clock::now() + std::chrono::nanoseconds(bytes / 4) >

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/sequential_object.h"
+#include "checkers/internal/work_account.h"
 #include "harness/judge/quick_linearization.h"
 
 namespace qqc::internal {
@@ -12,6 +13,9 @@ namespace {
 
 // The quick search costs less than a look in the cache, so it goes first once it keeps succeeding.
 constexpr uint64_t kStreakToSkipCache = 32;
+// As WorkAccount counts. A history's class is only for the statistics.
+constexpr uint64_t kSmallBudgetForClaim = 1'000'000;
+constexpr uint64_t kSmallBudgetForClass = 2'000;
 constexpr auto kCheckTimeLimit = std::chrono::seconds(2);
 constexpr size_t kCheckMemoryLimit = size_t{512} << 20;
 
@@ -72,22 +76,25 @@ CheckResult Judge::RunCheck(const History& history, Condition condition, bool ex
   return result;
 }
 
-Verdict Judge::DecideCondition(Condition condition) {
+Verdict Judge::DecideCondition(Condition condition, uint64_t small_budget) {
   Verdicts& verdicts = *verdicts_;
   const auto index = static_cast<size_t>(condition);
   if (verdicts[index]) return *verdicts[index];
   const size_t stronger = condition == Condition::kSequential ? 1 : index;
   const bool is_implied =
       std::count(verdicts.begin(), verdicts.begin() + stronger, Verdict::kYes) > 0;
-  verdicts[index] =
-      is_implied ? Verdict::kYes : RunCheck(execution_->history, condition, false).verdict;
-  return *verdicts[index];
+  if (is_implied) return *(verdicts[index] = Verdict::kYes);
+  if (has_small_budget()) check_work.limit = check_work.spent + small_budget;
+  const Verdict verdict = RunCheck(execution_->history, condition, false).verdict;
+  check_work.limit = WorkAccount::kNoLimit;
+  if (verdict != Verdict::kUndecided || !has_small_budget()) verdicts[index] = verdict;
+  return verdict;
 }
 
 Verdict Judge::Decide(PropertyId property) {
   const std::optional<Condition> condition = AsCondition(property);
   if (!condition) return Explain(property).verdict;
-  if (!IsAboutExecutions(*condition)) return DecideCondition(*condition);
+  if (!IsAboutExecutions(*condition)) return DecideCondition(*condition, kSmallBudgetForClaim);
   return FindOvertaking(execution_->passages, *condition) ? Verdict::kNo : Verdict::kYes;
 }
 
@@ -150,7 +157,7 @@ CheckResult Judge::CheckEmitted(PropertyId property) const {
 HistoryClass Judge::Classify() {
   constexpr std::array kLadder = {Condition::kLinearizable, Condition::kQqc, Condition::kQuiescent};
   for (size_t rung = 0; rung < kLadder.size(); ++rung) {
-    const Verdict verdict = DecideCondition(kLadder[rung]);
+    const Verdict verdict = DecideCondition(kLadder[rung], kSmallBudgetForClass);
     if (verdict == Verdict::kYes) return static_cast<HistoryClass>(rung);
     if (verdict == Verdict::kUndecided) return HistoryClass::kUnclassified;
   }

@@ -22,6 +22,10 @@ class Judge {
   // Thread numbers are left out of a history's key unless `by_thread`, as `sc` needs them.
   Judge(const Target& target, bool by_thread);
 
+  // For a search that chooses its own sizes, and has better to do than one hard history. From now
+  // on a long one gets a small budget of work.
+  void GiveUpEarly() { gives_up_early_ = true; }
+
   // The rest is about this execution, which has just run. With a user's specification any of it
   // may run other executions.
   void Open(const Execution& execution);
@@ -34,11 +38,16 @@ class Judge {
   // Whether the specification lets each pending call wait, once all the others have returned.
   bool MayWait(std::optional<uint32_t> capacity);
 
+  bool has_small_budget() const {
+    return gives_up_early_ && execution_->history.operations.size() > kLongestShortHistory;
+  }
   // Equal for equal histories, in every process.
   uint64_t history_hash() const { return cache_.hash(); }
 
  private:
-  Verdict DecideCondition(Condition condition);
+  static constexpr size_t kLongestShortHistory = 16;
+
+  Verdict DecideCondition(Condition condition, uint64_t small_budget);
   CheckResult RunCheck(const History& history, Condition condition, bool explain);
   CheckResult CheckEmitted(PropertyId property) const;
 
@@ -48,6 +57,7 @@ class Judge {
   Spec spec_;
   const Execution* execution_ = nullptr;
   bool obstructed_ = false;
+  bool gives_up_early_ = false;
   VerdictCache cache_;
   Verdicts* verdicts_ = nullptr;
   Verdicts uncached_;

@@ -2,6 +2,7 @@
 #include <random>
 #include <vector>
 
+#include "checkers/internal/work_account.h"
 #include "checkers/testing/brute_force.h"
 #include "checkers/testing/random_history.h"
 #include "harness/judge/quick_linearization.h"
@@ -53,6 +54,23 @@ TEST_CASE("the verdict cache finds a history again, and no other") {
     cache.SetHistory(history, true);
     REQUIRE(cache.Find() != nullptr);
   }
+}
+
+TEST_CASE("a limit on work makes a check undecided, and never changes its verdict") {
+  const Spec spec = GENERATE(Spec{.kind = SpecKind::kStack}, Spec{.kind = SpecKind::kPool});
+  std::mt19937_64 random(3);
+  int cut_short = 0;
+  for (int round = 0; round < 200; ++round) {
+    const History history = testing::RandomHistory(spec, {.operations = 24, .values = 4}, random);
+    const Verdict verdict = Check(history, spec, Condition::kQqc, {.explain = false}).verdict;
+    check_work.limit = check_work.spent;
+    const Verdict limited = Check(history, spec, Condition::kQqc, {.explain = false}).verdict;
+    check_work.limit = WorkAccount::kNoLimit;
+    if (limited != verdict && limited != Verdict::kUndecided)
+      FAIL(testing::DumpHistory(history, spec.kind));
+    cut_short += limited != verdict ? 1 : 0;
+  }
+  CHECK(cut_short > 0);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ constexpr uint64_t kGlance = 2'000;
 constexpr uint64_t kThorough = 150'000;
 constexpr uint64_t kForFreshScenarios = 3'000'000;
 constexpr uint64_t kForOnePreemption = 100'000;      // It grows with their cube,
-constexpr uint64_t kForAnyPreemptions = 40'000'000;  // up to this.
+constexpr uint64_t kForAnyPreemptions = 16'000'000;  // up to this.
 constexpr uint64_t kStepsPerExecution = 20;          // What an execution costs beside its steps.
 constexpr uint32_t kLargestForPairs = 12;
 // For failures that take long each time, such as hangs.

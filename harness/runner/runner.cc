@@ -72,6 +72,8 @@ Runner::Runner(const Target& target, const Request& request, bool always_watch_r
       Judges(PropertyId::kObstructionFree) ||
       std::ranges::count(target.claims, PropertyId::kObstructionFree, &Claim::property) > 0;
   usual_options_.may_wait = target.blocking || target.may_wait_forever || capacity_.has_value();
+  if (request.job == Job::kFuzz && request.ops == 0 && request.threads <= kMostVariedThreads)
+    judge_.GiveUpEarly();
   for (const Claim& claim : claims_) {
     const std::string kind(NameOf(claim.property));
     const std::string assuming(claim.assuming ? NameOf(*claim.assuming) : "");
@@ -278,9 +280,12 @@ CauseId Runner::CauseOfRace(const Race& race) {
 
 void Runner::JudgeClaims() {
   judge_.Open(execution());
+  bool gave_up = false;
   const auto decide = [&](PropertyId property) {
     const Verdict verdict = judge_.Decide(property);
-    if (verdict == Verdict::kUndecided) {
+    if (verdict == Verdict::kUndecided && judge_.has_small_budget()) {
+      gave_up = true;
+    } else if (verdict == Verdict::kUndecided) {
       Add(AddCause({"check-limit", "check-limit", "", Severity::kUndecided}));
     }
     return verdict;
@@ -292,6 +297,9 @@ void Runner::JudgeClaims() {
         !claim.assuming || claim.assuming == assumed_ || decide(*claim.assuming) == Verdict::kYes;
     if (applies && decide(claim.property) == Verdict::kNo) Add(id);
   }
+  if (!gave_up) return;
+  judged_ = false;
+  evidence_.has_hard_histories = true;
 }
 
 CauseId Runner::AddCause(Cause cause) {

@@ -37,6 +37,7 @@ struct TargetEvidence {
   bool synchronizes = false;
   bool marks_wires = false;
   bool emits = false;
+  bool has_hard_histories = false;  // One was left unjudged. See Judge::GiveUpEarly().
 };
 
 // The claims that a request has judged. Throws UnusableError.

@@ -5,6 +5,8 @@
 #include <bitset>
 
 #include "absl/strings/str_cat.h"
+#include "checkers/internal/work_account.h"
+#include "harness/scheduler/scheduler.h"
 #include "harness/scheduler/thread_set.h"
 
 namespace qqc::internal {
@@ -22,7 +24,6 @@ constexpr uint64_t kSmallAtFirst = 4;
 // Now and then the prefix is long enough to cross a block or wrap a ring.
 constexpr uint32_t kOddsOfLongPrefix = 128;
 constexpr uint32_t kLongestPrefix = 72;
-constexpr uint32_t kMostVariedThreads = 7;  // With the main thread, as many as RaceScreen takes.
 constexpr uint32_t kMostThreadCalls = 48;
 // Checking against a user's specification tries every order of the calls that overlap.
 constexpr uint32_t kMostCustomThreadCalls = 9;
@@ -45,6 +46,8 @@ void FitArguments(const TargetMethod& method, Call& call) {
 bool IsThreadLane(Lane lane) { return lane != kPrefixLane && lane != kDrainLane; }
 
 }  // namespace
+
+bool ChecksDominate() { return check_work.spent > scheduler.work(); }
 
 ScenarioGenerator::ScenarioGenerator(const Target& target, const ScenarioShape& shape,
                                      Random& random)
@@ -169,8 +172,8 @@ void ScenarioGenerator::Generate(Scenario& scenario) {
       scenario.calls.push_back(RandomCall(kPrefixLane, only_adds ? adders_ : all_methods_));
     }
   }
-  const bool is_large =
-      target_.spec.kind != SpecKind::kCustom && ++generated_ > kSmallAtFirst && random_.OneIn(2);
+  const bool is_large = target_.spec.kind != SpecKind::kCustom && ++generated_ > kSmallAtFirst &&
+                        random_.OneIn(2) && !ChecksDominate();
   scenario.threads =
       shape_.threads != 0
           ? shape_.threads

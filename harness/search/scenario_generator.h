@@ -21,6 +21,9 @@ inline ScenarioShape ShapeOf(const Request& request) {
   return {request.threads, request.ops, request.calls};
 }
 
+// Whether checking histories has cost more than running them. Scenarios then stay small.
+bool ChecksDominate();
+
 class ScenarioGenerator {
  public:
   // Throws UnusableError if no scenario has that shape.

@@ -18,6 +18,8 @@ inline constexpr Lane kDrainLane = 255;
 
 // That leaves ids for threads which the structure starts.
 inline constexpr uint32_t kMaxScenarioThreads = 100;
+// Unless the user asks for more. With the main thread, they are as many as RaceScreen takes.
+inline constexpr uint32_t kMostVariedThreads = 7;
 inline constexpr size_t kMaxCalls = 8192;
 
 struct Call {

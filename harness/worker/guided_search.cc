@@ -12,13 +12,17 @@
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
+#include "checkers/internal/work_account.h"
 
 namespace qqc::internal {
 namespace {
 
 constexpr uint32_t kOddsOfByteMutation = 64;
+constexpr size_t kMostCheapCalls = 16;
 
 GuidedSearch* running_search = nullptr;
+
+uint64_t WorkSoFar() { return scheduler.work() + check_work.spent; }
 
 }  // namespace
 
@@ -41,7 +45,7 @@ void GuidedSearch::RunEachStrategy() {
 
 void GuidedSearch::WarmUp() {
   constexpr uint64_t kWarmUpWork = 400'000;
-  while (scheduler.work() < kWarmUpWork) RunEachStrategy();
+  while (WorkSoFar() < kWarmUpWork) RunEachStrategy();
 }
 
 void GuidedSearch::Run(int argc, char** argv) {
@@ -107,7 +111,7 @@ bool GuidedSearch::RunMutations() {
   Follower follower(parent_.slices, parent_.choices);
   if (RunCandidate(follower)) return true;
   brancher_.SetParent(parent_.scenario, session_.runner().execution(), *coverage_);
-  for (const uint64_t end = scheduler.work() + WorkForParent(); scheduler.work() < end;) {
+  for (const uint64_t end = WorkSoFar() + WorkForParent(); WorkSoFar() < end;) {
     if (RunChild()) return true;
   }
   return false;
@@ -115,8 +119,8 @@ bool GuidedSearch::RunMutations() {
 
 bool GuidedSearch::RunRandomized(size_t strategy) {
   session_.SetStrategy(kRandomizedStrategies[strategy].name);
-  const uint64_t end = scheduler.work() + options_.batch_work;
-  for (int i = 0; scheduler.work() < end; ++i) {
+  const uint64_t end = WorkSoFar() + options_.batch_work;
+  for (int i = 0; WorkSoFar() < end; ++i) {
     if (i % kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
     if (RunCandidate(*strategies_[strategy])) return true;
   }
@@ -129,7 +133,8 @@ size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t see
   if (random_.OneIn(kOddsOfByteMutation))
     return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
   Decode(buffer.first(size), parent_);
-  const bool stands_out = options_.portfolio && batches_ % 2 == 1
+  const bool is_too_costly = ChecksDominate() && parent_.scenario.calls.size() > kMostCheapCalls;
+  const bool stands_out = (options_.portfolio && batches_ % 2 == 1) || is_too_costly
                               ? RunRandomized(batches_ / 2 % strategies_.size())
                               : RunMutations();
   if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);

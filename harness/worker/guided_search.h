@@ -30,7 +30,7 @@ class GuidedSearch {
  public:
   struct Options {
     bool portfolio = true;
-    uint64_t batch_work = 4000;  // As Scheduler::work() counts.
+    uint64_t batch_work = 4000;  // In steps, of executions and of checks.
     // Called between executions. It does not return if the search is to end.
     std::function<void()> before_execution = [] {};
     // Called once libFuzzer has loaded its corpus.

@@ -113,6 +113,11 @@ void Session::Report(const Plan& plan, CauseId cause, double found_at) {
 
 void Session::SendProgress() {
   last_progress_seconds_ = progress_.seconds = Seconds();
+  if (runner_.evidence().has_hard_histories && !std::exchange(warned_of_hard_histories_, true)) {
+    sink_(
+        Warning{"a long history was too hard to check, so its execution proves nothing; such ones "
+                "are not counted as judged"});
+  }
   sink_(progress_);
   progress_.new_histories.ResetLike(histories_);
 }

@@ -72,6 +72,7 @@ class Session {
   uint32_t reported_races_ = 0;
   bool found_violation_ = false;
   bool ignores_findings_ = false;
+  bool warned_of_hard_histories_ = false;
 };
 
 }  // namespace qqc::internal

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/fast/outcome.h"
+#include "checkers/internal/work_account.h"
 
 namespace qqc::internal::fast {
 
@@ -30,7 +31,7 @@ class WorkMeter {
     }
     next_look_ = work_ + kUnitsPerLook;
     if (options_.progress) options_.progress(placed_, operations_);
-    if (OutOfTime(options_)) limit_ = "time";
+    if (!check_work.Spend(kUnitsPerLook / kUnitsPerStep) || OutOfTime(options_)) limit_ = "time";
   }
 
   void UseMemory(size_t bytes) {
@@ -46,6 +47,7 @@ class WorkMeter {
 
  private:
   static constexpr uint64_t kUnitsPerLook = 4096;
+  static constexpr uint64_t kUnitsPerStep = 16;  // Of the general search.
 
   const CheckOptions& options_;
   Probes* probes_;

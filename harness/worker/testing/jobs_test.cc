@@ -22,9 +22,9 @@ Request StressRequest(const std::string& target, uint64_t runs) {
 
 TEST_CASE("One seed gives one run in any process") {
   const CaseBinary binary("structure_cases");
-  const std::string strategy = GENERATE("portfolio", "random", "pct");
+  const std::string strategy = GENERATE("portfolio", "random", "pct", "stall");
   const auto run = [&](uint64_t seed) {
-    Request request = FuzzRequest("queue_faulty", 3000, seed);
+    Request request = FuzzRequest("queue_faulty", 6000, seed);
     request.strategy = strategy;
     const RequestResult result = binary.Run(request).value();
     std::string record = absl::StrCat(result.Last<Progress>()->steps);

@@ -41,6 +41,38 @@ struct Words {
 
 }  // namespace
 
+// These races come long after the search has turned to its cheaper ways of watching.
+TWINS(rare_race_among_atomics, "race") {
+  const bool touches = qqc::Choose(200) == 0;
+  static int count = 0;
+  static std::mutex mutex;
+  const auto touch = [](void* needs_lock) -> void* {
+    std::unique_lock lock(mutex, std::defer_lock);
+    if (needs_lock != nullptr) lock.lock();
+    ++count;
+    return nullptr;
+  };
+  // Unlike a std::thread, such a thread makes no plain access.
+  const auto idle = [](void* /*unused*/) -> void* { return nullptr; };
+  const auto body = touches ? +touch : +idle;
+  void* const needs_lock = faulty ? nullptr : &mutex;
+  pthread_t other;
+  pthread_create(&other, nullptr, body, needs_lock);
+  body(needs_lock);
+  pthread_join(__atomic_load_n(&other, __ATOMIC_RELAXED), nullptr);
+  Opaque(count);
+}
+
+TWINS(rare_race_among_locks, "race") {
+  std::mutex mutex;
+  int count = 0;
+  Twice([&] {
+    std::unique_lock lock(mutex, std::defer_lock);
+    if (!faulty || qqc::Choose(400) != 0) lock.lock();
+    ++count;
+  });
+}
+
 // Both halves of the wide atomic were written plainly, and only its own store publishes them.
 TWINS(wide_atomic_publishes_itself, "race") {
   alignas(16) __uint128_t wide = 0;

@@ -1,0 +1,47 @@
+// Faults that one part of the search is for. search_test.cc runs them.
+#include <cassert>
+
+#include "harness/worker/testing/cases.h"
+
+namespace {
+
+// A blind search makes these in a row once in 17 million tries.
+constexpr int kGuesses = 12;
+bool GuessesRight() { return qqc::Choose(4) == 2; }
+
+template <int kLeft>
+[[gnu::noinline]] bool GuessesInBranches() {
+  if constexpr (kLeft == 0) {
+    return true;
+  } else {
+    return GuessesRight() && GuessesInBranches<kLeft - 1>();
+  }
+}
+
+}  // namespace
+
+QQC_TEST(staircase_of_values) {
+  std::atomic<int> right = 0;
+  while (right < kGuesses && GuessesRight()) ++right;
+  assert(right < kGuesses);
+}
+
+QQC_TEST(staircase_of_branches) {
+  Together({[] { assert(!GuessesInBranches<kGuesses>()); }});
+}
+
+// Only one long stall, which ends just as the lap does, gets past the exchange.
+QQC_TEST(lapped) {
+  constexpr int kLap = 40;
+  std::atomic<int> place = 0;
+  std::atomic<int> moves = 0;
+  Together({[&] {
+              int seen = place;
+              const int moves_before = moves;
+              if (place.compare_exchange_strong(seen, seen))
+                assert(moves < moves_before + kLap - 1);
+            },
+            [&] {
+              for (int i = 0; i < 2 * kLap; ++i) place = ++moves % kLap;
+            }});
+}
