@@ -13,12 +13,13 @@
 
 ABSL_FLAG(int, seeds, 20, "Runs of each strategy on each fault");
 ABSL_FLAG(double, limit, 1,
-          "Seconds after which a run is a miss; portfolio and no-feedback have ten times that");
+          "Seconds after which a run is a miss; random and no-feedback have 5 times that, and "
+          "portfolio 60 times");
 ABSL_FLAG(std::vector<std::string>, strategies,
-          std::vector<std::string>({"portfolio", "random", "bursty", "pct", "pos", "urw",
-                                    "coverage", "no-feedback"}),
-          "The first is compared with the others");
-ABSL_FLAG(std::string, only, "", "One fault's name");
+          std::vector<std::string>({"portfolio", "random", "no-feedback", "coverage", "stall",
+                                    "bursty", "pct", "pos", "urw"}),
+          "The columns");
+ABSL_FLAG(std::string, only, "", "The name of one fault or group");
 ABSL_FLAG(bool, relacy, true, "Also run Relacy on SafeStack, and time the minimizer");
 
 namespace qqc::internal {
@@ -29,6 +30,7 @@ struct Fault {
   std::string binary;
   std::string condition;
   std::string assume;
+  std::string group = {};
 };
 
 // A miss counts as the executions and seconds that it had.
@@ -47,8 +49,9 @@ std::vector<Fault> ReadSuite() {
     std::ranges::replace(cells, std::string("-"), std::string());
     const std::string only = absl::GetFlag(FLAGS_only);
     // A target is not built if its library is not installed.
-    if ((only.empty() || only == cells.at(0)) && std::filesystem::exists(BuildPath(cells.at(1)))) {
-      faults.push_back({cells[0], cells[1], cells.at(2), cells.at(3)});
+    if ((only.empty() || only == cells.at(0) || only == cells.at(5)) &&
+        std::filesystem::exists(BuildPath(cells.at(1)))) {
+      faults.push_back({cells[0], cells[1], cells.at(2), cells.at(3), cells.at(5)});
     }
   }
   return faults;
@@ -81,13 +84,15 @@ auto ForEachSeed(Run run) {
   return results;
 }
 
+double LimitFor(const std::string& strategy) {
+  const bool is_baseline = strategy == "random" || strategy == "no-feedback";
+  return absl::GetFlag(FLAGS_limit) * (strategy == "portfolio" ? 60 : is_baseline ? 5 : 1);
+}
+
 Attempts Attempt(const Fault& fault, const std::string& strategy) {
   Attempts attempts;
   for (const RequestResult& result : ForEachSeed([&](int seed) {
-         Request request =
-             RequestFor(fault, seed,
-                        absl::GetFlag(FLAGS_limit) *
-                            (strategy == "portfolio" || strategy == "no-feedback" ? 10 : 1));
+         Request request = RequestFor(fault, seed, LimitFor(strategy));
          request.strategy = strategy;
          request.stop_at_first = true;
          request.minimize = false;
@@ -112,7 +117,7 @@ void CompareStrategies(const std::vector<Fault>& faults) {
     rule += "---|";
   }
   absl::PrintF("\n%s\n", rule);
-  std::map<std::string, Attempts> logarithms;
+  std::map<std::string, std::map<std::string, Attempts>> logarithms;  // By group and strategy.
   for (const Fault& fault : faults) {
     absl::PrintF("| %s |", fault.target);
     for (const std::string& strategy : strategies) {
@@ -121,9 +126,12 @@ void CompareStrategies(const std::vector<Fault>& faults) {
       absl::PrintF(" %.0f / %.*f%s |", Median(attempts.executions), milliseconds < 10 ? 1 : 0,
                    milliseconds,
                    attempts.misses == 0 ? "" : absl::StrFormat(" (%d)", attempts.misses));
-      logarithms[strategy].executions.push_back(std::log(Median(attempts.executions)));
-      logarithms[strategy].seconds.push_back(std::log(milliseconds));
-      logarithms[strategy].misses += attempts.misses;
+      for (const std::string& group : {fault.group, std::string("all")}) {
+        Attempts& logs = logarithms[group][strategy];
+        logs.executions.push_back(std::log(Median(attempts.executions)));
+        logs.seconds.push_back(std::log(milliseconds));
+        logs.misses += attempts.misses;
+      }
     }
     absl::PrintF("\n");
     std::fflush(stdout);
@@ -132,12 +140,14 @@ void CompareStrategies(const std::vector<Fault>& faults) {
     return std::exp(std::accumulate(logs.begin(), logs.end(), 0.0) /
                     static_cast<double>(logs.size()));
   };
-  absl::PrintF("| geometric mean |");
-  for (const std::string& strategy : strategies) {
-    const Attempts& all = logarithms[strategy];
-    absl::PrintF(" %.0f / %.1f (%d) |", mean(all.executions), mean(all.seconds), all.misses);
+  for (const auto& [group, by_strategy] : logarithms) {
+    absl::PrintF("| geometric mean: %s |", group);
+    for (const std::string& strategy : strategies) {
+      const Attempts& logs = by_strategy.at(strategy);
+      absl::PrintF(" %.0f / %.1f (%d) |", mean(logs.executions), mean(logs.seconds), logs.misses);
+    }
+    absl::PrintF("\n");
   }
-  absl::PrintF("\n");
 }
 
 void MeasureRelacyOnSafeStack() {
