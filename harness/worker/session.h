@@ -61,7 +61,6 @@ class Session {
   const Request request_;
   EventSink sink_;
   Runner runner_;
-  const Clock::time_point start_ = Clock::now();
   double last_progress_seconds_ = 0;
   uint64_t steps_at_last_look_ = 0;
   Progress progress_;
@@ -73,6 +72,7 @@ class Session {
   bool found_violation_ = false;
   bool ignores_findings_ = false;
   bool warned_of_hard_histories_ = false;
+  const Clock::time_point start_ = Clock::now();
 };
 
 }  // namespace qqc::internal
