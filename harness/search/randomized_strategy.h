@@ -41,16 +41,28 @@ std::unique_ptr<Strategy> MakeStallingWalk(Random& random);
 struct NamedStrategy {
   std::string_view name;
   std::unique_ptr<Strategy> (*make)(Random& random);
+  uint32_t share;  // Of the portfolio's turns.
 };
 
 inline constexpr std::array<NamedStrategy, 6> kRandomizedStrategies = {{
-    {"stall", MakeStallingWalk},
-    {"pos", MakePartialOrderSampling},
-    {"urw", MakeUniformWalk},
-    {"bursty", MakeBurstyWalk},
-    {"pct", MakePct},
-    {"random", MakeRandomWalk},
+    {"stall", MakeStallingWalk, 10},
+    {"pos", MakePartialOrderSampling, 2},
+    {"urw", MakeUniformWalk, 1},
+    {"bursty", MakeBurstyWalk, 1},
+    {"pct", MakePct, 1},
+    {"random", MakeRandomWalk, 1},
 }};
+
+// An index into that list, by the shares.
+inline size_t DrawStrategy(Random& random) {
+  uint32_t total = 0;
+  for (const NamedStrategy& named : kRandomizedStrategies) total += named.share;
+  size_t index = 0;
+  for (uint32_t draw = random.Below(total); draw >= kRandomizedStrategies[index].share; ++index) {
+    draw -= kRandomizedStrategies[index].share;
+  }
+  return index;
+}
 
 // One of each, in that order.
 inline std::vector<std::unique_ptr<Strategy>> MakeRandomizedStrategies(Random& random) {

@@ -1,6 +1,7 @@
-// Threads run whole operations in a random order, but now and then one stalls in the middle of its
-// operation until something happens: most faults need little more. Several can be stalled at once,
-// so one long execution tries many places.
+// A random walk in which, now and then, a thread stalls in the middle of its operation until
+// something happens: most faults need little more. Several can be stalled at once, so one long
+// execution tries many places. The others take turns by steps in half of the executions, and by
+// whole operations in the rest.
 //
 // A stall ends after some steps of the others, after some writes to the variable that the thread is
 // about to use, or when that variable is back to its value, as in ABA. Code that seldom runs stalls
@@ -21,6 +22,7 @@ class StallingWalk final : public RandomizedStrategy {
   void Begin() override {
     stalled_ = {};
     odds_of_stall_ = 4U << random_.Below(5);
+    finishes_operations_ = random_.OneIn(2);
     has_picked_ = false;
   }
 
@@ -34,7 +36,7 @@ class StallingWalk final : public RandomizedStrategy {
     if (is_in_operation && WantsStall(decision.NextStepOf(previous))) Stall(decision, previous);
     if (!woken.empty()) return random_.From(woken);
     const ThreadSet free = moving - stalled_;
-    if (is_in_operation && free.Has(previous)) return previous;
+    if (finishes_operations_ && is_in_operation && free.Has(previous)) return previous;
     if (!free.empty()) return random_.From(free);
     const ThreadSet others = moving - ThreadSet::Only(previous);
     const ThreadId next = random_.From(others.empty() ? decision.ready : others);
@@ -97,6 +99,7 @@ class StallingWalk final : public RandomizedStrategy {
 
   ThreadSet stalled_;
   uint32_t odds_of_stall_ = 1;
+  bool finishes_operations_ = false;
   bool has_picked_ = false;
   size_t steps_seen_ = 0;
   uint64_t most_visits_ = 0;

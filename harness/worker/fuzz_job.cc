@@ -62,7 +62,7 @@ void FuzzGuided(Session& session) {
   GuidedSearch search(session, {.portfolio = is_portfolio,
                                 .before_execution = before_execution,
                                 .on_started = [&] { dup2(standard_error, STDERR_FILENO); }});
-  while (request.strategy == kWithoutFeedback) search.RunEachStrategy();
+  while (request.strategy == kWithoutFeedback) search.RunBlind();
   if (is_portfolio) search.WarmUp();
   // libFuzzer greets on standard error, which belongs to the code under test.
   standard_error = dup(STDERR_FILENO);

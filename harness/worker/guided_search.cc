@@ -34,18 +34,19 @@ GuidedSearch::GuidedSearch(Session& session, Options options)
       strategies_(MakeRandomizedStrategies(random_)),
       brancher_(generator_, random_) {}
 
-void GuidedSearch::RunEachStrategy() {
+void GuidedSearch::RunBlind() {
   generator_.Generate(candidate_.scenario);
-  for (size_t i = 0; i < strategies_.size(); ++i) {
+  for (int run = 0; run < kRunsPerScenario / 2; ++run) {
     options_.before_execution();
-    session_.SetStrategy(kRandomizedStrategies[i].name);
-    session_.Run(candidate_.scenario, *strategies_[i]);
+    const size_t strategy = DrawStrategy(random_);
+    session_.SetStrategy(kRandomizedStrategies[strategy].name);
+    session_.Run(candidate_.scenario, *strategies_[strategy]);
   }
 }
 
 void GuidedSearch::WarmUp() {
   constexpr uint64_t kWarmUpWork = 400'000;
-  while (WorkSoFar() < kWarmUpWork) RunEachStrategy();
+  while (WorkSoFar() < kWarmUpWork) RunBlind();
 }
 
 void GuidedSearch::Run(int argc, char** argv) {
@@ -97,7 +98,7 @@ uint64_t GuidedSearch::WorkForParent() {
 }
 
 bool GuidedSearch::RunChild() {
-  Strategy& then = *strategies_[random_.Below(strategies_.size())];
+  Strategy& then = *strategies_[DrawStrategy(random_)];
   if (random_.OneIn(2)) return RunCandidate(brancher_.Branch(candidate_.scenario, then));
   candidate_ = parent_;
   MutatePlan(candidate_, generator_, random_);
@@ -135,7 +136,7 @@ size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t see
   Decode(buffer.first(size), parent_);
   const bool is_too_costly = ChecksDominate() && parent_.scenario.calls.size() > kMostCheapCalls;
   const bool stands_out = (options_.portfolio && batches_ % 2 == 1) || is_too_costly
-                              ? RunRandomized(batches_ / 2 % strategies_.size())
+                              ? RunRandomized(DrawStrategy(random_))
                               : RunMutations();
   if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
   return EncodeFuzzInput(candidate_, buffer);

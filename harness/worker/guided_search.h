@@ -41,8 +41,8 @@ class GuidedSearch {
 
   GuidedSearch(Session& session, Options options);
 
-  // Runs one scenario with each randomized strategy, and no feedback.
-  void RunEachStrategy();
+  // Runs one scenario a few times with the randomized strategies, and no feedback.
+  void RunBlind();
   // Does so for a moment, as a shallow fault falls sooner than libFuzzer can start.
   void WarmUp();
   // Hands the process over to libFuzzer.
