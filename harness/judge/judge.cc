@@ -14,8 +14,9 @@ namespace {
 // The quick search costs less than a look in the cache, so it goes first once it keeps succeeding.
 constexpr uint64_t kStreakToSkipCache = 32;
 // As WorkAccount counts. A history's class is only for the statistics.
-constexpr uint64_t kSmallBudgetForClaim = 1'000'000;
+constexpr uint64_t kSmallBudgetForClaim = 300'000;
 constexpr uint64_t kSmallBudgetForClass = 2'000;
+constexpr uint64_t kAnyWork = WorkAccount::kNoLimit / 2;
 constexpr auto kCheckTimeLimit = std::chrono::seconds(2);
 constexpr size_t kCheckMemoryLimit = size_t{512} << 20;
 
@@ -63,12 +64,15 @@ void Judge::Open(const Execution& execution) {
   linearizable_streak_ = was_quick ? linearizable_streak_ + 1 : 0;
 }
 
-CheckResult Judge::RunCheck(const History& history, Condition condition, bool explain) {
+CheckResult Judge::RunCheck(const History& history, Condition condition, bool explain,
+                            uint64_t budget) {
   if (model_) model_->Prepare();
+  check_work.limit = check_work.spent + budget;
   CheckResult result = Check(history, spec_, condition,
                              {.deadline = std::chrono::steady_clock::now() + kCheckTimeLimit,
                               .memory_limit_bytes = kCheckMemoryLimit,
                               .explain = explain});
+  check_work.limit = WorkAccount::kNoLimit;
   if (model_ && model_->failed() && result.verdict == Verdict::kNo) {
     result.verdict = Verdict::kUndecided;
     result.reason = "The specification itself fails on some order of these operations.";
@@ -84,9 +88,8 @@ Verdict Judge::DecideCondition(Condition condition, uint64_t small_budget) {
   const bool is_implied =
       std::count(verdicts.begin(), verdicts.begin() + stronger, Verdict::kYes) > 0;
   if (is_implied) return *(verdicts[index] = Verdict::kYes);
-  if (has_small_budget()) check_work.limit = check_work.spent + small_budget;
-  const Verdict verdict = RunCheck(execution_->history, condition, false).verdict;
-  check_work.limit = WorkAccount::kNoLimit;
+  const uint64_t budget = has_small_budget() ? small_budget : kAnyWork;
+  const Verdict verdict = RunCheck(execution_->history, condition, false, budget).verdict;
   if (verdict != Verdict::kUndecided || !has_small_budget()) verdicts[index] = verdict;
   return verdict;
 }
@@ -103,7 +106,11 @@ CheckResult Judge::Explain(PropertyId property) {
   const std::optional<Condition> condition = AsCondition(property);
   if (property == PropertyId::kObstructionFree) return obstructed_ ? Violated("", {}) : Satisfied();
   if (!condition) return CheckEmitted(property);
-  if (!IsAboutExecutions(*condition)) return RunCheck(history, *condition, true);
+  if (!IsAboutExecutions(*condition)) {
+    // Running into the same limit again would only take as long again.
+    const bool is_hopeless = (*verdicts_)[static_cast<size_t>(*condition)] == Verdict::kUndecided;
+    return RunCheck(history, *condition, true, is_hopeless ? kSmallBudgetForClaim : kAnyWork);
+  }
   const std::optional<Overtaking> pair = FindOvertaking(execution_->passages, *condition);
   if (!pair) return Satisfied();
   const auto name = [&](const WirePassage& passage) {
@@ -205,7 +212,7 @@ bool Judge::MayWait(std::optional<uint32_t> capacity) {
     operation.ret = next_event++;
   }
   questions.custom_methods.resize(2 * kMaxMethods);
-  return RunCheck(questions, Condition::kQuiescent, false).verdict != Verdict::kNo;
+  return RunCheck(questions, Condition::kQuiescent, false, kAnyWork).verdict != Verdict::kNo;
 }
 
 }  // namespace qqc::internal

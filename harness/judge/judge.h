@@ -22,9 +22,8 @@ class Judge {
   // Thread numbers are left out of a history's key unless `by_thread`, as `sc` needs them.
   Judge(const Target& target, bool by_thread);
 
-  // For a search that chooses its own sizes, and has better to do than one hard history. From now
-  // on a long one gets a small budget of work.
-  void GiveUpEarly() { gives_up_early_ = true; }
+  // Whether a long history gets only a small budget of work.
+  void GiveUpEarly(bool early) { gives_up_early_ = early; }
 
   // The rest is about this execution, which has just run. With a user's specification any of it
   // may run other executions.
@@ -48,7 +47,7 @@ class Judge {
   static constexpr size_t kLongestShortHistory = 16;
 
   Verdict DecideCondition(Condition condition, uint64_t small_budget);
-  CheckResult RunCheck(const History& history, Condition condition, bool explain);
+  CheckResult RunCheck(const History& history, Condition condition, bool explain, uint64_t budget);
   CheckResult CheckEmitted(PropertyId property) const;
 
   const Target& target_;

@@ -54,7 +54,7 @@ void Globals::KeepWholeIfSmall(Region& region, AddressRange part) {
   ++whole_parts_;
 }
 
-[[gnu::noinline]] void Globals::Touch(Address address, size_t size) {
+void Globals::Touch(Address address, size_t size) {
   for (Region& region : regions_) {
     if (!region.range.Has(address)) continue;
     const size_t offset = address - region.range.begin;

@@ -9,6 +9,10 @@ constinit Memory memory;
 
 namespace {
 
+const char* VerbOf(StepKind kind) {
+  return kind == StepKind::kRead || !MayWrite(kind) ? "reads" : "writes";
+}
+
 [[noreturn, gnu::noinline]] void FailAllocation(size_t size) {
   scheduler.Fail({.ending = Ending::kOutOfMemory,
                   .message = absl::StrFormat(
@@ -110,15 +114,22 @@ void Memory::FailOnLeak() {
   }
 }
 
+[[gnu::noinline]] void Memory::CheckOutsideBlocks(Address address, size_t size, StepKind kind) {
+  if (address < kHeap.begin) return globals_.Touch(address, size);
+  // What lies past the last block is left from earlier executions, or is not mapped at all.
+  scheduler.Fail({.ending = Ending::kOutOfBounds,
+                  .message = absl::StrFormat("it %s %d bytes of the heap, past all its blocks",
+                                             VerbOf(kind), size)});
+}
+
 void Memory::FailAccess(const Heap::Block& block, Address address, size_t size, StepKind kind) {
-  const bool reads = kind == StepKind::kRead || !MayWrite(kind);
-  scheduler.Fail({.ending = block.live ? Ending::kOutOfBounds : Ending::kUseAfterFree,
-                  .message = absl::StrFormat("it %s %d bytes at offset %d of a %sblock of %d bytes",
-                                             reads ? "reads" : "writes", size,
-                                             static_cast<int64_t>(address - block.begin),
-                                             block.live ? "" : "freed ", block.size),
-                  .allocated = block.allocated,
-                  .freed = block.live ? kNoSite : block.freed});
+  scheduler.Fail(
+      {.ending = block.live ? Ending::kOutOfBounds : Ending::kUseAfterFree,
+       .message = absl::StrFormat("it %s %d bytes at offset %d of a %sblock of %d bytes",
+                                  VerbOf(kind), size, static_cast<int64_t>(address - block.begin),
+                                  block.live ? "" : "freed ", block.size),
+       .allocated = block.allocated,
+       .freed = block.live ? kNoSite : block.freed});
 }
 
 }  // namespace qqc::internal

@@ -69,7 +69,7 @@ class Memory {
                                        bool writes) {
     if (self.plain_accesses == kLongComputation - 1) return false;
     const Heap::Block* const block = heap_.Find(address);
-    if (block != nullptr ? !block->Holds(address, size) : address < kHeap.begin) return false;
+    if (block != nullptr ? !block->Holds(address, size) : address < kHeap.end()) return false;
     if (!races_.TryPlainAccess(self.id, address, size, writes)) return false;
     ++self.plain_accesses;
     if (writes && (block != nullptr || !self.stack.Has(address))) self.spin.Forget();
@@ -83,8 +83,8 @@ class Memory {
     if (const Heap::Block* block = heap_.Find(address)) {
       if (!block->Holds(address, size)) [[unlikely]]
         FailAccess(*block, address, size, kind);
-    } else if (address < kHeap.begin) {
-      globals_.Touch(address, size);
+    } else if (address < kHeap.end()) {
+      CheckOutsideBlocks(address, size, kind);
     }
   }
 
@@ -109,6 +109,7 @@ class Memory {
     }
   }
 
+  void CheckOutsideBlocks(Address address, size_t size, StepKind kind);
   [[noreturn]] static void FailAccess(const Heap::Block& block, Address address, size_t size,
                                       StepKind kind);
 

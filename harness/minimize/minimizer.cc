@@ -4,6 +4,7 @@
 #include <chrono>
 #include <set>
 
+#include "checkers/internal/work_account.h"
 #include "harness/scheduler/follower.h"
 #include "harness/scheduler/watchdog.h"
 #include "harness/search/exhaustive_search.h"
@@ -20,7 +21,8 @@ constexpr uint64_t kThorough = 150'000;
 constexpr uint64_t kForFreshScenarios = 3'000'000;
 constexpr uint64_t kForOnePreemption = 100'000;      // It grows with their cube,
 constexpr uint64_t kForAnyPreemptions = 16'000'000;  // up to this.
-constexpr uint64_t kStepsPerExecution = 20;          // What an execution costs beside its steps.
+constexpr uint64_t kForHardChecks = 20'000'000;
+constexpr uint64_t kStepsPerExecution = 20;  // What an execution costs beside its steps.
 constexpr uint32_t kLargestForPairs = 12;
 // For failures that take long each time, such as hangs.
 constexpr auto kLongestMinimizing = std::chrono::seconds(20);
@@ -41,6 +43,9 @@ class Minimizer {
     best_ = plan;
     size_ = {~0U};
     if (!Follow(plan)) return plan;
+    while (is_only_hard_ && (CutCalls(0) || CutPairs(0))) {
+    }
+    if (is_only_hard_) return plan;
     Plan renamed = best_;
     for (Call& call : renamed.scenario.calls) {
       const int fresh = runner_.target().methods[call.method].fresh_argument;
@@ -60,11 +65,17 @@ class Minimizer {
  private:
   enum class Accept : uint8_t { kIfSmaller, kIfNoLarger, kIfNoMorePreemptions };
 
-  bool OutOfTime() const { return StopRequested() || out_of_time_; }
+  bool OutOfTime() const {
+    return StopRequested() || out_of_time_ ||
+           (is_only_hard_ && check_work.spent > last_hard_check_);
+  }
 
   // Runs it, and makes it the best if it fails and is small enough.
   bool Try(const Scenario& scenario, Strategy& strategy, Accept accept = Accept::kIfSmaller) {
-    const bool fails = std::ranges::count(runner_.Run(scenario, strategy), cause_) > 0;
+    const bool shows_cause = std::ranges::count(runner_.Run(scenario, strategy), cause_) > 0;
+    if (shows_cause && std::exchange(is_only_hard_, false)) size_ = {~0U};
+    const bool fails =
+        shows_cause || (is_only_hard_ && std::ranges::count(runner_.hard_claims(), cause_) > 0);
     spent_ += kStepsPerExecution + std::max<uint64_t>(scheduler.steps(), scheduler.log().size());
     if (fails || ++tries_ % 64 == 0) out_of_time_ = std::chrono::steady_clock::now() > deadline_;
     if (!fails) return false;
@@ -358,6 +369,8 @@ class Minimizer {
   std::chrono::steady_clock::time_point deadline_;
   bool is_slow_ = false;  // A failing run may take seconds, so not even tidying is worth overtime.
   bool out_of_time_ = false;
+  bool is_only_hard_ = true;  // No plan so far has shown the cause for certain.
+  const uint64_t last_hard_check_ = check_work.spent + kForHardChecks;
 };
 
 }  // namespace

@@ -12,6 +12,7 @@
 namespace qqc::internal {
 
 // `plan` must show `cause`, and so does the result. It returns early if a stop is requested.
+// A plan that has it only among Runner::hard_claims() comes back as it is, unless a part shows it.
 Plan Minimize(Runner& runner, const Plan& plan, CauseId cause);
 
 }  // namespace qqc::internal

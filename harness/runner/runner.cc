@@ -72,8 +72,6 @@ Runner::Runner(const Target& target, const Request& request, bool always_watch_r
       Judges(PropertyId::kObstructionFree) ||
       std::ranges::count(target.claims, PropertyId::kObstructionFree, &Claim::property) > 0;
   usual_options_.may_wait = target.blocking || target.may_wait_forever || capacity_.has_value();
-  if (request.job == Job::kFuzz && request.ops == 0 && request.threads <= kMostVariedThreads)
-    judge_.GiveUpEarly();
   for (const Claim& claim : claims_) {
     const std::string kind(NameOf(claim.property));
     const std::string assuming(claim.assuming ? NameOf(*claim.assuming) : "");
@@ -148,6 +146,7 @@ std::span<const CauseId> Runner::Run(const Plan& plan) {
 
 std::span<const CauseId> Runner::Run(const Scenario& scenario, Strategy& strategy) {
   found_.clear();
+  hard_claims_.clear();
   judged_ = was_extended_ = false;
   naming_seconds_ = 0;
   options_ = usual_options_;
@@ -280,26 +279,23 @@ CauseId Runner::CauseOfRace(const Race& race) {
 
 void Runner::JudgeClaims() {
   judge_.Open(execution());
-  bool gave_up = false;
   const auto decide = [&](PropertyId property) {
     const Verdict verdict = judge_.Decide(property);
-    if (verdict == Verdict::kUndecided && judge_.has_small_budget()) {
-      gave_up = true;
-    } else if (verdict == Verdict::kUndecided) {
+    if (verdict == Verdict::kUndecided && !judge_.has_small_budget()) {
       Add(AddCause({"check-limit", "check-limit", "", Severity::kUndecided}));
     }
     return verdict;
   };
-  judged_ = !assumed_ || decide(*assumed_) == Verdict::kYes;
-  for (CauseId id = 0; judged_ && id < claims_.size(); ++id) {
+  const Verdict assumed = assumed_ ? decide(*assumed_) : Verdict::kYes;
+  judged_ = assumed == Verdict::kYes;
+  for (CauseId id = 0; id < claims_.size(); ++id) {
     const Claim& claim = claims_[id];
-    const bool applies =
-        !claim.assuming || claim.assuming == assumed_ || decide(*claim.assuming) == Verdict::kYes;
-    if (applies && decide(claim.property) == Verdict::kNo) Add(id);
+    Verdict verdict = assumed;
+    if (verdict == Verdict::kYes && claim.assuming && claim.assuming != assumed_)
+      verdict = decide(*claim.assuming);
+    if (verdict == Verdict::kYes && (verdict = decide(claim.property)) == Verdict::kNo) Add(id);
+    if (verdict == Verdict::kUndecided && judge_.has_small_budget()) hard_claims_.push_back(id);
   }
-  if (!gave_up) return;
-  judged_ = false;
-  evidence_.has_hard_histories = true;
 }
 
 CauseId Runner::AddCause(Cause cause) {

@@ -37,7 +37,6 @@ struct TargetEvidence {
   bool synchronizes = false;
   bool marks_wires = false;
   bool emits = false;
-  bool has_hard_histories = false;  // One was left unjudged. See Judge::GiveUpEarly().
 };
 
 // The claims that a request has judged. Throws UnusableError.
@@ -52,12 +51,16 @@ class Runner {
   // The span lasts until the next run. The scheduler's log is then of this execution.
   std::span<const CauseId> Run(const Scenario& scenario, Strategy& strategy);
   std::span<const CauseId> Run(const Plan& plan);
+  // From now on, whether the check of a long history stops early. That is then no cause, but shows
+  // in hard_claims(), and the caller must settle it.
+  void GiveUpEarly(bool early) { judge_.GiveUpEarly(early); }
   // Throws if the last execution, when run again, does anything else.
   void CheckThatItRepeats(const Scenario& scenario);
 
   // About the last run.
   const Execution& execution() const { return executor_.execution(); }
   bool judged() const { return judged_; }  // It came to an end, and satisfied the assumption.
+  std::span<const CauseId> hard_claims() const { return hard_claims_; }
   bool saw_race() const { return saw_race_; }
   // Whether it had to be given more time, and then made decisions that the strategy did not see.
   bool was_extended() const { return was_extended_; }
@@ -119,6 +122,7 @@ class Runner {
   TargetEvidence evidence_;
 
   std::vector<CauseId> found_;
+  std::vector<CauseId> hard_claims_;
   Plan schedule_;  // Its scenario is unused,
   Plan in_doubt_;  // and so is this one's.
   double naming_seconds_ = 0;

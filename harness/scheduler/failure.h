@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "harness/scheduler/address_space.h"
 #include "harness/scheduler/journal.h"
 
 namespace qqc::internal {
@@ -55,6 +56,11 @@ struct Failure {
   Site allocated = kNoSite;
   Site freed = kNoSite;
 };
+
+inline Failure StackOverflow() {
+  return {.ending = Ending::kStackOverflow,
+          .message = "its stack of " + std::to_string(kStackBytes >> 20) + " MiB is full"};
+}
 
 }  // namespace qqc::internal
 

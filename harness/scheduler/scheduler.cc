@@ -218,6 +218,8 @@ Site Scheduler::JournalStep(const VirtualThread& self, uint64_t before, uint64_t
 
 void Scheduler::HitStepLimit() { Fail({.ending = Ending::kStepLimit}); }
 
+[[gnu::noinline]] void Scheduler::FailOnFullStack() { Fail(StackOverflow()); }
+
 void Scheduler::Fail(Failure failure) {
   HarnessScope::Set(nullptr);
   failure_ = std::move(failure);

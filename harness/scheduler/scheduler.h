@@ -79,6 +79,8 @@ class Scheduler {
   [[gnu::always_inline]] void Step(VirtualThread& self, PendingStep step) {
     self.pending = step;
     self.step_frame = AddressOf(__builtin_frame_address(0));
+    if (self.step_frame - self.stack.begin < kStackForHooks) [[unlikely]]
+      FailOnFullStack();
     if (!self.holds_turn) {
       if (self.spin.looping()) [[unlikely]] {
         StepInLoop(self);
@@ -188,6 +190,7 @@ class Scheduler {
   uint64_t heartbeat() const { return runs_ + changes_ + stale_steps_ + loop_steps_; }
   // Whether bursts have taken more steps, over all executions, than everything else.
   bool loops_dominate() const { return loop_steps_ > changes_; }
+  uint64_t loop_steps() const { return loop_steps_; }
   // What all executions have cost, in steps.
   uint64_t work() const { return changes_ + loop_steps_ + 4 * runs_; }
   uint64_t runs() const { return runs_; }
@@ -201,6 +204,9 @@ class Scheduler {
   static constexpr uint32_t kTimeSlice = 256;
   // After this many steps with no novel one, the scheduler picks by itself.
   static constexpr uint64_t kStaleLimit = 64;
+
+  // Hooks take more stack in some runs than in others, and an overflow must come at the same step.
+  static constexpr size_t kStackForHooks = 64 << 10;
 
   struct FiberEntry;
 
@@ -280,6 +286,7 @@ class Scheduler {
                Address pc);
   Site JournalStep(const VirtualThread& self, uint64_t before, uint64_t after, bool wrote);
   [[noreturn]] void HitStepLimit();
+  [[noreturn]] void FailOnFullStack();
 
   // In waiting.cc.
   void SetUnusualState(VirtualThread& thread, VirtualThread::State state);

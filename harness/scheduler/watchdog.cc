@@ -62,8 +62,7 @@ void OnCrash(int signal, siginfo_t* info, void* context) {
   crash = {.ending = Ending::kCrash,
            .message = absl::StrFormat("SIG%s (%s)", sigabbrev_np(signal), sigdescr_np(signal))};
   if (signal == SIGSEGV && thread->stack.begin - address <= kStackBytes) {
-    crash = {.ending = Ending::kStackOverflow,
-             .message = absl::StrFormat("its stack of %d MiB is full", kStackBytes >> 20)};
+    crash = StackOverflow();
   } else if (signal == SIGSEGV || signal == SIGBUS) {
     absl::StrAppendFormat(&crash.message, " at address 0x%x", address);
   }

@@ -19,6 +19,7 @@ namespace {
 
 constexpr uint32_t kOddsOfByteMutation = 64;
 constexpr size_t kMostCheapCalls = 16;
+constexpr uint64_t kMostCheapLoopSteps = 8192;
 
 GuidedSearch* running_search = nullptr;
 
@@ -47,6 +48,7 @@ void GuidedSearch::RunBlind() {
 void GuidedSearch::WarmUp() {
   constexpr uint64_t kWarmUpWork = 400'000;
   while (WorkSoFar() < kWarmUpWork) RunBlind();
+  randomized_work_ = WorkSoFar();
 }
 
 void GuidedSearch::Run(int argc, char** argv) {
@@ -77,9 +79,14 @@ void GuidedSearch::TestInput(std::span<const uint8_t> input) {
 bool GuidedSearch::RunCandidate(Strategy& strategy) {
   options_.before_execution();
   edges_->Clear();
+  const uint64_t loop_steps = scheduler.loop_steps();
   const std::span<const CauseId> causes = session_.runner().Run(candidate_.scenario, strategy);
   const bool has_new_edge = edges_->Observe();
-  const bool is_new = coverage_->Observe(session_.runner().execution()) || has_new_edge;
+  // Its descendants would all repeat its long bursts, so its features are left for a cheaper one.
+  const bool is_costly =
+      scheduler.loops_dominate() && scheduler.loop_steps() - loop_steps > kMostCheapLoopSteps;
+  const bool is_new =
+      (!is_costly && coverage_->Observe(session_.runner().execution())) || has_new_edge;
   session_.progress().features = coverage_->count();
   if (is_new || !causes.empty())
     CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
@@ -120,12 +127,14 @@ bool GuidedSearch::RunMutations() {
 
 bool GuidedSearch::RunRandomized(size_t strategy) {
   session_.SetStrategy(kRandomizedStrategies[strategy].name);
-  const uint64_t end = WorkSoFar() + options_.batch_work;
-  for (int i = 0; WorkSoFar() < end; ++i) {
+  const uint64_t start = WorkSoFar();
+  bool stands_out = false;
+  for (int i = 0; !stands_out && WorkSoFar() < start + options_.batch_work; ++i) {
     if (i % kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
-    if (RunCandidate(*strategies_[strategy])) return true;
+    stands_out = RunCandidate(*strategies_[strategy]);
   }
-  return false;
+  randomized_work_ += WorkSoFar() - start;
+  return stands_out;
 }
 
 size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t seed) {
@@ -135,9 +144,9 @@ size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t see
     return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
   Decode(buffer.first(size), parent_);
   const bool is_too_costly = ChecksDominate() && parent_.scenario.calls.size() > kMostCheapCalls;
-  const bool stands_out = (options_.portfolio && batches_ % 2 == 1) || is_too_costly
-                              ? RunRandomized(DrawStrategy(random_))
-                              : RunMutations();
+  const bool has_had_half = options_.portfolio && 2 * randomized_work_ < WorkSoFar();
+  const bool stands_out =
+      has_had_half || is_too_costly ? RunRandomized(DrawStrategy(random_)) : RunMutations();
   if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
   return EncodeFuzzInput(candidate_, buffer);
 }

@@ -77,6 +77,7 @@ class GuidedSearch {
   Plan parent_;
   Plan candidate_;
   uint64_t batches_ = 0;
+  uint64_t randomized_work_ = 0;
 };
 
 }  // namespace qqc::internal

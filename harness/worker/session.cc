@@ -1,5 +1,6 @@
 #include "harness/worker/session.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "absl/strings/str_cat.h"
@@ -23,7 +24,11 @@ constexpr uint32_t kMostRacesReported = 16;
 
 Session::Session(const Target& target, const Request& request, EventSink sink,
                  bool always_watch_races)
-    : request_(request), sink_(std::move(sink)), runner_(target, request, always_watch_races) {}
+    : request_(request), sink_(std::move(sink)), runner_(target, request, always_watch_races) {
+  // A search that chooses large sizes itself must not spend its time on a few hard histories.
+  runner_.GiveUpEarly(request.job == Job::kFuzz && request.ops == 0 &&
+                      request.threads <= kMostVariedThreads);
+}
 
 void Session::SetStrategy(std::string_view name) {
   strategy_ = progress_.executions_by_strategy.try_emplace(std::string(name)).first;
@@ -54,15 +59,50 @@ bool Session::Account(const Scenario& scenario, std::span<const CauseId> causes)
     steps_at_last_look_ = progress_.steps + count;
     if (Seconds() - last_progress_seconds_ > kSecondsBetweenProgress) SendProgress();
   }
-  if (causes.empty() || ignores_findings_) return true;
+  if (ignores_findings_) return true;
+  const std::span<const CauseId> hard = runner_.hard_claims();
+  if (std::ranges::all_of(hard, [this](CauseId claim) { return IsKnown(claim); })) {
+    return causes.empty() || !ReportAll(scenario, causes, found_at);
+  }
+  const Plan plan = runner_.LastPlan(scenario);
+  std::vector<CauseId> hard_claims(hard.begin(), hard.end());
+  ReportAll(scenario, causes, found_at);
+  Settle(plan, std::move(hard_claims));
+  return false;
+}
+
+bool Session::ReportAll(const Scenario& scenario, std::span<const CauseId> causes,
+                        double found_at) {
   std::vector<CauseId> worth_minimizing;
   for (const CauseId cause : causes) {
     if (IsWorthMinimizing(scenario, cause)) worth_minimizing.push_back(cause);
   }
-  if (worth_minimizing.empty()) return true;
+  if (worth_minimizing.empty()) return false;
   const Plan plan = runner_.LastPlan(scenario);
   for (const CauseId cause : worth_minimizing) Report(plan, cause, found_at);
-  return false;
+  return true;
+}
+
+// A history is mostly hard because it is a violation, which a part of its scenario then shows too.
+// Failing that, it gets the whole budget, and may end as a check-limit.
+void Session::Settle(const Plan& plan, std::vector<CauseId> hard_claims) {
+  std::erase_if(hard_claims, [&](CauseId claim) {
+    if (IsKnown(claim)) return true;
+    const Plan part = Minimize(runner_, plan, claim);
+    const std::span<const CauseId> causes = runner_.Run(part);
+    const bool is_violated = std::ranges::count(causes, claim) > 0;
+    ReportAll(part.scenario, causes, Seconds());
+    return is_violated;
+  });
+  if (hard_claims.empty()) return;
+  runner_.GiveUpEarly(false);
+  const std::span<const CauseId> causes = runner_.Run(plan);
+  ReportAll(plan.scenario, causes, Seconds());
+  runner_.GiveUpEarly(true);
+}
+
+bool Session::IsKnown(CauseId cause) const {
+  return cause < records_.size() && records_[cause].smallest.has_value();
 }
 
 // A known cause is minimized again when it shows in fewer operations, and otherwise ever more
@@ -113,11 +153,6 @@ void Session::Report(const Plan& plan, CauseId cause, double found_at) {
 
 void Session::SendProgress() {
   last_progress_seconds_ = progress_.seconds = Seconds();
-  if (runner_.evidence().has_hard_histories && !std::exchange(warned_of_hard_histories_, true)) {
-    sink_(
-        Warning{"a long history was too hard to check, so its execution proves nothing; such ones "
-                "are not counted as judged"});
-  }
   sink_(progress_);
   progress_.new_histories.ResetLike(histories_);
 }

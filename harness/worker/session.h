@@ -53,6 +53,10 @@ class Session {
     uint64_t next_attempt = 0;  // As a count of executions.
   };
 
+  // Returns whether it ran other executions.
+  bool ReportAll(const Scenario& scenario, std::span<const CauseId> causes, double found_at);
+  void Settle(const Plan& plan, std::vector<CauseId> hard_claims);
+  bool IsKnown(CauseId cause) const;
   bool IsWorthMinimizing(const Scenario& scenario, CauseId cause);
   void Report(const Plan& plan, CauseId cause, double found_at);
   void SendProgress();
@@ -71,7 +75,6 @@ class Session {
   uint32_t reported_races_ = 0;
   bool found_violation_ = false;
   bool ignores_findings_ = false;
-  bool warned_of_hard_histories_ = false;
   const Clock::time_point start_ = Clock::now();
 };
 

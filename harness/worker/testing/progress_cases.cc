@@ -302,6 +302,13 @@ TWINS(out_of_bounds, "out-of-bounds") {
   Twice([&] { slots[next++] = 1; });  // <out_of_bounds_faulty>
 }
 
+// An earlier execution may have left something there.
+TWINS(far_out_of_bounds, "out-of-bounds") {
+  constexpr size_t kFar = 8000;
+  const std::vector<int> slots(faulty && qqc::Choose(8) == 0 ? 1 : kFar + 1);
+  Twice([&] { Opaque(slots[kFar]); });  // <far_out_of_bounds_faulty>
+}
+
 QQC_TEST(allocators) {
   Twice([] {
     auto* text = static_cast<char*>(std::realloc(strdup("abc"), 5000));
@@ -324,6 +331,17 @@ TWINS(null_pointer, "crash") {
               if (int* const seen = shared)
                 Opaque(*(faulty ? shared.load() : seen));  // <null_pointer_faulty>
             }});
+}
+
+// The stack must fill at the same step when the execution is run again with a journal.
+[[gnu::noinline]] static int DescendInSteps(std::atomic<int>& levels) {
+  std::array<char, 3000> frame{};
+  return --levels == 0 ? 0 : DescendInSteps(levels) + *Opaque(frame.data());
+}
+
+TWINS(slow_recursion_in_steps, "stack-overflow") {
+  std::atomic<int> levels = faulty ? 1 << 20 : 20;
+  Together({[&] { DescendInSteps(levels); }, [] {}});
 }
 
 TWINS(slow_recursion, "stack-overflow") {

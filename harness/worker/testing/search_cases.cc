@@ -1,5 +1,7 @@
 // Faults that one part of the search is for. search_test.cc runs them.
 #include <cassert>
+#include <mutex>
+#include <optional>
 
 #include "harness/worker/testing/cases.h"
 
@@ -18,7 +20,35 @@ template <int kLeft>
   }
 }
 
+// It goes wrong only late in a crowded history, which is then hard to refute.
+struct CrowdedStack {
+  void Push(int value) {
+    ++callers;
+    const std::lock_guard lock(mutex);
+    values.push_back(value);
+    ++calls;
+    --callers;
+  }
+  std::optional<int> Pop() {
+    ++callers;
+    const std::lock_guard lock(mutex);
+    const bool is_crowded = callers-- >= 6;
+    if (++calls > 36 && is_crowded && values.size() > 3) std::swap(values.front(), values.back());
+    if (values.empty()) return std::nullopt;
+    const int top = values.back();
+    values.pop_back();
+    return top;
+  }
+
+  std::mutex mutex;
+  std::vector<int> values;
+  std::atomic<int> callers = 0;
+  int calls = 0;
+};
+
 }  // namespace
+
+QQC_TARGET(crowded_stack, CrowdedStack, qqc::Stack).Claims(qqc::kSequential);
 
 QQC_TEST(staircase_of_values) {
   std::atomic<int> right = 0;

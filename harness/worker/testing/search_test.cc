@@ -25,5 +25,9 @@ TEST_CASE("A stall outlasts a whole lap") {
   CHECK(!Finds("lapped", "random", 5000, 1));
 }
 
+TEST_CASE("A history that is hard to refute is a violation or undecided, and never a pass") {
+  CHECK(Finds("crowded_stack", "portfolio", 900, 2));
+}
+
 }  // namespace
 }  // namespace qqc::internal
