@@ -14,12 +14,16 @@ class QuickSearch {
 
   QuickSearch(const History& history, const Spec& spec)
       : spec_(spec), count_(history.operations.size()), budget_(8 * count_) {
-    for (size_t sorted = 0; const Operation& operation : history.operations) {
-      size_t at = sorted++;
-      for (; at > 0 && by_return_[at - 1]->ret > operation.ret; --at)
-        by_return_[at] = by_return_[at - 1];
-      by_return_[at] = &operation;
-      values_[sorted - 1] = nullptr;
+    // A return's rank among the returns is its place, so sorting takes no comparison.
+    __uint128_t returns = 0;
+    for (const Operation& operation : history.operations)
+      returns |= __uint128_t{1} << operation.ret;
+    for (const Operation& operation : history.operations) {
+      const __uint128_t earlier = returns & ((__uint128_t{1} << operation.ret) - 1);
+      const auto rank = static_cast<size_t>(std::popcount(static_cast<uint64_t>(earlier)) +
+                                            std::popcount(static_cast<uint64_t>(earlier >> 64)));
+      by_return_[rank] = &operation;
+      values_[rank] = nullptr;
     }
   }
 

@@ -31,11 +31,11 @@ class RaceScreen {
     }
     used_count_ = 0;
     sync_count_ = 1;
-    doubt_ = Clock{};
+    in_doubt_ = false;
     threads_[0] = {.now = TickOf(0), .tick = TickOf(0)};
   }
 
-  bool in_doubt() const { return std::bit_cast<__uint128_t>(doubt_) != 0; }
+  bool in_doubt() const { return in_doubt_; }
 
   void OnSpawn(ThreadId parent, ThreadId child) {
     if (child >= kMostThreads) return Doubt();
@@ -75,15 +75,20 @@ class RaceScreen {
       cell.released_by[half] = offset;
       released = Clock{};
     }
-    if (access.reads) Join(Acquires(access.order) ? clocks.now : clocks.to_acquire, released);
-    CheckAtomic(cell, HalvesOf(access.address, access.size), access.writes, clocks.now);
+    Clock now = clocks.now;
+    if (access.reads && Acquires(access.order)) {
+      clocks.now = now = Max(now, released);
+    } else if (access.reads) {
+      Join(clocks.to_acquire, released);
+    }
+    CheckAtomic(cell, HalvesOf(access.address, access.size), access.writes, now);
     if (access.size > kGranule) {
-      CheckAtomic(CellAt(access.address + kGranule), ~Clock{}, access.writes, clocks.now);
+      CheckAtomic(CellAt(access.address + kGranule), ~Clock{}, access.writes, now);
     }
     if (!access.writes) return;
-    const Clock carried = Releases(access.order) ? clocks.now : clocks.at_release_fence;
+    const Clock carried = Releases(access.order) ? now : clocks.at_release_fence;
     released = access.reads ? Max(released, carried) : carried;
-    if (Releases(access.order)) Tick(clocks);
+    if (Releases(access.order)) Tick(clocks, now);
   }
 
   void OnFence(ThreadId thread, MemoryOrder order) {
@@ -118,14 +123,16 @@ class RaceScreen {
   using Halves = uint64_t __attribute__((vector_size(sizeof(Clock))));
 
   static constexpr size_t kHalf = kGranule / 2;
+  static constexpr uint32_t kMostTicks = UINT8_MAX - 1;  // An epoch starts at 1.
   static constexpr size_t kCells = 1 << 13;
   static constexpr uint64_t kGenerations = 1 << 20;
 
-  struct ThreadClocks {
+  struct alignas(128) ThreadClocks {
     Clock now{};
     Clock tick{};
     Clock at_release_fence{};
     Clock to_acquire{};
+    uint32_t ticks = 0;
   };
 
   struct alignas(64) Cell {
@@ -159,12 +166,18 @@ class RaceScreen {
   // A thread that has no room borrows another's, as the execution is in doubt anyway.
   ThreadClocks& ClocksOf(ThreadId thread) { return threads_[thread % kMostThreads]; }
 
-  void Doubt() { doubt_ = ~Clock{}; }
+  void Doubt() { in_doubt_ = true; }
   // Doubts unless `earlier` happens before `now`.
-  void Require(Clock earlier, Clock now) { doubt_ |= __builtin_elementwise_sub_sat(earlier, now); }
-  void Tick(ThreadClocks& clocks) {
-    clocks.now += clocks.tick;
-    doubt_ |= std::bit_cast<Clock>(clocks.now == UINT8_MAX);
+  void Require(Clock earlier, Clock now) {
+    if (__builtin_reduce_or(std::bit_cast<Halves>(__builtin_elementwise_sub_sat(earlier, now))) !=
+        0) [[unlikely]]
+      Doubt();
+  }
+  void Tick(ThreadClocks& clocks) { Tick(clocks, clocks.now); }
+  void Tick(ThreadClocks& clocks, Clock now) {
+    clocks.now = now + clocks.tick;
+    if (++clocks.ticks == kMostTicks) [[unlikely]]
+      Doubt();
   }
   [[gnu::always_inline]] void CheckAtomic(Cell& cell, Clock halves, bool writes, Clock now) {
     Require(halves & (writes ? Max(cell.plain_reads, cell.plain_writes) : cell.plain_writes), now);
@@ -204,7 +217,7 @@ class RaceScreen {
     }
   }
 
-  Clock doubt_{};
+  bool in_doubt_ = false;
   uint64_t generation_ = 0;
   size_t used_count_ = 0;
   ClockId sync_count_ = 0;

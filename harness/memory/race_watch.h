@@ -67,8 +67,8 @@ class RaceWatch {
                                              Site site) {
     if (level_ < RaceLevel::kScreen) return;
     if (level_ == RaceLevel::kScreen) return screen_.OnAtomicAccess(thread, access);
-    detector_.OnAtomicAccess(thread, AtomicAccess(access), site);
-    KeepLoopsProvable(thread);
+    DetectAtomic(thread, access.address, access.size, access.reads, access.writes, access.order,
+                 site);
   }
   void OnFence(ThreadId thread, MemoryOrder order) {
     Pass([&](auto& watcher) { watcher.OnFence(thread, order); });
@@ -96,6 +96,13 @@ class RaceWatch {
  private:
   [[gnu::always_inline]] static void KeepLoopsProvable(ThreadId thread) {
     if (scheduler.thread(thread).burst_left > 0) Scheduler::ClearDeadStack();
+  }
+
+  // It takes the access in parts, so that the hooks need not build one.
+  [[gnu::noinline]] void DetectAtomic(ThreadId thread, Address address, uint8_t size, bool reads,
+                                      bool writes, MemoryOrder order, Site site) {
+    detector_.OnAtomicAccess(thread, {address, size, reads, writes, order}, site);
+    KeepLoopsProvable(thread);
   }
 
   // To whichever keeps the clocks.
