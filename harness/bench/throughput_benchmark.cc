@@ -1,4 +1,7 @@
-// Executions a second, beside Relacy's. The two take turns, and each figure is a median of rounds.
+// Executions a second, beside Relacy's. The two take short turns on one core, since a shared
+// machine's cores change speed from second to second. Each figure is a median of rounds.
+#include <sched.h>
+
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_format.h"
@@ -7,9 +10,9 @@
 namespace qqc::internal {
 namespace {
 
-constexpr int kRounds = 5;
-constexpr double kSecondsPerRun = 1.5;
-constexpr uint64_t kRelacyIterations = 700'000;
+constexpr int kRounds = 15;
+constexpr double kSecondsPerRun = 0.6;
+constexpr uint64_t kRelacyIterations = 400'000;
 
 struct Workload {
   const char* title;
@@ -17,6 +20,22 @@ struct Workload {
   const char* condition;
   const char* in_relacy;
   std::vector<std::string> calls;
+};
+
+// While it lives, this process and those that it starts stay on one core.
+class OneCore {
+ public:
+  OneCore() {
+    sched_getaffinity(0, sizeof all_, &all_);
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(static_cast<size_t>(sched_getcpu()), &one);
+    sched_setaffinity(0, sizeof one, &one);
+  }
+  ~OneCore() { sched_setaffinity(0, sizeof all_, &all_); }
+
+ private:
+  cpu_set_t all_{};
 };
 
 Request RequestFor(const Workload& workload, const std::string& strategy, uint32_t threads,
@@ -43,6 +62,7 @@ double Rate(const Progress& progress) {
 
 void CompareWithRelacy(const Workload& workload) {
   const std::vector<std::string> strategies = {"random", "coverage", "portfolio"};
+  const OneCore core;
   std::vector<double> relacy;
   std::vector<std::vector<double>> rates(strategies.size());
   for (int round = 0; round < kRounds; ++round) {
@@ -54,8 +74,11 @@ void CompareWithRelacy(const Workload& workload) {
     }
   }
   for (size_t i = 0; i < strategies.size(); ++i) {
-    absl::PrintF("| %s | %s | %.0f | %.0f | %.2f |\n", workload.title, strategies[i],
-                 Median(rates[i]), Median(relacy), Median(rates[i]) / Median(relacy));
+    std::vector<double> ratios;
+    std::ranges::transform(rates[i], relacy, std::back_inserter(ratios), std::divides());
+    absl::PrintF("| %s | %s | %.0f | %.0f | %.2f (%.2f to %.2f) |\n", workload.title, strategies[i],
+                 Median(rates[i]), Median(relacy), Median(ratios), std::ranges::min(ratios),
+                 std::ranges::max(ratios));
   }
 }
 
@@ -75,11 +98,12 @@ double CampaignRate(int jobs) {
 
 void CompareWorkers() {
   std::vector<double> ratios;
-  for (int round = 0; round < 3; ++round) {
+  for (int round = 0; round < 7; ++round) {
     const double one = CampaignRate(1);
     ratios.push_back(CampaignRate(2) / one);
   }
-  absl::PrintF("\nTwo workers against one, on treiber_stack: %.2f\n", Median(ratios));
+  absl::PrintF("\nTwo workers against one, on treiber_stack: %.2f (%.2f to %.2f)\n", Median(ratios),
+               std::ranges::min(ratios), std::ranges::max(ratios));
 }
 
 void MeasureSteps(const std::vector<Workload>& workloads) {
@@ -89,8 +113,12 @@ void MeasureSteps(const std::vector<Workload>& workloads) {
            {2, 2}, {4, 2}, {8, 2}, {16, 2}, {32, 2}, {64, 2}, {3, 2}, {3, 20}}) {
     absl::PrintF("| %d | %d |", threads, ops);
     for (const Workload& workload : workloads) {
-      const Progress progress = Measure(RequestFor(workload, "random", threads, ops));
-      absl::PrintF(" %.0f |", 1e9 * progress.seconds / static_cast<double>(progress.steps));
+      std::vector<double> costs;
+      for (int round = 0; round < 3; ++round) {
+        const Progress progress = Measure(RequestFor(workload, "random", threads, ops));
+        costs.push_back(1e9 * progress.seconds / static_cast<double>(progress.steps));
+      }
+      absl::PrintF(" %.0f |", Median(costs));
     }
     absl::PrintF("\n");
   }
