@@ -18,7 +18,7 @@ namespace {
 // Efforts, in steps.
 constexpr uint64_t kGlance = 2'000;
 constexpr uint64_t kThorough = 150'000;
-constexpr uint64_t kForFreshScenarios = 3'000'000;
+constexpr uint64_t kForFreshScenarios = 4'000'000;
 constexpr uint64_t kForOnePreemption = 100'000;      // It grows with their cube,
 constexpr uint64_t kForAnyPreemptions = 16'000'000;  // up to this.
 constexpr uint64_t kForHardChecks = 20'000'000;
@@ -217,19 +217,33 @@ class Minimizer {
     return false;
   }
 
+  // A call can often go only if another changes with it, such as to another key.
+  bool TryNearbyScenario() {
+    ++spent_;
+    const size_t cut = random_.Below(best_.scenario.calls.size());
+    Plan plan = Without([&](size_t j) { return j == cut; });
+    do {
+      generator_.Mutate(plan);
+    } while (random_.OneIn(2));
+    return plan.scenario.calls.size() < size_.operations &&
+           Follow(plan, Accept::kIfSmaller, &AnyStrategy());
+  }
+
   bool FindFreshScenario() {
     if (size_.operations < 2 || size_.operations > kLargestForPairs) return false;
     if (std::exchange(searched_below_, size_.operations) == size_.operations) return false;
     Scenario scenario;
     // Small ones are few, and need less.
     const uint64_t effort = std::min(kForFreshScenarios, uint64_t{1000} << (2 * size_.operations));
-    return Persist(effort, [&] {
+    const auto try_fresh = [&] {
       const uint32_t largest = size_.operations - 1;
+      ++spent_;
       generator_.GenerateOfSize(random_.OneIn(4) ? random_.Between(1, largest) : largest, scenario);
       scenario.reuse_memory = best_.scenario.reuse_memory;
-      ++spent_;
       return FitsRoles(runner_.target(), scenario) && Try(scenario, AnyStrategy());
-    });
+    };
+    return Persist(effort, try_fresh) ||
+           Persist(effort / 4, [this] { return TryNearbyScenario(); });
   }
 
   bool JoinSlices() {

@@ -3,7 +3,8 @@
 // After each cut to the scenario it looks for a schedule that still fails: the old one without the
 // steps that were cut, then variations of it, then all schedules if they are few, then random ones.
 // It stops when no single cut succeeds. Such a minimum may be only local, so it also tries pairs of
-// cuts and fresh smaller scenarios. Its effort is counted in steps, so a plan always shrinks alike.
+// cuts, and smaller scenarios, nearby and fresh. Its effort is counted in steps, so a plan always
+// shrinks alike.
 #ifndef QQC_HARNESS_MINIMIZE_MINIMIZER_H_
 #define QQC_HARNESS_MINIMIZE_MINIMIZER_H_
 
