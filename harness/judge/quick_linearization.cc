@@ -20,10 +20,10 @@ class QuickSearch {
       returns |= __uint128_t{1} << operation.ret;
     for (const Operation& operation : history.operations) {
       const __uint128_t earlier = returns & ((__uint128_t{1} << operation.ret) - 1);
-      const auto rank = static_cast<size_t>(std::popcount(static_cast<uint64_t>(earlier)) +
-                                            std::popcount(static_cast<uint64_t>(earlier >> 64)));
-      by_return_[rank] = &operation;
-      values_[rank] = nullptr;
+      const int rank = std::popcount(static_cast<uint64_t>(earlier)) +
+                       std::popcount(static_cast<uint64_t>(earlier >> 64));
+      by_return_[static_cast<size_t>(rank)] = &operation;
+      Slot(rank) = nullptr;
     }
   }
 
