@@ -168,9 +168,7 @@ void ScenarioGenerator::Generate(Scenario& scenario) {
     const bool only_adds = adders_ != 0 && (target_.blocking || !random_.OneIn(3));
     uint32_t length = is_long ? random_.Between(1, kLongestPrefix) : draw(kPrefixLengths);
     length = std::min(length, target_.spec.capacity.value_or(length));
-    for (; length > 0; --length) {
-      scenario.calls.push_back(RandomCall(kPrefixLane, only_adds ? adders_ : all_methods_));
-    }
+    AddCalls(scenario, kPrefixLane, only_adds ? adders_ : all_methods_, length);
   }
   const bool is_large = target_.spec.kind != SpecKind::kCustom && ++generated_ > kSmallAtFirst &&
                         random_.OneIn(2) && !ChecksDominate();

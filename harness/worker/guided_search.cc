@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "checkers/internal/work_account.h"
 #include "harness/scheduler/follower.h"
 #include "harness/scheduler/program_sections.h"
 #include "harness/search/fuzz_input.h"
@@ -12,7 +13,6 @@
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
-#include "checkers/internal/work_account.h"
 
 namespace qqc::internal {
 namespace {
@@ -144,9 +144,9 @@ size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t see
     return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
   Decode(buffer.first(size), parent_);
   const bool is_too_costly = ChecksDominate() && parent_.scenario.calls.size() > kMostCheapCalls;
-  const bool has_had_half = options_.portfolio && 2 * randomized_work_ < WorkSoFar();
+  const bool is_random_behind = options_.portfolio && 2 * randomized_work_ < WorkSoFar();
   const bool stands_out =
-      has_had_half || is_too_costly ? RunRandomized(DrawStrategy(random_)) : RunMutations();
+      is_random_behind || is_too_costly ? RunRandomized(DrawStrategy(random_)) : RunMutations();
   if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
   return EncodeFuzzInput(candidate_, buffer);
 }
