@@ -1,5 +1,5 @@
 # `cmake --install` and the Debian package. The layout below the prefix is fixed, because the
-# command finds the rest relative to itself (harness/launch/installation.cc).
+# command finds the rest relative to itself (harness/tool/launch/installation.cc).
 
 foreach(library IN ITEMS checkers formats structures)
   set_target_properties(qqc_${library} PROPERTIES EXPORT_NAME ${library})

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "harness/claims/empty_corpus_test.h"
-#include "harness/launch/resolve.h"
+#include "harness/tool/launch/resolve.h"
+#include "harness/tool/paper/empty_corpus_test.h"
 
 namespace qqc::internal {
 namespace {

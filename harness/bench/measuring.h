@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "harness/launch/worker.h"
+#include "harness/tool/launch/worker.h"
 
 namespace qqc::internal {
 

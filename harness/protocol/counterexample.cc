@@ -9,8 +9,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "checkers/bracket.h"
+#include "harness/base/stable_hash.h"
 #include "harness/protocol/counterexample_json.h"
-#include "harness/protocol/stable_hash.h"
 
 namespace qqc::internal {
 namespace {

@@ -10,7 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "checkers/condition.h"
-#include "harness/protocol/counted.h"
+#include "harness/base/counted.h"
 
 namespace qqc::internal {
 namespace {

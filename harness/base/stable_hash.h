@@ -1,0 +1,24 @@
+// Hashes that are the same in every process and release, which Abseil's are not.
+#ifndef QQC_HARNESS_BASE_STABLE_HASH_H_
+#define QQC_HARNESS_BASE_STABLE_HASH_H_
+
+#include <cstdint>
+#include <string_view>
+
+namespace qqc::internal {
+
+// Folds the halves of a wide product, so that every bit of `word` reaches every bit of the result.
+constexpr uint64_t HashStep(uint64_t hash, uint64_t word) {
+  const __uint128_t product = __uint128_t{hash ^ word ^ 0x243f6a8885a308d3} * 0x9e3779b97f4a7c15;
+  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+}
+
+constexpr uint64_t HashText(std::string_view text) {
+  uint64_t hash = text.size();
+  for (const char c : text) hash = HashStep(hash, static_cast<unsigned char>(c));
+  return hash;
+}
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_BASE_STABLE_HASH_H_

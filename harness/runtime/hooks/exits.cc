@@ -1,0 +1,64 @@
+// Ways in which the code under test would end the process. Each ends only its execution.
+#include <cxxabi.h>
+
+#include <cstdlib>
+#include <exception>
+#include <memory>
+#include <string>
+
+#include "harness/runtime/hooks/hook.h"
+#include "harness/runtime/hooks/hooks.h"
+
+namespace qqc::internal {
+namespace {
+
+constinit std::terminate_handler earlier_terminate = nullptr;
+
+std::string DescribeCurrentException() {
+  const std::type_info* const type = abi::__cxa_current_exception_type();
+  const std::unique_ptr<char, decltype(&std::free)> name(
+      abi::__cxa_demangle(type->name(), nullptr, nullptr, nullptr), std::free);
+  const std::string text = std::string("nothing catches its ") + (name ? name.get() : type->name());
+  try {
+    throw;
+  } catch (const std::exception& exception) {
+    return text + ": " + exception.what();
+  } catch (...) {
+    return text;
+  }
+}
+
+void OnTerminate() {
+  if (scheduler.running() == nullptr) return earlier_terminate();
+  HarnessScope::Set(nullptr);
+  if (abi::__cxa_current_exception_type() == nullptr) {
+    scheduler.Fail({.ending = Ending::kCrash,
+                    .message = "std::terminate is called, as when a thread is never joined"});
+  }
+  scheduler.Fail({.ending = Ending::kException, .message = DescribeCurrentException()});
+}
+
+}  // namespace
+
+void CatchUncaughtExceptions() { earlier_terminate = std::set_terminate(OnTerminate); }
+
+QQC_HOOK void FailAssertion(const char* expression, const char* file, unsigned line,
+                            const char* function) asm("__assert_fail");
+
+void FailAssertion(const char* expression, const char* file, unsigned line, const char* function) {
+  if (scheduler.running() == nullptr) {
+    return QQC_REAL_NAMED(FailAssertion, "__assert_fail")(expression, file, line, function);
+  }
+  HarnessScope::Set(nullptr);
+  scheduler.Fail(
+      {.ending = Ending::kAssertion, .message = std::string("assert(") + expression + ") fails"});
+}
+
+QQC_HOOK void exit(int status) noexcept {
+  if (thread_under_test == nullptr) QQC_REAL(exit)(status);
+  HarnessScope::Set(nullptr);
+  scheduler.Fail(
+      {.ending = Ending::kCrash, .message = "it calls exit(" + std::to_string(status) + ")"});
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,48 @@
+// Which claims a request has judged.
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "harness/runtime/judge/runner.h"
+
+namespace qqc::internal {
+namespace {
+
+std::optional<PropertyId> RequestedProperty(const Target& target, const std::string& name) {
+  if (name.empty()) return std::nullopt;
+  const std::optional<PropertyId> property = ParseProperty(name);
+  if (!property) {
+    std::string names;
+    for (uint8_t i = 0; i < kPropertyCount; ++i) {
+      absl::StrAppend(&names, i == 0 ? "" : ", ", std::string(NameOf(PropertyId{i})));
+    }
+    throw UnusableError(absl::StrCat("there is no condition '", name, "'; there are ", names));
+  }
+  if (target.is_test()) {
+    throw UnusableError(
+        absl::StrCat(target.name, " is a QQC_TEST, and has no history to judge by ", name));
+  }
+  return property;
+}
+
+}  // namespace
+
+std::vector<Claim> ClaimsToJudge(const Target& target, const Request& request) {
+  const std::optional<PropertyId> condition = RequestedProperty(target, request.condition);
+  const std::optional<PropertyId> assumed = RequestedProperty(target, request.assume);
+  if (condition) return {{*condition, assumed}};
+  std::vector<Claim> claims;
+  for (Claim claim : target.claims) {
+    if (!claim.assuming) claim.assuming = assumed;
+    const auto twin = std::ranges::find_if(claims, [&](const Claim& other) {
+      return other.property == claim.property && other.assuming == claim.assuming;
+    });
+    if (twin == claims.end()) {
+      claims.push_back(claim);
+    } else {
+      twin->known_to_break = twin->known_to_break && claim.known_to_break;
+    }
+  }
+  return claims;
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,68 @@
+// Decides the properties of one execution after another.
+//
+// A verdict settles those that it implies, and linearizability, the usual answer, is tried first.
+#ifndef QQC_HARNESS_RUNTIME_JUDGE_JUDGE_H_
+#define QQC_HARNESS_RUNTIME_JUDGE_JUDGE_H_
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "checkers/check.h"
+#include "harness/protocol/history_sample.h"
+#include "harness/runtime/judge/replayed_model.h"
+#include "harness/runtime/judge/verdict_cache.h"
+#include "harness/runtime/workload/executor.h"
+
+namespace qqc::internal {
+
+class Judge {
+ public:
+  // Thread numbers are left out of a history's key unless `by_thread`, as `sc` needs them.
+  Judge(const Target& target, bool by_thread);
+
+  // Whether a long history gets only a small budget of work.
+  void GiveUpEarly(bool early) { gives_up_early_ = early; }
+
+  // The rest is about this execution, which has just run. With a user's specification any of it
+  // may run other executions.
+  void Open(const Execution& execution);
+
+  Verdict Decide(PropertyId property);
+  // As Check() gives it, for any property.
+  CheckResult Explain(PropertyId property);
+  HistoryClass Classify();
+
+  // Whether the specification lets each pending call wait, once all the others have returned.
+  bool MayWait(std::optional<uint32_t> capacity);
+
+  bool has_small_budget() const {
+    return gives_up_early_ && execution_->history.operations.size() > kLongestShortHistory;
+  }
+  // Equal for equal histories, in every process.
+  uint64_t history_hash() const { return cache_.hash(); }
+
+ private:
+  static constexpr size_t kLongestShortHistory = 16;
+
+  Verdict DecideCondition(Condition condition, uint64_t small_budget);
+  CheckResult RunCheck(const History& history, Condition condition, bool explain, uint64_t budget);
+  CheckResult CheckEmitted(PropertyId property) const;
+
+  const Target& target_;
+  const bool by_thread_;
+  std::optional<ReplayedModel> model_;
+  Spec spec_;
+  const Execution* execution_ = nullptr;
+  bool obstructed_ = false;
+  bool gives_up_early_ = false;
+  VerdictCache cache_;
+  Verdicts* verdicts_ = nullptr;
+  Verdicts uncached_;
+  uint64_t linearizable_streak_ = 0;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_JUDGE_JUDGE_H_

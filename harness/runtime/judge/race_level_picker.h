@@ -1,0 +1,45 @@
+// Picks the cheapest level of race detection that is likely to need no second run.
+#ifndef QQC_HARNESS_RUNTIME_JUDGE_RACE_LEVEL_PICKER_H_
+#define QQC_HARNESS_RUNTIME_JUDGE_RACE_LEVEL_PICKER_H_
+
+#include <algorithm>
+#include <cstdint>
+
+#include "harness/runtime/memory/race_screen.h"
+#include "harness/runtime/threads/scheduler.h"
+
+namespace qqc::internal {
+
+class RaceLevelPicker {
+ public:
+  RaceLevel Next(ThreadId threads) {
+    if (exact_runs_left_ > 0) {
+      --exact_runs_left_;
+      return RaceLevel::kExact;
+    }
+    if (!has_tripped_) return RaceLevel::kTripwire;
+    if (threads > RaceScreen::kMostThreads) return RaceLevel::kExact;
+    if (debt_ > 0) --debt_;
+    return RaceLevel::kScreen;
+  }
+
+  void NoteDoubt() {
+    has_tripped_ = true;
+    debt_ = std::min(debt_ + kCostOfDoubt, kMostDebt);
+    if (debt_ == kMostDebt) exact_runs_left_ = kExactStretch;
+  }
+
+ private:
+  // In what the screen saves on one execution.
+  static constexpr uint32_t kCostOfDoubt = 6;
+  static constexpr uint32_t kMostDebt = 64;
+  static constexpr uint32_t kExactStretch = 256;
+
+  uint32_t exact_runs_left_ = 16;  // So that a short job, such as a replay, runs nothing twice.
+  uint32_t debt_ = 0;
+  bool has_tripped_ = false;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_JUDGE_RACE_LEVEL_PICKER_H_

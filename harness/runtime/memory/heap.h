@@ -1,0 +1,89 @@
+// The heap of one execution. It starts empty each time, so its addresses repeat.
+//
+// An execution either reuses a freed block at once, which exposes ABA, or never does, which exposes
+// every use after free. What it knows of its blocks is kept outside them, safe from stray writes.
+#ifndef QQC_HARNESS_RUNTIME_MEMORY_HEAP_H_
+#define QQC_HARNESS_RUNTIME_MEMORY_HEAP_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "harness/runtime/core/address_space.h"
+#include "harness/runtime/core/call_stack.h"
+
+namespace qqc::internal {
+
+class Heap {
+ public:
+  // Filling the whole heap takes seconds, and a finding is run several times. So only one block,
+  // such as a pool, may take it that far.
+  static constexpr size_t kMostBesideLargest = size_t{256} << 20;
+
+  struct Block {
+    bool Holds(Address address, size_t bytes) const {
+      // An address before the block gives an offset past any size.
+      const uint32_t offset = static_cast<uint32_t>(address - begin);
+      return live && bytes <= size && offset <= size - bytes;
+    }
+
+    Address begin = 0;
+    uint32_t size = 0;
+    uint32_t capacity = 0;
+    Site allocated = 0;
+    Site freed = 0;
+    uint32_t next_free = 0;  // One more than a block's index, or 0.
+    bool live = false;
+    bool is_root = false;  // It holds a thread_local, and so is no leak.
+  };
+
+  void Reset(bool reuse);
+
+  // Null if the heap is full. A new block is zeroed; a reused one keeps what it held.
+  Block* Allocate(size_t size, size_t alignment, Site site, bool& reused);
+  void Free(Block& block, Site site);
+
+  // The block that `address` is in or just past, if any.
+  Block* Find(Address address) {
+    if (address - kHeap.begin >= used_) return nullptr;
+    return &blocks_[owners_[(address - kHeap.begin) / kGranule]];
+  }
+
+  // A live block that nothing in `roots` points to, even indirectly.
+  const Block* FindLeak(std::span<const AddressRange> roots);
+  bool reuses() const { return reuse_; }
+  // Whether the execution would have had other addresses with reuse.
+  bool could_have_reused() const { return could_have_reused_; }
+  size_t IndexOf(const Block& block) const { return static_cast<size_t>(&block - blocks_.data()); }
+  bool has_live_blocks() const { return live_blocks_ > 0; }
+
+ private:
+  static constexpr size_t kGranule = 16;
+  // Larger blocks share the last free list.
+  static constexpr size_t kFreeLists = 64;
+
+  static size_t FreeListOf(size_t capacity) {
+    return std::min(capacity / kGranule, kFreeLists - 1);
+  }
+  Block* TakeFreeBlock(size_t capacity, size_t alignment);
+  Block* MakeBlock(size_t capacity, size_t alignment);
+  bool Grow(size_t bytes);
+
+  size_t largest_ = 0;
+  size_t used_ = 0;
+  size_t mapped_ = 0;
+  uint32_t live_blocks_ = 0;
+  bool reuse_ = false;
+  bool could_have_reused_ = false;
+  uint64_t filled_lists_ = 0;  // The other entries of free_lists_ are stale.
+  std::array<uint32_t, kFreeLists> free_lists_{};
+  std::vector<Block> blocks_;
+  std::vector<uint32_t> owners_;  // For each granule, its block.
+  std::vector<uint8_t> reached_;
+  std::vector<AddressRange> to_scan_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_MEMORY_HEAP_H_

@@ -1,0 +1,128 @@
+// The memory of the code under test. Hooks read, write, allocate and free only through this.
+//
+// It is sequentially consistent: a read sees the last write. Memory orders matter only to the race
+// detector. Every call needs a HarnessScope.
+#ifndef QQC_HARNESS_RUNTIME_MEMORY_MEMORY_H_
+#define QQC_HARNESS_RUNTIME_MEMORY_MEMORY_H_
+
+#include <cstdint>
+#include <cstring>
+#include <optional>
+
+#include "harness/runtime/memory/globals.h"
+#include "harness/runtime/memory/heap.h"
+#include "harness/runtime/memory/race_watch.h"
+#include "harness/runtime/threads/scheduler.h"
+
+namespace qqc::internal {
+
+// An atomic operation, as the code under test asked for it.
+struct AtomicCall {
+  AtomicAccess Outcome(uint8_t size, bool wrote) const {
+    return {address, size, kind != StepKind::kStore, wrote, wrote ? order : order_if_unwritten};
+  }
+
+  StepKind kind;
+  Address address;
+  MemoryOrder order;
+  MemoryOrder order_if_unwritten;
+  Address pc;
+};
+
+class Memory {
+ public:
+  void Reset(bool reuse_blocks, const RunOptions& options, ThreadId threads) {
+    globals_.Restore();
+    heap_.Reset(reuse_blocks);
+    races_.Reset(options, threads);
+  }
+
+  // One step on a T. `update` takes the old value and gives the new one, if there is to be one.
+  // Returns the old value.
+  template <class T, class Update>
+  [[gnu::always_inline]] T Atomic(VirtualThread& self, const AtomicCall& call, Update update) {
+    const PendingStep step = {call.address, static_cast<uint32_t>(call.pc), call.kind, sizeof(T)};
+    scheduler.Step(self, step);
+    Check(call.address, sizeof(T), call.kind);
+    T before;
+    std::memcpy(&before, PointerTo(call.address), sizeof before);
+    const std::optional<T> after = update(before);
+    if (after) std::memcpy(PointerTo(call.address), &*after, sizeof before);
+    const Site site =
+        scheduler.Record(self, step, Fold(before), Fold(after.value_or(before)), after.has_value());
+    races_.OnAtomicAccess(self.id, call.Outcome(sizeof(T), after.has_value()), site);
+    return before;
+  }
+
+  // The same for an object of any size. It stores `desired`, if that is given and the object equals
+  // `expected` or that is null. Returns whether it did. The old value goes to `old`, if given.
+  bool AtomicBytes(VirtualThread& self, const AtomicCall& call, size_t size, const void* expected,
+                   const void* desired, void* old);
+
+  void Fence(VirtualThread& self, MemoryOrder order);
+
+  // These come before the access, which the code under test then makes itself.
+  void Plain(VirtualThread& self, Address address, size_t size, bool writes, Address pc);
+  // Plain() for the usual access, which needs no call and so no HarnessScope. Returns false, and
+  // does nothing, for any other.
+  [[gnu::always_inline]] bool TryPlain(VirtualThread& self, Address address, size_t size,
+                                       bool writes) {
+    if (self.plain_accesses == kLongComputation - 1) return false;
+    const Heap::Block* const block = heap_.Find(address);
+    if (block != nullptr ? !block->Holds(address, size) : address < kHeap.end()) return false;
+    if (!races_.TryPlainAccess(self.id, address, size, writes)) return false;
+    ++self.plain_accesses;
+    if (writes && (block != nullptr || !self.stack.Has(address))) self.spin.Forget();
+    return true;
+  }
+  // A step, since old code spins on volatile flags; but it orders nothing.
+  void Volatile(VirtualThread& self, Address address, uint8_t size, bool writes, Address pc);
+
+  // Fails the execution if the memory is freed, or is past the end of its block.
+  [[gnu::always_inline]] void Check(Address address, size_t size, StepKind kind) {
+    if (const Heap::Block* block = heap_.Find(address)) {
+      if (!block->Holds(address, size)) [[unlikely]]
+        FailAccess(*block, address, size, kind);
+    } else if (address < kHeap.end()) {
+      CheckOutsideBlocks(address, size, kind);
+    }
+  }
+
+  void* Allocate(VirtualThread& self, size_t size, size_t alignment, Address pc);
+  void Free(VirtualThread& self, Address address, Address pc);
+  void FailOnLeak();
+
+  Heap& heap() { return heap_; }
+  Globals& globals() { return globals_; }
+  RaceWatch& races() { return races_; }
+
+ private:
+  // After this many plain accesses with no step, another thread gets a turn.
+  static constexpr uint32_t kLongComputation = 1 << 16;
+
+  template <class T>
+  static uint64_t Fold(T value) {
+    if constexpr (sizeof(T) > sizeof(uint64_t)) {
+      return FoldWide(static_cast<uint64_t>(value), static_cast<uint64_t>(value >> 64));
+    } else {
+      return static_cast<uint64_t>(value);
+    }
+  }
+
+  void CheckOutsideBlocks(Address address, size_t size, StepKind kind);
+  [[noreturn]] static void FailAccess(const Heap::Block& block, Address address, size_t size,
+                                      StepKind kind);
+
+  Heap heap_;
+  Globals globals_;
+  RaceWatch races_;
+};
+
+extern constinit Memory memory;
+
+// What Memory::AtomicBytes() does to the object. Returns whether it stored.
+bool UpdateBytes(void* object, size_t size, const void* expected, const void* desired, void* old);
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_MEMORY_MEMORY_H_

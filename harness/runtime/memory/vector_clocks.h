@@ -1,0 +1,92 @@
+// A pool of vector clocks, all as wide as the execution has threads.
+#ifndef QQC_HARNESS_RUNTIME_MEMORY_VECTOR_CLOCKS_H_
+#define QQC_HARNESS_RUNTIME_MEMORY_VECTOR_CLOCKS_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "harness/runtime/core/thread_set.h"
+
+namespace qqc::internal {
+
+using ClockId = uint32_t;
+using Epoch = int32_t;
+
+class VectorClocks {
+ public:
+  // Always zero. A clock that is set or joined into is made on demand in its place.
+  static constexpr ClockId kZero = 0;
+
+  void Reset(ThreadId threads) {
+    width_ = (threads + kLanes - 1) / kLanes;
+    count_ = 0;
+    Make();
+  }
+
+  void Widen(ThreadId threads) {
+    if (threads <= width_ * kLanes) return;
+    const size_t old_width = width_++;
+    if (groups_.size() < count_ * width_) groups_.resize(count_ * width_);
+    for (size_t clock = count_; clock-- > 0;) {
+      groups_[clock * width_ + old_width] = Group{};
+      for (size_t i = old_width; i-- > 0;) {
+        groups_[clock * width_ + i] = groups_[clock * old_width + i];
+      }
+    }
+  }
+
+  Epoch Get(ClockId clock, ThreadId thread) const {
+    return reinterpret_cast<const Epoch*>(&groups_[clock * width_])[thread];
+  }
+  void Tick(ClockId clock, ThreadId thread) {
+    // A whole group is written, as the next join reads it whole. A true comparison gives -1.
+    groups_[clock * width_ + thread / kLanes] -=
+        Group{0, 1, 2, 3} == static_cast<Epoch>(thread % kLanes);
+  }
+
+  void Assign(ClockId& to, ClockId from) {
+    if (to == kZero && from == kZero) return;
+    if (to == kZero) to = Allocate();
+    Combine(to, from, [](Group, Group source) { return source; });
+  }
+
+  [[gnu::always_inline]] void Join(ClockId& into, ClockId from) {
+    if (from == kZero) return;
+    if (into == kZero) return Assign(into, from);
+    Combine(into, from, [](Group a, Group b) { return __builtin_elementwise_max(a, b); });
+  }
+
+  ClockId Make() {
+    const ClockId clock = Allocate();
+    Combine(clock, clock, [](Group, Group) { return Group{}; });
+    return clock;
+  }
+
+ private:
+  static constexpr size_t kLanes = 4;
+  using Group = Epoch __attribute__((vector_size(kLanes * sizeof(Epoch))));
+
+  template <class Function>
+  [[gnu::always_inline]] void Combine(ClockId into, ClockId from, Function function) {
+    Group* const target = &groups_[into * width_];
+    const Group* const source = &groups_[from * width_];
+    target[0] = function(target[0], source[0]);
+#pragma nounroll
+    for (size_t i = 1; i < width_; ++i) target[i] = function(target[i], source[i]);
+  }
+
+  ClockId Allocate() {
+    if (groups_.size() < (count_ + 1) * width_) [[unlikely]]
+      groups_.resize(2 * (count_ + 1) * width_);
+    return static_cast<ClockId>(count_++);
+  }
+
+  size_t width_ = 0;  // In groups.
+  size_t count_ = 0;
+  std::vector<Group> groups_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_MEMORY_VECTOR_CLOCKS_H_

@@ -1,0 +1,69 @@
+#include "harness/runtime/search/guided/brancher.h"
+
+#include <algorithm>
+
+namespace qqc::internal {
+
+void Brancher::SetParent(const Scenario& scenario, const Execution& execution,
+                         InterleavingCoverage& coverage) {
+  scenario_ = scenario;
+  origins_ = execution.origins;
+  const DecisionLog& log = scheduler.decisions();
+  picks_.resize(log.pick_count);
+  for (size_t i = 0; i < picks_.size(); ++i) picks_[i] = static_cast<uint8_t>(log.Thread(i));
+  choices_.assign(log.choices.begin(), log.choices.begin() + log.choice_count);
+  coverage.RateSteps(execution, steps_);
+  rarity_so_far_.clear();
+  rarity_ = 0;
+  for (float sum = 0; const RareStep& step : steps_) {
+    rarity_so_far_.push_back(sum += step.rarity);
+    rarity_ = std::max(rarity_, step.rarity);
+  }
+}
+
+uint32_t Brancher::DrawBranchPoint() {
+  if (steps_.empty()) return 0;
+  constexpr uint32_t kResolution = 1 << 20;
+  const float draw =
+      rarity_so_far_.back() * static_cast<float>(random_.Below(kResolution)) / kResolution;
+  const auto index =
+      static_cast<size_t>(std::ranges::lower_bound(rarity_so_far_, draw) - rarity_so_far_.begin());
+  const uint32_t decision = steps_[index].decision;
+  // Just before a step, its thread can still be held back for longer.
+  const uint32_t back = random_.OneIn(2) ? 0 : random_.Between(1, 1U << random_.Below(4));
+  return decision - std::min(decision, back);
+}
+
+Strategy& Brancher::Branch(Scenario& scenario, Strategy& then) {
+  then_ = &then;
+  branch_point_ = std::min(DrawBranchPoint(), static_cast<uint32_t>(picks_.size()));
+  if (scenario_.calls.empty() || random_.OneIn(3)) {
+    scenario = scenario_;
+    return *this;
+  }
+  std::array<uint16_t, kDrainLane + 1> begun{};
+  for (const OperationOrigin& origin : origins_) {
+    if (origin.first_decision <= branch_point_) ++begun[scenario_.calls[origin.call].lane];
+  }
+  generator_.DrawRestAnew(scenario_, begun, scenario);
+  return *this;
+}
+
+void Brancher::Begin() {
+  next_choice_ = 0;
+  has_branched_ = false;
+  then_->Begin();
+}
+
+ThreadId Brancher::Pick(const Decision& decision) {
+  has_branched_ =
+      has_branched_ || decision.index >= branch_point_ || !decision.Allows(picks_[decision.index]);
+  return has_branched_ ? then_->Pick(decision) : picks_[decision.index];
+}
+
+uint32_t Brancher::Choose(uint32_t count) {
+  if (has_branched_ || next_choice_ == choices_.size()) return then_->Choose(count);
+  return choices_[next_choice_++] % count;
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,73 @@
+#include "harness/runtime/search/guided/fuzz_input.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace qqc::internal {
+namespace {
+
+constexpr uint8_t kFuzzInputVersion = 1;
+constexpr uint32_t kLongestEncodedSlice = 255;
+
+// Reads zeros past the end.
+template <class T>
+T TakeFromInput(std::span<const uint8_t>& bytes) {
+  T value = 0;
+  const size_t size = std::min(sizeof value, bytes.size());
+  if (size > 0) std::memcpy(&value, bytes.data(), size);
+  bytes = bytes.subspan(size);
+  return value;
+}
+
+template <class T>
+void PutInInput(std::span<uint8_t>& bytes, T value) {
+  const size_t size = std::min(sizeof value, bytes.size());
+  if (size > 0) std::memcpy(bytes.data(), &value, size);
+  bytes = bytes.subspan(size);
+}
+
+}  // namespace
+
+void DecodeFuzzInput(std::span<const uint8_t> bytes, Plan& plan) {
+  plan.scenario.calls.clear();
+  plan.choices.clear();
+  plan.slices.clear();
+  TakeFromInput<uint8_t>(bytes);
+  plan.scenario.reuse_memory = (TakeFromInput<uint8_t>(bytes) & 1) != 0;
+  const size_t calls = std::min<size_t>(TakeFromInput<uint16_t>(bytes), kMaxCalls);
+  const size_t choices = TakeFromInput<uint16_t>(bytes);
+  while (plan.scenario.calls.size() < calls && !bytes.empty()) {
+    plan.scenario.calls.push_back({TakeFromInput<Lane>(bytes),
+                                   TakeFromInput<uint8_t>(bytes),
+                                   {TakeFromInput<int32_t>(bytes), TakeFromInput<int32_t>(bytes)}});
+  }
+  while (plan.choices.size() < choices && !bytes.empty()) {
+    plan.choices.push_back(TakeFromInput<uint16_t>(bytes));
+  }
+  while (!bytes.empty()) {
+    plan.slices.push_back({TakeFromInput<uint8_t>(bytes), TakeFromInput<uint8_t>(bytes)});
+  }
+}
+
+size_t EncodeFuzzInput(const Plan& plan, std::span<uint8_t> bytes) {
+  std::span<uint8_t> rest = bytes;
+  PutInInput(rest, kFuzzInputVersion);
+  PutInInput<uint8_t>(rest, plan.scenario.reuse_memory ? 1 : 0);
+  PutInInput(rest, static_cast<uint16_t>(plan.scenario.calls.size()));
+  PutInInput(rest, static_cast<uint16_t>(plan.choices.size()));
+  for (const Call& call : plan.scenario.calls) {
+    PutInInput(rest, call.lane);
+    PutInInput(rest, call.method);
+    for (const int32_t argument : call.arguments) PutInInput(rest, argument);
+  }
+  for (const uint32_t choice : plan.choices) PutInInput(rest, static_cast<uint16_t>(choice));
+  for (const Slice& slice : plan.slices) {
+    for (uint32_t done = 0; done < slice.steps; done += kLongestEncodedSlice) {
+      PutInInput(rest, static_cast<uint8_t>(slice.thread));
+      PutInInput(rest, static_cast<uint8_t>(std::min(slice.steps - done, kLongestEncodedSlice)));
+    }
+  }
+  return bytes.size() - rest.size();
+}
+
+}  // namespace qqc::internal

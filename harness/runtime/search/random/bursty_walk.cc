@@ -1,0 +1,32 @@
+// A random walk in which a thread tends to go on. Each execution draws how strongly, so that one
+// thread can get through whole operations while another stands still, as most bugs need.
+#include "harness/runtime/search/random/randomized_strategy.h"
+
+namespace qqc::internal {
+namespace {
+
+class BurstyWalk final : public RandomizedStrategy {
+ public:
+  using RandomizedStrategy::RandomizedStrategy;
+
+  void Begin() override { mean_burst_ = 2U << random_.Below(4); }
+
+  ThreadId Pick(const Decision& decision) override {
+    if (PicksWaiting(decision)) return random_.From(decision.waiting);
+    const uint32_t odds = decision.switch_preempts ? mean_burst_ : (mean_burst_ + 2) / 2;
+    if (decision.ready.Has(decision.previous) && !random_.OneIn(odds)) return decision.previous;
+    const ThreadSet others = decision.ready - ThreadSet::Only(decision.previous);
+    return others.empty() ? decision.previous : random_.From(others);
+  }
+
+ private:
+  uint32_t mean_burst_ = 1;
+};
+
+}  // namespace
+
+std::unique_ptr<Strategy> MakeBurstyWalk(Random& random) {
+  return std::make_unique<BurstyWalk>(random);
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,23 @@
+// The plain random walk: at each step, any ready thread with equal chance. It is the baseline.
+#include "harness/runtime/search/random/randomized_strategy.h"
+
+namespace qqc::internal {
+namespace {
+
+class RandomWalk final : public RandomizedStrategy {
+ public:
+  using RandomizedStrategy::RandomizedStrategy;
+
+  void Begin() override {}
+  ThreadId Pick(const Decision& decision) override {
+    return random_.From(PicksWaiting(decision) ? decision.waiting : decision.ready);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Strategy> MakeRandomWalk(Random& random) {
+  return std::make_unique<RandomWalk>(random);
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,70 @@
+// Makes and changes scenarios that a target accepts.
+#ifndef QQC_HARNESS_RUNTIME_SEARCH_RANDOM_SCENARIO_GENERATOR_H_
+#define QQC_HARNESS_RUNTIME_SEARCH_RANDOM_SCENARIO_GENERATOR_H_
+
+#include <cstdint>
+#include <span>
+
+#include "harness/runtime/core/random.h"
+#include "harness/runtime/workload/scenario.h"
+
+namespace qqc::internal {
+
+// What the user has fixed; 0 leaves it to vary. With both there is no prefix and no drain.
+struct ScenarioShape {
+  uint32_t threads = 0;
+  uint32_t calls_per_thread = 0;
+  std::vector<std::string> methods = {};  // If given, each thread calls these in turn.
+};
+
+inline ScenarioShape ShapeOf(const Request& request) {
+  return {request.threads, request.ops, request.calls};
+}
+
+// Whether checking histories has cost more than running them. Scenarios then stay small.
+bool ChecksDominate();
+
+class ScenarioGenerator {
+ public:
+  // Throws UnusableError if no scenario has that shape.
+  ScenarioGenerator(const Target& target, const ScenarioShape& shape, Random& random);
+
+  void Generate(Scenario& scenario);
+  // With exactly this many calls, whatever the shape. It may not fit the roles.
+  void GenerateOfSize(uint32_t calls, Scenario& scenario);
+  // Keeps the prefix and the first `begun[lane]` calls of each thread.
+  void DrawRestAnew(const Scenario& parent, std::span<const uint16_t> begun, Scenario& scenario);
+  // One small change. The schedule is kept, as far as it can be.
+  void Mutate(Plan& plan);
+  // Turns calls with any lanes, methods and arguments into a scenario that the target accepts.
+  void Repair(Plan& plan) const;
+
+ private:
+  Call RandomCall(Lane lane, MethodSet methods);
+  void AddCalls(Scenario& scenario, Lane lane, MethodSet methods, int64_t count);
+  void AddDrain(Scenario& scenario);
+  MethodSet DrawRole(std::vector<Role>& roles);
+  void MakePrioritiesDistinct(Scenario& scenario) const;
+  void FixMethods(Scenario& scenario) const;
+  void RepairSizes(Scenario& scenario) const;
+  void RepairRoles(Scenario& scenario) const;
+  bool has_main_lanes() const {
+    return target_.roles.empty() && (shape_.threads == 0 || shape_.calls_per_thread == 0);
+  }
+
+  const Target& target_;
+  const ScenarioShape shape_;
+  Random& random_;
+  MethodSet all_methods_ = 0;
+  MethodSet adders_ = 0;
+  MethodSet observers_ = 0;  // Those that show the state, and so suit the drain.
+  uint32_t max_threads_ = 0;
+  uint32_t max_thread_calls_ = 0;  // In all.
+  uint64_t generated_ = 0;
+  std::vector<uint8_t> fixed_methods_;
+  std::vector<Role> free_roles_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_SEARCH_RANDOM_SCENARIO_GENERATOR_H_

@@ -1,0 +1,122 @@
+#ifndef QQC_HARNESS_RUNTIME_THREADS_VIRTUAL_THREAD_H_
+#define QQC_HARNESS_RUNTIME_THREADS_VIRTUAL_THREAD_H_
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "harness/runtime/core/address_space.h"
+#include "harness/runtime/core/call_stack.h"
+#include "harness/runtime/core/event.h"
+#include "harness/runtime/threads/spin_detector.h"
+
+namespace qqc::internal {
+
+// Virtual time, in nanoseconds. All clocks agree.
+using Instant = int64_t;
+inline constexpr Instant kForever = std::numeric_limits<Instant>::max();
+
+enum class WaitReason : uint8_t {
+  kMutex,
+  kCondition,
+  kFutex,
+  kSemaphore,
+  kBarrier,
+  kOnce,
+  kThread,
+  kSleep,
+  kScenario,      // For the scenario's threads to finish.
+  kOtherThreads,  // For all others to finish, or to be stuck.
+};
+
+struct Wait {
+  WaitReason reason = WaitReason::kSleep;
+  Address address = 0;
+  Instant deadline = kForever;
+};
+
+struct Cleanup {
+  void (*function)(void*) = nullptr;
+  void* argument = nullptr;
+};
+
+// One thread's copy of a thread_local, or its value for a pthread key.
+struct ThreadLocalSlot {
+  Address variable = 0;
+  void* value = nullptr;
+};
+
+// A thread of the code under test: a fiber.
+struct VirtualThread {
+  enum class State : uint8_t {
+    kReady,
+    kSpinning,  // Looping; it runs if it is picked.
+    kParked,    // Looping, and letting it run did not help; it waits for a write.
+    kBlocked,
+    kFinished,
+  };
+
+  void* context = nullptr;
+  ThreadId id = 0;
+  State state = State::kFinished;
+  bool holds_turn = false;   // It was just picked, so its next step needs no decision.
+  bool at_boundary = false;  // Switching away from it here is no preemption.
+  bool timed_out = false;
+  bool detached = false;
+  bool joined = false;
+  int32_t operation = -1;       // The call that it has open.
+  uint32_t plain_accesses = 0;  // Since its last step.
+  uint32_t indivisible_depth = 0;
+  uint64_t indivisible_since = 0;
+  PendingStep pending;
+  Address step_frame = 0;
+  AddressRange stack;
+  Wait wait;
+  Site stopped_at = 0;  // Where it last blocked or began to spin.
+
+  // A burst lets a spinning thread go round its loop alone.
+  uint64_t burst_left = 0;
+  uint64_t burst_anchor = 0;      // One step of the loop,
+  uint64_t burst_stack_hash = 0;  // and the thread's stack when it was last there.
+  uint64_t steps_since_anchor = 0;
+  bool spins_for_ever = false;  // Proved, unless another thread writes.
+  uint64_t last_burst = 0;      // The steps that it was allowed.
+  uint64_t parked_at = 0;       // The scheduler's count of changes.
+
+  void (*entry)(VirtualThread& self) = nullptr;  // It ends in Scheduler::Finish().
+  void* (*body)(void*) = nullptr;                // Of a thread that the code under test starts.
+  void* argument = nullptr;
+  void* result = nullptr;
+  std::vector<ThreadLocalSlot> locals;
+  std::vector<Cleanup> cleanups;  // Run in reverse when it ends.
+
+  SpinDetector spin;
+};
+
+// The virtual thread whose code is running on this real thread. It is null in the harness's own
+// code, and then every hook does what the real function would.
+extern constinit thread_local VirtualThread* thread_under_test
+    __attribute__((tls_model("initial-exec")));
+
+// Turns the hooks off for a scope.
+class HarnessScope {
+ public:
+  HarnessScope() : thread_(thread_under_test) { Set(nullptr); }
+  HarnessScope(const HarnessScope&) = delete;
+  HarnessScope& operator=(const HarnessScope&) = delete;
+  ~HarnessScope() { Set(thread_); }
+
+  // The compiler takes malloc and its kin not to read our variables, so it needs the fences.
+  static void Set(VirtualThread* thread) {
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    thread_under_test = thread;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+  }
+
+ private:
+  VirtualThread* thread_;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_THREADS_VIRTUAL_THREAD_H_

@@ -1,0 +1,46 @@
+#include "harness/runtime/workload/flight_recorder.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "harness/runtime/core/follower.h"
+
+namespace qqc::internal {
+
+FlightRecorder::FlightRecorder(const std::string& path) {
+  if (path.empty()) return;
+  const int file = open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+  // Without it a death cannot be replayed, which is no reason not to run.
+  if (file < 0) return;
+  if (ftruncate(file, sizeof(Record)) == 0) {
+    void* const mapped = mmap(nullptr, sizeof(Record), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (mapped != MAP_FAILED) record_ = static_cast<Record*>(mapped);
+  }
+  close(file);
+  if (record_ != nullptr) scheduler.KeepDecisionsIn(&record_->decisions);
+}
+
+// The process that died may have scribbled on the record first.
+std::optional<Plan> FlightRecorder::Recover(const Target& target) const {
+  if (record_ == nullptr || !record_->in_flight || record_->call_count > kMaxCalls ||
+      record_->threads > kMaxScenarioThreads ||
+      record_->decisions.pick_count > DecisionLog::kMaxPicks ||
+      record_->decisions.choice_count > DecisionLog::kMaxChoices) {
+    return std::nullopt;
+  }
+  Plan plan;
+  plan.scenario = {{record_->calls.begin(), record_->calls.begin() + record_->call_count},
+                   record_->threads,
+                   record_->reuse_memory};
+  for (const Call& call : plan.scenario.calls) {
+    if (call.method >= target.methods.size() ||
+        (call.lane > record_->threads && call.lane != kDrainLane)) {
+      return std::nullopt;
+    }
+  }
+  CopySchedule(record_->decisions, plan.slices, plan.choices);
+  return plan;
+}
+
+}  // namespace qqc::internal

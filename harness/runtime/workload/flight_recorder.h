@@ -1,0 +1,52 @@
+// Keeps the running execution in a mapped file, so that it is known if the process dies.
+#ifndef QQC_HARNESS_RUNTIME_WORKLOAD_FLIGHT_RECORDER_H_
+#define QQC_HARNESS_RUNTIME_WORKLOAD_FLIGHT_RECORDER_H_
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string>
+
+#include "harness/runtime/threads/scheduler.h"
+#include "harness/runtime/workload/scenario.h"
+
+namespace qqc::internal {
+
+class FlightRecorder {
+ public:
+  // With an empty path it records nothing.
+  explicit FlightRecorder(const std::string& path);
+
+  void Begin(const Scenario& scenario) {
+    if (record_ == nullptr) return;
+    std::ranges::copy(scenario.calls, record_->calls.begin());
+    record_->call_count = static_cast<uint32_t>(scenario.calls.size());
+    record_->threads = scenario.threads;
+    record_->reuse_memory = scenario.reuse_memory;
+    record_->in_flight = true;
+    ++record_->executions;
+  }
+  void End() {
+    if (record_ != nullptr) record_->in_flight = false;
+  }
+
+  // What an earlier process was running when it died.
+  std::optional<Plan> Recover(const Target& target) const;
+
+ private:
+  struct Record {
+    uint64_t executions;  // It also shows a supervisor that the process is alive.
+    bool in_flight;
+    bool reuse_memory;
+    uint32_t threads;
+    uint32_t call_count;
+    std::array<Call, kMaxCalls> calls;
+    DecisionLog decisions;
+  };
+
+  Record* record_ = nullptr;
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_WORKLOAD_FLIGHT_RECORDER_H_

@@ -1,0 +1,5 @@
+if(NOT QQC_BUILD_TESTS)
+  return()
+endif()
+
+add_subdirectory(runtime)

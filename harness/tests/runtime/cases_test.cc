@@ -1,0 +1,79 @@
+// Fuzzes every target of the *_cases.cc files, and holds it to what it says of itself (cases.h).
+#include <fstream>
+#include <map>
+#include <set>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "harness/protocol/timeline.h"
+#include "harness/tests/runtime/case_binary.h"
+
+namespace qqc::internal {
+namespace {
+
+// "file.cc:12" for each line that is marked with the target's name.
+std::vector<std::string> MarkedLines(const std::string& binary, const std::string& target) {
+  std::ifstream source(QQC_SOURCE_DIR "/harness/tests/runtime/" + binary + ".cc");
+  REQUIRE(source.is_open());
+  std::vector<std::string> marked;
+  int number = 1;
+  for (std::string line; std::getline(source, line); ++number) {
+    if (line.ends_with("// <" + target + ">"))
+      marked.push_back(absl::StrCat(binary, ".cc:", number));
+  }
+  return marked;
+}
+
+void CheckCase(const CaseBinary& binary, const TargetInfo& target) {
+  const uint64_t runs = target.name.starts_with("slow_") ? 2 : 2000;
+  const absl::StatusOr<RequestResult> result = binary.Run(FuzzRequest(target.name, runs));
+  const std::string_view error = "error: ";
+  if (target.summary.starts_with(error)) {
+    CHECK_THAT(MessageOf(result.status()), Catch::Contains(target.summary.substr(error.size())));
+    return;
+  }
+  CHECK_THAT(MessageOf(result.status()), Catch::Equals(""));
+  if (!result.ok()) return;
+  CHECK(result->end == RequestResult::End::kDone);
+
+  std::set<std::string> kinds;
+  std::string reasons;
+  std::string timelines;
+  for (const Trace& trace : FindingsOf(*result)) {
+    timelines += RenderTimeline(trace, false);
+    reasons += trace.counterexample.reason + "\n";
+    if (!kinds.insert(trace.counterexample.kind).second) continue;
+    CHECK(binary.Replay(trace.counterexample, /*verify=*/true).outcome ==
+          ReplayOutcome::kReproduced);
+  }
+  INFO(timelines);
+  const std::string_view among_others = "among others: ";
+  if (target.summary.starts_with(among_others)) {
+    CHECK(kinds.contains(target.summary.substr(among_others.size())));
+  } else {
+    CHECK(absl::StrJoin(kinds, " ") == target.summary);
+  }
+  for (const std::string& line : MarkedLines(binary.name(), target.name)) {
+    CHECK_THAT(reasons, Catch::Contains(line + " ") || Catch::Contains(line + ":"));
+  }
+}
+
+void CheckCases(const CaseBinary& binary) {
+  static std::map<std::string, std::vector<Event>> described;  // Catch comes here for each section.
+  std::vector<Event>& events = described[binary.name()];
+  if (events.empty()) events = binary.Run({}).value().events;
+  REQUIRE(events.size() > 1);
+  for (const Event& event : events) {
+    const auto* const target = std::get_if<TargetInfo>(&event);
+    if (target == nullptr) continue;
+    DYNAMIC_SECTION(target->name) { CheckCase(binary, *target); }
+  }
+}
+
+TEST_CASE("Primitives") { CheckCases(CaseBinary("primitive_cases")); }
+TEST_CASE("Libraries") { CheckCases(CaseBinary("library_cases")); }
+TEST_CASE("Progress and memory") { CheckCases(CaseBinary("progress_cases")); }
+TEST_CASE("Structures") { CheckCases(CaseBinary("structure_cases")); }
+
+}  // namespace
+}  // namespace qqc::internal

@@ -1,0 +1,154 @@
+// A target binary's jobs: repeating a seed, replaying changed code, stress, and plain libFuzzer.
+#include <set>
+
+#include "absl/strings/str_cat.h"
+#include "checkers/check.h"
+#include "harness/tests/runtime/case_binary.h"
+
+namespace qqc::internal {
+namespace {
+
+Counterexample FirstFinding(const CaseBinary& binary, const Request& request) {
+  const std::vector<Trace> findings = FindingsOf(binary.Run(request).value());
+  REQUIRE(!findings.empty());
+  return findings.front().counterexample;
+}
+
+Request StressRequest(const std::string& target, uint64_t runs) {
+  Request request = FuzzRequest(target, runs);
+  request.job = Job::kStress;
+  return request;
+}
+
+TEST_CASE("One seed gives one run in any process") {
+  const CaseBinary binary("structure_cases");
+  const std::string strategy = GENERATE("portfolio", "random", "pct", "stall");
+  const auto run = [&](uint64_t seed) {
+    Request request = FuzzRequest("queue_faulty", 6000, seed);
+    request.strategy = strategy;
+    const RequestResult result = binary.Run(request).value();
+    std::string record = absl::StrCat(result.Last<Progress>()->steps);
+    for (const Trace& trace : FindingsOf(result))
+      record += EncodeCounterexample(trace.counterexample);
+    return record;
+  };
+  const std::string first = run(7);
+  CHECK(run(7) == first);
+  CHECK(run(8) != first);
+}
+
+// Giving a counterexample to another target stands for a change to the code.
+TEST_CASE("Replay says what a change to the code has done") {
+  const CaseBinary binary("structure_cases");
+  Counterexample found = FirstFinding(binary, FuzzRequest("locked_counter_faulty", 2000));
+
+  found.target = "counter";
+  CHECK(binary.Replay(found, /*verify=*/false).outcome == ReplayOutcome::kFixed);
+  CHECK(binary.Replay(found, /*verify=*/true).outcome == ReplayOutcome::kDiffers);
+
+  found.target = "counter_faulty";
+  const Replayed changed = binary.Replay(found, /*verify=*/false);
+  CHECK(changed.outcome == ReplayOutcome::kStillFailing);
+  CHECK(binary.Replay(changed.trace.counterexample, /*verify=*/true).outcome ==
+        ReplayOutcome::kReproduced);
+
+  found.target = "counter";
+  found.scenario.threads.assign(8, std::vector<NamedCall>(8, {"inc", {}}));
+  found.size.operations = 64;
+  CHECK(binary.Replay(found, /*verify=*/false, /*seconds=*/0.2).outcome ==
+        ReplayOutcome::kUndecided);
+}
+
+TEST_CASE("ABA needs freed addresses to come back") {
+  const CaseBinary binary("structure_cases");
+  std::set<bool> reuses;
+  for (const Trace& trace : FindingsOf(binary.Run(FuzzRequest("aba_faulty", 2000)).value())) {
+    reuses.insert(trace.counterexample.schedule.reuse_memory);
+  }
+  CHECK(reuses == std::set{true});
+}
+
+TEST_CASE("A target binary works alone, with libFuzzer's flags") {
+  Workspace workspace;
+  const std::string binary = CaseBinary("structure_cases").path();
+  REQUIRE(workspace.Shell("mkdir inputs; " + binary + " --target=stack -seed=1 -runs=500 inputs") ==
+          0);
+  CHECK_THAT(workspace.err(), Catch::Contains("Done 500 runs"));
+  CHECK(!FolderEntries(workspace.Path("inputs")).empty());
+  CHECK(workspace.Shell(binary + " --target=stack inputs/*") == 0);
+
+  const std::string faulty = "QQC_TARGET=stack_faulty " + binary;
+  CHECK(workspace.Shell(faulty + " -seed=1 -runs=100000") != 0);
+  CHECK_THAT(workspace.err(), Catch::Contains("stack_faulty is not linearizable"));
+  CHECK(workspace.Shell("ls crash-*") == 0);
+  CHECK(workspace.Shell(faulty + " crash-*") != 0);
+  CHECK_THAT(workspace.err(), Catch::Contains("stack_faulty is not linearizable"));
+  CHECK(workspace.Shell(binary + " --replay=$(ls stack_faulty-lin-*.json)") == 1);
+
+  CHECK(workspace.Shell(binary + " --target=absent") == 2);
+  CHECK_THAT(workspace.err(), Catch::Contains("there is no target 'absent'"));
+}
+
+TEST_CASE("Stress passes correct targets") {
+  const auto [binary, target] = GENERATE(table<std::string, std::string>({
+      {"structure_cases", "counter"},
+      {"structure_cases", "queue"},
+      {"structure_cases", "priority_queue"},
+      {"structure_cases", "map"},
+      {"structure_cases", "own_class"},
+      {"structure_cases", "itself_blocking"},
+      {"structure_cases", "capacity"},
+      {"structure_cases", "blocking_unstated"},
+      {"structure_cases", "roles"},
+      {"structure_cases", "hazard_stack"},
+      {"structure_cases", "thread_state"},
+      {"structure_cases", "invariant"},
+      {"library_cases", "globals_start_afresh"},
+      {"library_cases", "call_once"},
+      {"library_cases", "thread_locals"},
+      {"library_cases", "blocks_on_a_pipe"},
+  }));
+  INFO(target);
+  const RequestResult result = CaseBinary(binary).Run(StressRequest(target, 8)).value();
+  CHECK(result.Last<Progress>()->executions == 8);
+  for (const Trace& trace : FindingsOf(result)) FAIL_CHECK(trace.counterexample.reason);
+}
+
+TEST_CASE("Stress finds a lost update, with a history that shows it") {
+  const Counterexample found =
+      FirstFinding(CaseBinary("structure_cases"), StressRequest("locked_counter_faulty", 100'000));
+  CHECK(found.kind == "lin");
+  CHECK(found.severity == Severity::kViolation);
+  CHECK(Check(found.history, {.kind = SpecKind::kCounter}, Condition::kLinearizable).verdict ==
+        Verdict::kNo);
+}
+
+TEST_CASE("Stress names each way of failing") {
+  const auto [binary, target, kind, reason] =
+      GENERATE(table<std::string, std::string, std::string, std::string>({
+          {"structure_cases", "thread_state_faulty", "assertion", "tokens < 3"},
+          {"structure_cases", "invariant_faulty", "invariant", "the counts agree"},
+          {"library_cases", "exception_faulty", "exception", "terminate"},
+          {"progress_cases", "aborts", "crash", "SIGABRT"},
+          {"progress_cases", "exits", "crash", "exit(0)"},
+          {"progress_cases", "slow_sleep", "hang", "did not end"},
+      }));
+  INFO(target);
+  const Counterexample found = FirstFinding(CaseBinary(binary), StressRequest(target, 100'000));
+  CHECK(found.kind == kind);
+  CHECK(found.severity == (kind == "hang" ? Severity::kUndecided : Severity::kViolation));
+  CHECK_THAT(found.reason, Catch::Contains(reason));
+}
+
+TEST_CASE("Stress says which claims it cannot check") {
+  const CaseBinary binary("structure_cases");
+  Request request = StressRequest("obstruction", 1);
+  const RequestResult result = binary.Run(request).value();
+  REQUIRE(result.Last<Warning>() != nullptr);
+  CHECK_THAT(result.Last<Warning>()->message, Catch::StartsWith("obstruction-free is not checked"));
+  request.condition = "obstruction-free";
+  CHECK(!binary.Run(request).ok());
+}
+
+}  // namespace
+}  // namespace qqc::internal

@@ -1,0 +1,8 @@
+add_subdirectory(launch)
+add_subdirectory(store)
+add_subdirectory(campaign)
+add_subdirectory(report)
+add_subdirectory(check)
+add_subdirectory(paper)
+add_subdirectory(commands)
+add_subdirectory(cli)

@@ -1,0 +1,112 @@
+// What follows a worker's death. Its flight file holds the execution that was running, and a second
+// process writes that out as a counterexample. But an execution may merely have been running when
+// someone killed the process, or when a slow leak crossed the limit. So after those two deaths a
+// third process runs it alone, and it is blamed only if it kills that one too.
+#include "harness/tool/campaign/tasks.h"
+
+namespace qqc::internal {
+namespace {
+
+class ConfirmationTask final : public CampaignTask {
+ public:
+  ConfirmationTask(TargetWork& work, Finding finding, MemoryFile file, WorkerEnd death)
+      : CampaignTask(work, Job::kReplay, 0),
+        finding_(std::move(finding)),
+        file_(std::move(file)),
+        death_(std::move(death)) {
+    request_.file = file_.path();
+    request_.verify = true;
+  }
+
+  bool Salvages() const override { return true; }
+
+  void OnEvent(Event event) override {
+    const auto* replayed = std::get_if<Replayed>(&event);
+    reproduced_ |= replayed != nullptr && replayed->outcome == ReplayOutcome::kReproduced;
+  }
+
+  std::unique_ptr<CampaignTask> OnEnd(WorkerEnd end) override {
+    if (reproduced_ || end.died()) {
+      work_.ledger.AddFinding(std::move(finding_));
+    } else if (death_.way == WorkerEnd::Way::kOutOfMemory) {
+      Counterexample& found = finding_.trace.counterexample;
+      found.severity = Severity::kUndecided;
+      found.reason += "\nThis execution alone stays within the limit: memory grew over many.";
+      work_.ledger.AddFinding(std::move(finding_));
+    } else {
+      work_.ledger.Warn("a worker was ended from outside: " + death_.reason);
+    }
+    return nullptr;
+  }
+
+ private:
+  Finding finding_;
+  MemoryFile file_;
+  WorkerEnd death_;
+  bool reproduced_ = false;
+};
+
+class RecoveryTask final : public CampaignTask {
+ public:
+  RecoveryTask(TargetWork& work, WorkerEnd death)
+      : CampaignTask(work, Job::kRecover, 0), death_(std::move(death)) {
+    request_.flight_file = death_.flight ? death_.flight->path() : "";
+    request_.recovered_kind = death_.Kind();
+    request_.recovered_reason = death_.reason;
+    Totals restart;
+    restart.restarts = 1;
+    work.ledger.AddTotals(restart);
+  }
+
+  bool Salvages() const override { return true; }
+
+  void OnEvent(Event event) override {
+    if (auto* finding = std::get_if<Finding>(&event)) finding_ = std::move(*finding);
+  }
+
+  std::unique_ptr<CampaignTask> OnEnd(WorkerEnd /*end*/) override {
+    if (!finding_) {
+      OnDeathOutsideExecution();
+      return nullptr;
+    }
+    finding_->executions = work_.ledger.result().run.totals.executions + 1;
+    finding_->seconds = work_.clock.Seconds();
+    if (finding_->strategy.empty()) finding_->strategy = "supervisor";
+    if (death_.way == WorkerEnd::Way::kSignalled || death_.way == WorkerEnd::Way::kOutOfMemory) {
+      absl::StatusOr<MemoryFile> file =
+          MemoryFile::Make(EncodeCounterexample(finding_->trace.counterexample));
+      if (file.ok()) {
+        return std::make_unique<ConfirmationTask>(work_, *std::move(finding_), *std::move(file),
+                                                  std::move(death_));
+      }
+    }
+    work_.ledger.AddFinding(*std::move(finding_));
+    return nullptr;
+  }
+
+ private:
+  void OnDeathOutsideExecution() {
+    const bool from_outside = death_.way == WorkerEnd::Way::kSignalled;
+    const std::string message = (from_outside ? "a worker was ended from outside: "
+                                              : "a worker died outside any execution: ") +
+                                death_.reason;
+    if (++work_.empty_turns_in_a_row >= kMostEmptyTurns) {
+      work_.ledger.Fail(message);
+      return;
+    }
+    work_.ledger.Warn(message);
+    // The code under test may have damaged the harness, which then died for it.
+    if (!from_outside) work_.ledger.LeaveUndecided("a worker died, and no execution is to blame");
+  }
+
+  WorkerEnd death_;
+  std::optional<Finding> finding_;
+};
+
+}  // namespace
+
+std::unique_ptr<CampaignTask> MakeRecoveryTask(TargetWork& work, WorkerEnd death) {
+  return std::make_unique<RecoveryTask>(work, std::move(death));
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,52 @@
+#include "harness/tool/campaign/relevance.h"
+
+#include <algorithm>
+
+#include "checkers/condition.h"
+
+namespace qqc::internal {
+namespace {
+
+// Whether a target may claim it. Every other kind is a failure.
+bool IsPropertyKind(const std::string& kind) {
+  return ParseCondition(kind) || kind == "obstruction-free" || kind.starts_with("emits-");
+}
+
+const ClaimInfo* FindClaim(const TargetInfo& target, const std::string& property,
+                           const std::string& assuming) {
+  const auto claim = std::ranges::find_if(target.claims, [&](const ClaimInfo& candidate) {
+    return candidate.property == property && candidate.assuming == assuming;
+  });
+  return claim == target.claims.end() ? nullptr : &*claim;
+}
+
+}  // namespace
+
+std::optional<Severity> SeverityInSearch(const Counterexample& counterexample,
+                                         const TargetInfo& target, const Request& search) {
+  const std::string& kind = counterexample.kind;
+  if (kind == "race" && !search.races) return std::nullopt;
+  if (!IsPropertyKind(kind)) return counterexample.severity;
+
+  const bool same_assumption = counterexample.assuming == search.assume;
+  if (!search.condition.empty()) {
+    if (kind == search.condition && same_assumption) return Severity::kViolation;
+    return std::nullopt;
+  }
+  if (!search.assume.empty() && !same_assumption) return std::nullopt;
+  const ClaimInfo* claim = FindClaim(target, kind, counterexample.assuming);
+  if (claim == nullptr && same_assumption) claim = FindClaim(target, kind, "");
+  if (claim == nullptr) return std::nullopt;
+  return claim->known_to_break ? Severity::kExpected : Severity::kViolation;
+}
+
+bool FitsSearch(const Counterexample& counterexample, const Request& search) {
+  const std::vector<std::vector<NamedCall>>& threads = counterexample.scenario.threads;
+  const auto fits = [&](const auto& calls) {
+    return search.ops == 0 || calls.size() <= search.ops;
+  };
+  return (search.threads == 0 || threads.size() <= search.threads) &&
+         std::ranges::all_of(threads, fits);
+}
+
+}  // namespace qqc::internal

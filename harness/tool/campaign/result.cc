@@ -1,0 +1,64 @@
+#include "harness/tool/campaign/result.h"
+
+#include <algorithm>
+
+namespace qqc::internal {
+
+std::vector<const FindingRecord*> TargetResult::Failing() const {
+  std::map<std::pair<Severity, std::string>, const FindingRecord*> by_cause;
+  for (const FindingRecord& finding : run.findings) {
+    if (!finding.fails()) continue;
+    const FindingRecord*& smallest = by_cause[{finding.severity, finding.cause}];
+    if (smallest == nullptr || finding.size < smallest->size) smallest = &finding;
+  }
+  std::vector<const FindingRecord*> failing;
+  failing.reserve(by_cause.size());
+  for (const auto& [cause, finding] : by_cause) failing.push_back(finding);
+  return failing;
+}
+
+bool TargetResult::AnswersCondition() const {
+  return std::ranges::any_of(run.findings, [](const FindingRecord& finding) {
+    return finding.fails() && finding.severity == Severity::kViolation && finding.kind != "race";
+  });
+}
+
+std::string TargetResult::WhyUndecided() const {
+  if (!run.undecided.empty() || run.totals.judged > 0) return run.undecided;
+  if (run.totals.executions == 0) return "no execution ran before the campaign ended";
+  return run.assume.empty() ? "no execution could be judged"
+                            : "no execution satisfied the assumption " + run.assume;
+}
+
+ExitStatus CampaignResult::Outcome() const {
+  ExitStatus outcome = error.empty() ? ExitStatus::kHolds : ExitStatus::kBadInput;
+  for (const TargetResult& target : targets) outcome = Worse(outcome, target.run.Outcome());
+  return outcome;
+}
+
+Totals CampaignResult::Sum() const {
+  Totals sum;
+  for (const TargetResult& target : targets) sum += target.run.totals;
+  return sum;
+}
+
+std::vector<std::string> CampaignResult::Errors() const {
+  std::vector<std::string> errors;
+  if (!error.empty()) errors.push_back(error);
+  for (const TargetResult& target : targets) {
+    const TargetState& run = target.run;
+    if (run.error.empty()) continue;
+    errors.push_back(run.error.starts_with(run.info.name) ? run.error
+                                                          : run.info.name + ": " + run.error);
+  }
+  return errors;
+}
+
+std::filesystem::path CampaignResult::PathOf(const TargetResult& target,
+                                             const FindingRecord& finding) const {
+  const auto rescued = target.rescued.find(finding.file);
+  if (rescued != target.rescued.end()) return rescued->second;
+  return options.corpus / target.run.info.name / finding.file;
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,29 @@
+#include "harness/tool/cli/command.h"
+
+#include "absl/strings/numbers.h"
+#include "absl/time/time.h"
+
+namespace qqc::internal {
+
+CLI::Option* AddDurationOption(CLI::App& command, const std::string& name, double& seconds,
+                               const std::string& help) {
+  constexpr double kLongestSeconds = 1e9;
+  const auto parse = [&seconds, name](const std::string& text) {
+    absl::Duration duration;
+    if (absl::ParseDuration(text, &duration)) {
+      seconds = absl::ToDoubleSeconds(duration);
+    } else if (!absl::SimpleAtod(text, &seconds)) {
+      seconds = 0;
+    }
+    if (!(seconds > 0 && seconds <= kLongestSeconds)) {
+      throw CLI::ValidationError(name, "'" + text + "' is not a duration such as 30s, 5m or 8h");
+    }
+  };
+  return command.add_option_function<std::string>(name, parse, help)->type_name("DURATION");
+}
+
+void AcceptCompilerFlags(CLI::App& command, std::vector<std::string>& flags) {
+  command.add_option(kCompilerFlagOption, flags)->allow_extra_args(false)->group("");
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,90 @@
+#include "harness/tool/commands/list.h"
+
+#include <algorithm>
+#include <iostream>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "harness/protocol/timeline.h"
+#include "harness/tool/commands/output.h"
+#include "harness/tool/launch/resolve.h"
+
+namespace qqc::internal {
+namespace {
+
+// "claims qqc assuming no-overtaking; breaks lin, qc"
+std::string StatedClaims(const TargetInfo& target) {
+  std::vector<std::string> parts;
+  for (const bool breaks : {false, true}) {
+    std::vector<std::string> names;
+    for (const ClaimInfo& claim : target.claims) {
+      if (claim.known_to_break != breaks) continue;
+      names.push_back(claim.property + (claim.assuming.empty() ? "" : " assuming ") +
+                      claim.assuming);
+    }
+    if (!names.empty())
+      parts.push_back((breaks ? "breaks " : "claims ") + absl::StrJoin(names, ", "));
+  }
+  return absl::StrJoin(parts, "; ");
+}
+
+void PrintTargetTable(const std::vector<ResolvedTarget>& targets) {
+  int name_width = 0;
+  int spec_width = 0;
+  for (const ResolvedTarget& target : targets) {
+    name_width = std::max(name_width, static_cast<int>(target.info.name.size()));
+    spec_width = std::max(spec_width, static_cast<int>(target.info.spec.size()));
+  }
+  for (const ResolvedTarget& target : targets) {
+    std::vector<std::string> lines = {target.info.summary, StatedClaims(target.info)};
+    std::erase(lines, "");
+    const std::string start =
+        absl::StrFormat("%-*s  %-*s  ", name_width, target.info.name, spec_width, target.info.spec);
+    std::string row = start + absl::StrJoin(lines, "\n" + std::string(start.size(), ' '));
+    row.erase(row.find_last_not_of(' ') + 1);
+    std::cout << Printable(row) << "\n";
+  }
+}
+
+OrderedJson ListedTargetJson(const ResolvedTarget& target) {
+  OrderedJson json;
+  json["name"] = target.info.name;
+  json["spec"] = target.info.spec;
+  json["summary"] = target.info.summary;
+  json["claims"] = OrderedJson::array();
+  json["breaks"] = OrderedJson::array();
+  for (const ClaimInfo& claim : target.info.claims) {
+    OrderedJson entry;
+    entry["condition"] = claim.property;
+    if (!claim.assuming.empty()) entry["assuming"] = claim.assuming;
+    json[claim.known_to_break ? "breaks" : "claims"].push_back(entry);
+  }
+  json["binary"] = target.binary.string();
+  json["warnings"] = target.warnings;
+  return json;
+}
+
+}  // namespace
+
+absl::StatusOr<ExitStatus> ListCommand(const ListOptions& options, bool json) {
+  const auto targets = options.targets.empty() && options.flags.empty()
+                           ? BuiltInTargets()
+                           : ResolveTargets(options.targets, options.flags);
+  if (!targets.ok()) return targets.status();
+  WarningPrinter warnings;
+  OrderedJson listed = OrderedJson::array();
+  for (const ResolvedTarget& target : *targets) {
+    warnings.Print(target.warnings);
+    listed.push_back(ListedTargetJson(target));
+  }
+  if (json) {
+    PrintJsonLine({{"targets", listed}});
+  } else if (targets->empty()) {
+    std::cout << "This qqc was built without its built-in targets.\n";
+  } else {
+    PrintTargetTable(*targets);
+  }
+  return ExitStatus::kHolds;
+}
+
+}  // namespace qqc::internal

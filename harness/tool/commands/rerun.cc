@@ -1,0 +1,149 @@
+#include "harness/tool/commands/rerun.h"
+
+#include <array>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "harness/protocol/timeline.h"
+#include "harness/tool/campaign/watched_worker.h"
+
+namespace qqc::internal {
+namespace {
+
+struct WatchedRun {
+  RequestResult result;
+  WorkerEnd end;
+};
+
+// Under a campaign's watch, so that a death is of the same kind here as it was there.
+absl::StatusOr<WatchedRun> RunWatched(const std::filesystem::path& binary, const Request& request,
+                                      const WorkerLimits& limits) {
+  // A worker keeps its own budget. These are for one that does not.
+  constexpr double kGraceSeconds = 30;
+  constexpr double kLongestDefaultSeconds = 600;
+  constexpr double kPollSeconds = 0.05;
+  const double seconds = request.seconds > 0 ? request.seconds : kLongestDefaultSeconds;
+  absl::StatusOr<WatchedWorker> watched =
+      WatchedWorker::Start(binary, request, seconds + kGraceSeconds, limits);
+  if (!watched.ok()) return watched.status();
+  WatchedRun run;
+  while (!watched->finished()) {
+    Worker::WaitForAny({watched->worker()}, kPollSeconds);
+    for (Event& event : watched->Poll()) run.result.events.push_back(std::move(event));
+  }
+  if (const Error* error = run.result.Last<Error>()) {
+    return absl::FailedPreconditionError(Printable(error->message));
+  }
+  run.end = watched->TakeEnd();
+  return run;
+}
+
+absl::Status AboutFile(const std::filesystem::path& file, const absl::Status& status) {
+  return {status.code(), absl::StrCat(Printable(file.string()), ": ", status.message())};
+}
+
+Replayed InterpretDeath(const OpenedCounterexample& opened, Request request,
+                        const WorkerEnd& death) {
+  Replayed replayed;
+  replayed.explanation = "The run ended without a verdict: " + death.reason;
+  replayed.trace.counterexample = opened.recorded;
+  const std::string kind = death.Kind();
+  const bool from_outside = death.way == WorkerEnd::Way::kSignalled && kind != opened.recorded.kind;
+  if (!death.died() || !death.flight || from_outside) return replayed;
+
+  // Only a death inside an execution is the fault of the code under test.
+  const bool verify = std::exchange(request.verify, false);
+  request.job = Job::kRecover;
+  request.flight_file = death.flight->path();
+  request.recovered_kind = kind;
+  request.recovered_reason = death.reason;
+  const absl::StatusOr<WatchedRun> recovery = RunWatched(opened.target.binary, request, {});
+  const Finding* finding = recovery.ok() ? recovery->result.Last<Finding>() : nullptr;
+  if (finding == nullptr) return replayed;
+  replayed.explanation = "During an execution " + death.reason;
+  if (kind == opened.recorded.kind) {
+    replayed.outcome = ReplayOutcome::kReproduced;
+  } else if (verify) {
+    replayed.outcome = ReplayOutcome::kDiffers;
+  } else {
+    replayed.outcome = ReplayOutcome::kStillFailing;
+    replayed.trace = finding->trace;
+  }
+  return replayed;
+}
+
+}  // namespace
+
+Rerunner::Rerunner(const SourceOverride& source) : limits_(source.limits) {
+  resolver_.OverrideTarget(source.target);
+  resolver_.OverrideFlags(source.flags);
+}
+
+absl::StatusOr<OpenedCounterexample> Rerunner::Open(const std::filesystem::path& file) {
+  absl::StatusOr<Counterexample> recorded = ReadCounterexample(file);
+  if (!recorded.ok()) {
+    return absl::InvalidArgumentError(Printable(std::string(recorded.status().message())));
+  }
+  absl::StatusOr<ResolvedTarget> target = resolver_.Resolve(*recorded, file);
+  if (!target.ok()) return AboutFile(file, target.status());
+  warnings_.Print(target->warnings);
+  return OpenedCounterexample{file, *std::move(recorded), *std::move(target)};
+}
+
+absl::StatusOr<Replayed> Rerunner::Run(const OpenedCounterexample& opened, Request request) {
+  request.target = opened.recorded.target;
+  request.file = opened.file;
+  const absl::StatusOr<WatchedRun> run = RunWatched(opened.target.binary, request, limits_);
+  if (!run.ok()) return AboutFile(opened.file, run.status());
+  warnings_.Print(run->result);
+
+  if (const Finding* finding = run->result.Last<Finding>()) {
+    return Replayed{ReplayOutcome::kStillFailing, "", finding->trace};
+  }
+  const Replayed* answer = run->result.Last<Replayed>();
+  if (answer == nullptr) return InterpretDeath(opened, request, run->end);
+  Replayed replayed = *answer;
+  if (opened.recorded.kind == "out-of-memory") {
+    absl::StrAppend(&replayed.explanation, " The memory limit was ", limits_.memory_megabytes,
+                    " MB.");
+  }
+  if (replayed.outcome == ReplayOutcome::kFixed && opened.target.has_unseen_atomics) {
+    replayed.outcome = ReplayOutcome::kUndecided;
+    replayed.explanation +=
+        " But the scheduler cannot see some of the target's atomic instructions.";
+  }
+  return replayed;
+}
+
+bool Fails(const Replayed& replayed) {
+  return replayed.outcome == ReplayOutcome::kReproduced ||
+         replayed.outcome == ReplayOutcome::kStillFailing;
+}
+
+const char* OutcomeName(ReplayOutcome outcome) {
+  constexpr std::array kNames = {"reproduced", "still-failing", "fixed", "undecided", "differs"};
+  return kNames[static_cast<size_t>(outcome)];
+}
+
+std::string OutcomeLine(const std::filesystem::path& file, const Replayed& replayed) {
+  return Printable(absl::StrCat(file.string(), ": ",
+                                absl::StrReplaceAll(OutcomeName(replayed.outcome), {{"-", " "}}),
+                                replayed.explanation.empty() ? "." : ". ", replayed.explanation));
+}
+
+OrderedJson OutcomeFields(const std::filesystem::path& file, const Replayed& replayed) {
+  OrderedJson json;
+  json["path"] = file.string();
+  json["target"] = replayed.trace.counterexample.target;
+  json["outcome"] = OutcomeName(replayed.outcome);
+  json["explanation"] = replayed.explanation;
+  json.update(FailureFields(replayed.trace.counterexample));
+  return json;
+}
+
+ExitStatus StatusOfOutcome(const Replayed& replayed) {
+  if (Fails(replayed)) return StatusOfFailure(replayed.trace.counterexample);
+  return replayed.outcome == ReplayOutcome::kFixed ? ExitStatus::kHolds : ExitStatus::kUndecided;
+}
+
+}  // namespace qqc::internal

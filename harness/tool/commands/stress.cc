@@ -1,0 +1,131 @@
+#include "harness/tool/commands/stress.h"
+
+#include <iostream>
+#include <sstream>
+
+#include "absl/strings/str_format.h"
+#include "checkers/formats/history_file.h"
+#include "harness/protocol/timeline.h"
+#include "harness/tool/commands/output.h"
+#include "harness/tool/launch/files.h"
+#include "harness/tool/launch/resolve.h"
+
+namespace qqc::internal {
+namespace {
+
+// What a run on real threads has shown.
+struct StressOutcome {
+  Progress progress;
+  std::vector<Trace> findings;
+  std::string unfinished;  // Why the run says less than it should, or empty.
+  ExitStatus status = ExitStatus::kHolds;
+};
+
+StressOutcome InterpretStress(const RequestResult& result, const std::string& target) {
+  StressOutcome outcome;
+  if (const Progress* progress = result.Last<Progress>()) outcome.progress = *progress;
+  for (const Event& event : result.events) {
+    if (const auto* finding = std::get_if<Finding>(&event))
+      outcome.findings.push_back(finding->trace);
+  }
+  if (result.end == RequestResult::End::kDied) {
+    Counterexample& crash = outcome.findings.emplace_back().counterexample;
+    crash.target = target;
+    crash.kind = "crash";
+    crash.reason = "It " + result.DescribeEnd();
+  } else if (result.end != RequestResult::End::kDone) {
+    outcome.unfinished = "it " + result.DescribeEnd();
+  } else if (outcome.progress.executions == 0 && outcome.findings.empty()) {
+    outcome.unfinished = "no execution finished in the time given";
+  }
+  if (!outcome.unfinished.empty()) outcome.status = ExitStatus::kUndecided;
+  for (const Trace& trace : outcome.findings) {
+    if (trace.counterexample.severity == Severity::kExpected) continue;
+    outcome.status = Worse(outcome.status, StatusOfFailure(trace.counterexample));
+  }
+  return outcome;
+}
+
+// The finding whose history is most worth keeping, or null.
+const Counterexample* WorstHistory(const StressOutcome& outcome) {
+  const Counterexample* worst = nullptr;
+  for (const Trace& trace : outcome.findings) {
+    const Counterexample& found = trace.counterexample;
+    if (found.spec && (worst == nullptr || found.severity < worst->severity)) worst = &found;
+  }
+  return worst;
+}
+
+absl::Status SaveStressHistory(const Counterexample& found, const std::string& file) {
+  std::ostringstream text;
+  const absl::Status status = WriteHistoryFile(
+      found.history, found.spec.value_or(SpecKind::kCustom), HistoryFormat::kJsonLines, text);
+  return status.ok() ? ReplaceBytes(file, text.str()) : status;
+}
+
+void PrintStressText(const StressOutcome& outcome, const std::string& target) {
+  for (const Trace& trace : outcome.findings) {
+    const Counterexample& found = trace.counterexample;
+    if (found.history.operations.empty()) {
+      std::cout << Printable(target + " fails on real threads: " + found.kind + "\n  " +
+                             found.reason)
+                << "\n\n";
+    } else {
+      std::cout << RenderTimeline(trace, /*every_step=*/false) << "\n";
+    }
+  }
+  const std::string verdict = outcome.status == ExitStatus::kViolation ? "a violation"
+                              : !outcome.unfinished.empty() ? "undecided: " + outcome.unfinished
+                              : outcome.status == ExitStatus::kUndecided ? "undecided"
+                              : outcome.findings.empty()                 ? "nothing found"
+                                                         : "only what it is known to break";
+  std::cout << Printable(absl::StrFormat(
+      "%s: %d execution%s on real threads in %.1f s: %s\n", target, outcome.progress.executions,
+      outcome.progress.executions == 1 ? "" : "s", outcome.progress.seconds, verdict));
+  if (!outcome.findings.empty()) {
+    std::cout << "Real threads leave no schedule to replay. `qqc fuzz` searches for one.\n";
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<ExitStatus> StressCommand(const StressOptions& options, bool json) {
+  constexpr double kGraceSeconds = 15;
+  const absl::StatusOr<ResolvedTarget> target = ResolveOneTarget(options.target, options.flags);
+  if (!target.ok()) return target.status();
+  Request request = options.request;
+  request.job = Job::kStress;
+  request.target = target->info.name;
+  const absl::StatusOr<RequestResult> result =
+      RunRequest(target->binary, request,
+                 {.seconds = request.seconds + kGraceSeconds, .resident_bytes = uint64_t{4} << 30});
+  if (!result.ok()) return result.status();
+  WarningPrinter warnings;
+  warnings.Print(*result);
+
+  const StressOutcome outcome = InterpretStress(*result, request.target);
+  if (!json) PrintStressText(outcome, request.target);
+  const Counterexample* saved = options.out.empty() ? nullptr : WorstHistory(outcome);
+  if (saved != nullptr) {
+    if (absl::Status status = SaveStressHistory(*saved, options.out); !status.ok()) return status;
+    if (!json) std::cout << "The history is in " << Printable(options.out) << ".\n";
+  }
+  if (json) {
+    OrderedJson fields;
+    fields["target"] = request.target;
+    fields["executions"] = outcome.progress.executions;
+    fields["seconds"] = outcome.progress.seconds;
+    fields["findings"] = OrderedJson::array();
+    for (const Trace& trace : outcome.findings) {
+      OrderedJson& finding = fields["findings"].emplace_back(FailureFields(trace.counterexample));
+      finding["expected"] = trace.counterexample.severity == Severity::kExpected;
+      if (&trace.counterexample == saved) finding["path"] = options.out;
+    }
+    if (!outcome.unfinished.empty()) fields["undecided"] = outcome.unfinished;
+    fields["warnings"] = warnings.printed();
+    PrintJsonLine(fields);
+  }
+  return outcome.status;
+}
+
+}  // namespace qqc::internal

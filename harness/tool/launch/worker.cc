@@ -1,0 +1,184 @@
+#include "harness/tool/launch/worker.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <chrono>
+#include <cmath>
+#include <csignal>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "harness/protocol/timeline.h"
+#include "harness/tool/launch/files.h"
+
+namespace qqc::internal {
+namespace {
+
+constexpr size_t kOutputTailBytes = 4096;
+
+// Appends what has arrived, but no more than a pipe can hold, so that a process that never stops
+// printing cannot keep us here. Closes `pipe` at its end.
+void DrainPipe(Descriptor& pipe, std::string& text) {
+  constexpr int kMostReads = 16;
+  std::array<char, 1 << 16> buffer;
+  for (int reads = 0; pipe.is_open() && reads < kMostReads; ++reads) {
+    const ssize_t count = read(pipe.number(), buffer.data(), buffer.size());
+    if (count > 0) {
+      text.append(buffer.data(), static_cast<size_t>(count));
+    } else if (count < 0 && errno == EAGAIN) {
+      return;
+    } else if (count == 0 || errno != EINTR) {
+      pipe.Close();
+    }
+  }
+}
+
+Event EventOrError(std::string_view line) {
+  absl::StatusOr<Event> event = DecodeEvent(line);
+  if (event.ok()) return *std::move(event);
+  return Error{absl::StrCat("the target sent something unreadable: ", event.status().message())};
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Worker>> Worker::Start(const std::filesystem::path& binary,
+                                                      const Request& request) {
+  absl::StatusOr<Pipe> events = OpenPipe();
+  if (!events.ok()) return events.status();
+  absl::StatusOr<Pipe> output = OpenPipe();
+  if (!output.ok()) return output.status();
+  const Program program{
+      {std::filesystem::absolute(binary), std::string(kRequestFlag) + EncodeRequest(request)}};
+  const absl::StatusOr<pid_t> pid =
+      Spawn(program, output->write_end.number(), events->write_end.number());
+  if (!pid.ok()) return pid.status();
+  return std::unique_ptr<Worker>(
+      new Worker(*pid, std::move(events->read_end), std::move(output->read_end)));
+}
+
+Worker::Worker(pid_t pid, Descriptor events, Descriptor output)
+    : pid_(pid), events_(std::move(events)), output_(std::move(output)) {
+  fcntl(events_.number(), F_SETFL, O_NONBLOCK);
+  fcntl(output_.number(), F_SETFL, O_NONBLOCK);
+}
+
+Worker::~Worker() {
+  if (finished()) return;
+  Kill();
+  while (waitpid(pid_, nullptr, 0) < 0 && errno == EINTR) {
+  }
+}
+
+void Worker::WaitForAny(const std::vector<Worker*>& workers, double seconds) {
+  // No descriptor tells when a process can be reaped, so that is looked at now and then.
+  constexpr double kWhileExiting = 0.001;
+  constexpr double kWhileRunning = 1;
+  seconds = std::clamp(seconds, 0.0, kWhileRunning);
+  std::vector<pollfd> pipes;
+  for (const Worker* worker : workers) {
+    if (worker->finished()) continue;
+    if (!worker->events_.is_open()) seconds = std::min(seconds, kWhileExiting);
+    pipes.push_back({worker->events_.number(), POLLIN, 0});
+    pipes.push_back({worker->output_.number(), POLLIN, 0});
+  }
+  poll(pipes.data(), pipes.size(), static_cast<int>(std::ceil(seconds * 1000)));
+}
+
+std::vector<Event> Worker::TakeEvents() {
+  if (finished()) return {};
+  // Reap first: whatever a dead process wrote is in the pipes by now.
+  int status = 0;
+  if (waitpid(pid_, &status, WNOHANG) == pid_) termination_ = Termination::FromWaitStatus(status);
+  DrainPipe(output_, output_tail_);
+  if (output_tail_.size() > kOutputTailBytes) {
+    output_tail_.erase(0, output_tail_.size() - kOutputTailBytes);
+  }
+
+  const size_t searched = unfinished_line_.size();
+  DrainPipe(events_, unfinished_line_);
+  std::vector<Event> events;
+  size_t start = 0;
+  for (size_t end = unfinished_line_.find('\n', searched); end != std::string::npos;
+       start = end + 1, end = unfinished_line_.find('\n', start)) {
+    const Event& event = events.emplace_back(
+        EventOrError(std::string_view(unfinished_line_).substr(start, end - start)));
+    concluded_ |= std::holds_alternative<Done>(event) || std::holds_alternative<Error>(event);
+  }
+  unfinished_line_.erase(0, start);
+  return events;
+}
+
+void Worker::Stop() {
+  if (!finished()) kill(pid_, SIGTERM);
+}
+
+void Worker::Kill() {
+  if (!finished()) kill(pid_, SIGKILL);
+}
+
+uint64_t Worker::ResidentBytes() const {
+  if (finished()) return 0;
+  const std::string statm = ReadBytes(absl::StrCat("/proc/", pid_, "/statm")).value_or("");
+  const std::vector<absl::string_view> fields = absl::StrSplit(statm, ' ');
+  uint64_t pages = 0;
+  if (fields.size() < 2 || !absl::SimpleAtoi(fields[1], &pages)) return 0;
+  return pages * static_cast<uint64_t>(getpagesize());
+}
+
+std::string RequestResult::DescribeEnd() const {
+  std::string text = end == End::kTimedOut      ? "did not finish in time"
+                     : end == End::kOutOfMemory ? "used too much memory"
+                                                : termination.Describe();
+  const std::string output(absl::StripAsciiWhitespace(output_tail));
+  if (!output.empty()) absl::StrAppend(&text, ". Its last output:\n", Printable(output));
+  return text;
+}
+
+absl::StatusOr<RequestResult> RunRequest(const std::filesystem::path& binary,
+                                         const Request& request, const RequestLimits& limits,
+                                         const std::function<void(const Event&)>& observe) {
+  using End = RequestResult::End;
+  constexpr double kWatchSeconds = 0.05;
+  const auto start = std::chrono::steady_clock::now();
+  const absl::StatusOr<std::unique_ptr<Worker>> started = Worker::Start(binary, request);
+  if (!started.ok()) return started.status();
+  Worker& worker = **started;
+
+  RequestResult result;
+  End death = End::kDied;
+  while (!worker.finished()) {
+    Worker::WaitForAny({&worker}, kWatchSeconds);
+    for (Event& event : worker.TakeEvents()) {
+      if (const auto* error = std::get_if<Error>(&event)) {
+        return absl::FailedPreconditionError(Printable(error->message));
+      }
+      if (observe) observe(event);
+      if (std::holds_alternative<Progress>(event)) {
+        std::erase_if(result.events,
+                      [](const Event& old) { return std::holds_alternative<Progress>(old); });
+      }
+      result.events.push_back(std::move(event));
+    }
+    if (worker.finished() || death != End::kDied) continue;
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    if (limits.seconds > 0 && elapsed.count() > limits.seconds) death = End::kTimedOut;
+    if (limits.resident_bytes > 0 && worker.ResidentBytes() > limits.resident_bytes) {
+      death = End::kOutOfMemory;
+    }
+    if (death != End::kDied) worker.Kill();
+  }
+  result.end = worker.died() ? death : End::kDone;
+  result.termination = worker.termination().value_or(Termination{});
+  result.output_tail = worker.output_tail();
+  return result;
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,150 @@
+#include "harness/tool/paper/bounded_search.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "harness/protocol/timeline.h"
+#include "harness/tool/campaign/watched_worker.h"
+#include "harness/tool/launch/process.h"
+#include "harness/tool/launch/worker.h"
+
+namespace qqc::internal {
+namespace {
+
+constexpr WorkerLimits kSearchLimits{.memory_megabytes = 8192};
+constexpr double kSecondsToReplay = 20;
+
+class SearchRun {
+ public:
+  SearchRun(const ResolvedTarget& target, Request request, const CorpusStore& store)
+      : target_(target), request_(std::move(request)), store_(store) {
+    result_.warnings = target.warnings;
+  }
+
+  absl::StatusOr<BoundedSearch> Run(const StopSignals& signals) {
+    constexpr double kPollSeconds = 0.1;
+    const CampaignStopwatch stopwatch;
+    request_.target = target_.info.name;
+    absl::StatusOr<WatchedWorker> watched = WatchedWorker::Start(
+        target_.binary, request_, request_.seconds > 0 ? request_.seconds : kNever, kSearchLimits);
+    if (!watched.ok()) return watched.status();
+    while (!watched->finished()) {
+      if (signals.count() > 0) watched->Stop(kStopGraceSeconds);
+      Worker::WaitForAny({watched->worker()}, kPollSeconds);
+      for (const Event& event : watched->Poll()) Handle(event);
+    }
+    if (!refusal_.ok()) return refusal_;
+    const WorkerEnd end = watched->TakeEnd();
+    // The execution that was running need not be to blame for another death.
+    if (end.way == WorkerEnd::Way::kCrashed || end.way == WorkerEnd::Way::kHung) Recover(end);
+    result_.seconds = stopwatch.Seconds();
+    if (request_.job == Job::kFuzz) {
+      result_.explored.complete = result_.explored.executions >= request_.runs;
+    }
+    result_.undecided = end.died() ? Printable(end.reason) : WhyUndecided();
+    return std::move(result_);
+  }
+
+ private:
+  void Handle(const Event& event) {
+    if (const auto* progress = std::get_if<Progress>(&event)) {
+      if (concluded_) return;
+      result_.explored.executions = progress->executions;
+      result_.explored.judged = progress->judged;
+    } else if (const auto* explored = std::get_if<Explored>(&event)) {
+      result_.explored = *explored;
+      concluded_ = true;
+    } else if (const auto* finding = std::get_if<Finding>(&event)) {
+      Keep(finding->trace);
+    } else if (const auto* warning = std::get_if<Warning>(&event)) {
+      result_.warnings.push_back(Printable(warning->message));
+    } else if (const auto* error = std::get_if<Error>(&event)) {
+      refusal_ = absl::InvalidArgumentError(Printable(error->message));
+    }
+  }
+
+  void Keep(const Trace& trace) {
+    KeptFinding kept{trace, {.path = {}, .counterexample = trace.counterexample}};
+    const absl::StatusOr<Saved> saved =
+        store_.Save(trace.counterexample, target_.source,
+                    [this](const StoredCounterexample& stored) { return StillFails(stored); });
+    if (saved.ok()) {
+      kept.stored = saved->stored;
+    } else {
+      result_.error = std::string(saved.status().message());
+    }
+    std::erase_if(result_.findings, [&](const KeptFinding& earlier) {
+      return earlier.trace.counterexample.cause == trace.counterexample.cause;
+    });
+    result_.findings.push_back(std::move(kept));
+  }
+
+  bool StillFails(const StoredCounterexample& stored) const {
+    Request replay;
+    replay.job = Job::kReplay;
+    replay.target = request_.target;
+    replay.file = stored.path;
+    const absl::StatusOr<RequestResult> result =
+        RunRequest(target_.binary, replay, {.seconds = kSecondsToReplay});
+    const Replayed* replayed = result.ok() ? result->Last<Replayed>() : nullptr;
+    // A file of a crash or a hang gives no answer, since it takes the process with it.
+    return replayed == nullptr || replayed->outcome == ReplayOutcome::kReproduced ||
+           replayed->outcome == ReplayOutcome::kStillFailing;
+  }
+
+  void Recover(const WorkerEnd& death) {
+    Request recover = request_;
+    recover.job = Job::kRecover;
+    recover.flight_file = death.flight ? death.flight->path() : "";
+    recover.recovered_kind = death.Kind();
+    recover.recovered_reason = death.reason;
+    const absl::StatusOr<RequestResult> result =
+        RunRequest(target_.binary, recover, {.seconds = kSecondsToReplay});
+    if (const Finding* finding = result.ok() ? result->Last<Finding>() : nullptr) {
+      Keep(finding->trace);
+    }
+  }
+
+  std::string WhyUndecided() const {
+    if (!result_.explored.complete) return "the search was cut short";
+    if (result_.explored.judged == 0) return "no execution was judged";
+    if (target_.has_unseen_atomics)
+      return "the target has atomic code that the scheduler cannot see";
+    for (const KeptFinding& finding : result_.findings) {
+      if (finding.trace.counterexample.severity == Severity::kUndecided) {
+        return "a limit ended an execution or its check";
+      }
+    }
+    return "";
+  }
+
+  const ResolvedTarget& target_;
+  Request request_;
+  const CorpusStore& store_;
+  BoundedSearch result_;
+  bool concluded_ = false;
+  absl::Status refusal_;
+};
+
+}  // namespace
+
+ExitStatus BoundedSearch::Outcome() const {
+  if (!error.empty()) return ExitStatus::kBadInput;
+  const bool violated = std::any_of(findings.begin(), findings.end(), [](const KeptFinding& kept) {
+    return kept.trace.counterexample.severity == Severity::kViolation;
+  });
+  if (violated) return ExitStatus::kViolation;
+  return undecided.empty() ? ExitStatus::kHolds : ExitStatus::kUndecided;
+}
+
+absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target, Request request,
+                                               const CorpusStore& store,
+                                               const StopSignals& signals) {
+  return SearchRun(target, std::move(request), store).Run(signals);
+}
+
+std::string ReplayCommandFor(const StoredCounterexample& stored) {
+  return "qqc replay " + ShellWord(stored.path.string());
+}
+
+}  // namespace qqc::internal

@@ -1,0 +1,45 @@
+// Runs one search in a target binary and stores what it finds, for `qqc explore` and `qqc claims`.
+#ifndef QQC_HARNESS_TOOL_PAPER_BOUNDED_SEARCH_H_
+#define QQC_HARNESS_TOOL_PAPER_BOUNDED_SEARCH_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "harness/protocol/exit_status.h"
+#include "harness/protocol/messages.h"
+#include "harness/tool/campaign/stop_signals.h"
+#include "harness/tool/launch/resolve.h"
+#include "harness/tool/store/store.h"
+
+namespace qqc::internal {
+
+struct KeptFinding {
+  Trace trace;  // The smallest that this search found for its cause.
+  // What the corpus has for that cause, which may be smaller. The path is empty if saving failed.
+  StoredCounterexample stored;
+};
+
+struct BoundedSearch {
+  Explored explored;  // For Job::kFuzz: the counts, and whether all the runs were made.
+  double seconds = 0;
+  std::vector<KeptFinding> findings;
+  std::vector<std::string> warnings;  // Escaped.
+  std::string undecided;              // Why finding nothing is not a pass, or empty.
+  std::string error;                  // Why a finding could not be stored, or empty.
+
+  ExitStatus Outcome() const;
+};
+
+// `request` is for Job::kExplore, or for Job::kFuzz with `runs`. A crash or a hang ends the search,
+// and becomes a finding. A signal cuts it short.
+absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target, Request request,
+                                               const CorpusStore& store,
+                                               const StopSignals& signals);
+
+// "qqc replay PATH", as it must be typed.
+std::string ReplayCommandFor(const StoredCounterexample& stored);
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_TOOL_PAPER_BOUNDED_SEARCH_H_

@@ -1,0 +1,111 @@
+#include "harness/tool/report/gather.h"
+
+#include "harness/tool/commands/rerun.h"
+
+namespace qqc::internal {
+namespace {
+
+// The execution with its steps, if the code still does exactly what the file records.
+absl::StatusOr<Trace> ReplayForSteps(const OpenedCounterexample& opened, Rerunner& rerunner) {
+  Request request;
+  request.job = Job::kReplay;
+  request.verify = true;
+  request.seconds = 10;
+  absl::StatusOr<Replayed> replayed = rerunner.Run(opened, request);
+  if (!replayed.ok()) return replayed.status();
+  if (replayed->outcome == ReplayOutcome::kReproduced) return std::move(replayed->trace);
+  return absl::AbortedError(replayed->explanation +
+                            "\nThe command below tells whether it still fails.");
+}
+
+ReportedFinding ReportFinding(const StoredCounterexample& stored, ReportedTarget& target,
+                              Rerunner& rerunner) {
+  ReportedFinding finding = {.file = stored.path,
+                             .trace = {stored.counterexample, {}, {}},
+                             .severity = stored.counterexample.severity};
+  if (target.state) {
+    for (const FindingRecord& record : target.state->findings) {
+      if (record.file != stored.path.filename() && record.file != stored.path) continue;
+      finding.record = record;
+      finding.status = record.status;
+      finding.severity = record.severity;
+    }
+  }
+  if (finding.status == FindingStatus::kFixed) {
+    finding.notice =
+        "The latest campaign found no schedule of this scenario that still fails. This is the "
+        "stored history of the old failure, without steps.";
+    return finding;
+  }
+  const absl::StatusOr<OpenedCounterexample> opened = rerunner.Open(stored.path);
+  if (opened.ok() && !target.state) target.info = opened->target.info;
+  absl::StatusOr<Trace> trace = opened.ok() ? ReplayForSteps(*opened, rerunner) : opened.status();
+  if (trace.ok()) {
+    finding.trace = *std::move(trace);
+    if (finding.trace.steps.empty())
+      finding.notice = "It happens again, but leaves no steps to show.";
+    return finding;
+  }
+  finding.notice =
+      "This is the stored history, without steps, because the target is missing or has changed.\n" +
+      std::string(trace.status().message());
+  if (!finding.record) finding.status = FindingStatus::kUnconfirmed;
+  return finding;
+}
+
+// The target's files, and those that a campaign had to put outside the corpus.
+StoredFiles ListFindings(const CorpusStore& store, const ReportedTarget& target) {
+  absl::StatusOr<StoredFiles> listed = store.List(target.info.name);
+  StoredFiles files;
+  if (listed.ok()) {
+    files = *std::move(listed);
+  } else {
+    files.errors.emplace_back(listed.status().message());
+  }
+  if (!target.state) return files;
+  for (const FindingRecord& record : target.state->findings) {
+    if (!std::filesystem::path(record.file).is_absolute()) continue;
+    absl::StatusOr<Counterexample> outside = ReadCounterexample(record.file);
+    if (outside.ok()) {
+      files.readable.push_back({record.file, *std::move(outside)});
+    } else {
+      files.errors.emplace_back(outside.status().message());
+    }
+  }
+  return files;
+}
+
+}  // namespace
+
+absl::StatusOr<CorpusReport> GatherReport(const std::filesystem::path& folder) {
+  const CorpusStore store(folder);
+  const absl::StatusOr<std::vector<std::string>> names = store.Targets();
+  if (!names.ok()) return names.status();
+  CorpusReport report;
+  report.folder = folder;
+  Rerunner rerunner({});
+  for (const std::string& name : *names) {
+    const size_t problems_before = report.problems.size();
+    ReportedTarget target;
+    absl::StatusOr<TargetState> state = LoadState(store, name);
+    if (state.ok()) {
+      target.info = state->info;
+      target.state = *std::move(state);
+    } else if (!absl::IsNotFound(state.status())) {
+      report.problems.emplace_back(state.status().message());
+    }
+    target.info.name = name;
+    const StoredFiles files = ListFindings(store, target);
+    report.problems.insert(report.problems.end(), files.errors.begin(), files.errors.end());
+    for (const StoredCounterexample& stored : files.readable) {
+      target.findings.push_back(ReportFinding(stored, target, rerunner));
+    }
+    target.has_unreadable_files = report.problems.size() > problems_before;
+    if (target.state || !target.findings.empty() || target.has_unreadable_files) {
+      report.targets.push_back(std::move(target));
+    }
+  }
+  return report;
+}
+
+}  // namespace qqc::internal
