@@ -5,7 +5,7 @@ qqc_library(qqc_checkers
           internal/sequential_object.cc internal/weak_quiescence.cc internal/well_formed.cc
           internal/cuts.cc internal/proxy.cc internal/trace.cc
           internal/machines/collection_machine.cc internal/machines/machine.cc
-          internal/machines/register_machine.cc
+          internal/machines/register_machine.cc support/order.cc
   DEPS absl::strings absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::statusor)
 add_library(qqc::checkers ALIAS qqc_checkers)
 add_subdirectory(internal/fast)

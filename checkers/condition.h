@@ -9,7 +9,7 @@
 
 namespace qqc {
 
-// docs/conditions.md defines these. Each of the first five implies the next.
+// docs/conditions.md defines these.
 enum class Condition : uint8_t {
   kLinearizable,
   kCausalQqc,
@@ -47,6 +47,14 @@ constexpr std::optional<Condition> ParseCondition(std::string_view name) {
     if (info.name == name) return info.condition;
   }
   return std::nullopt;
+}
+
+// Whether every history that meets `stronger` meets `weaker`. Each of the first five conditions
+// implies the next, and lin implies sc.
+constexpr bool Implies(Condition stronger, Condition weaker) {
+  if (weaker <= Condition::kWeakQuiescent) return stronger <= weaker;
+  return stronger == weaker ||
+         (stronger == Condition::kLinearizable && weaker == Condition::kSequential);
 }
 
 // Whether the condition speaks of an execution's steps, which its history does not show.

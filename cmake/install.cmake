@@ -7,7 +7,7 @@ foreach(library IN ITEMS checkers formats structures)
           INCLUDES DESTINATION include/qqc)
 endforeach()
 install(DIRECTORY checkers DESTINATION include/qqc FILES_MATCHING PATTERN "*.h"
-        PATTERN internal EXCLUDE PATTERN testing EXCLUDE PATTERN testdata EXCLUDE)
+        PATTERN internal EXCLUDE PATTERN support EXCLUDE PATTERN testing EXCLUDE PATTERN testdata EXCLUDE)
 install(DIRECTORY structures DESTINATION include/qqc FILES_MATCHING PATTERN "*.h"
         PATTERN "*test*" EXCLUDE)
 

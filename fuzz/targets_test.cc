@@ -72,11 +72,11 @@ TEST_CASE("The corpus replays exactly, and shows all that the targets say they b
     const std::filesystem::path folder = corpus / target.info.name;
     KindSet stored;
     for (const std::filesystem::path& file : FolderEntries(folder)) {
-      const Counterexample counterexample = ReadCounterexample(file).value();
+      const protocol::Counterexample counterexample = protocol::ReadCounterexample(file).value();
       stored.insert(counterexample.kind + "/" + counterexample.assuming);
     }
     if (!stored.empty()) replay.push_back(folder);
-    for (const ClaimInfo& claim : target.info.claims) {
+    for (const protocol::ClaimInfo& claim : target.info.claims) {
       INFO(target.info.name << " " << claim.property << " " << claim.assuming);
       CHECK(stored.contains(claim.property + "/" + claim.assuming) == claim.known_to_break);
     }

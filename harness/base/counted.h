@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace qqc::internal {
+namespace qqc::base {
 
 // "1 thread", "2 threads". `plural` is for a noun that does not just add an s.
 inline std::string Counted(uint64_t count, std::string_view noun, std::string_view plural = "") {
@@ -14,6 +14,6 @@ inline std::string Counted(uint64_t count, std::string_view noun, std::string_vi
   return number + (plural.empty() ? std::string(noun) + "s" : std::string(plural));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::base
 
 #endif  // QQC_HARNESS_BASE_COUNTED_H_

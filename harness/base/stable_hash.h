@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string_view>
 
-namespace qqc::internal {
+namespace qqc::base {
 
 // Folds the halves of a wide product, so that every bit of `word` reaches every bit of the result.
 constexpr uint64_t HashStep(uint64_t hash, uint64_t word) {
@@ -19,6 +19,6 @@ constexpr uint64_t HashText(std::string_view text) {
   return hash;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::base
 
 #endif  // QQC_HARNESS_BASE_STABLE_HASH_H_

@@ -25,10 +25,11 @@ inline std::filesystem::path BuildPath(const std::string& relative) {
   std::exit(1);
 }
 
-inline RequestResult RunOrGiveUp(const std::string& binary, const Request& request) {
+inline RequestResult RunOrGiveUp(const std::string& binary, const protocol::Request& request) {
   absl::StatusOr<RequestResult> result = RunRequest(BuildPath(binary), request);
   if (!result.ok()) GiveUpMeasuring(binary + ": " + std::string(result.status().message()));
-  if (result->Last<Progress>() == nullptr) GiveUpMeasuring(binary + " " + result->DescribeEnd());
+  if (result->Last<protocol::Progress>() == nullptr)
+    GiveUpMeasuring(binary + " " + result->DescribeEnd());
   return *std::move(result);
 }
 

@@ -57,9 +57,9 @@ std::vector<Fault> ReadSuite() {
   return faults;
 }
 
-Request RequestFor(const Fault& fault, int seed, double seconds) {
-  Request request;
-  request.job = Job::kFuzz;
+protocol::Request RequestFor(const Fault& fault, int seed, double seconds) {
+  protocol::Request request;
+  request.job = protocol::Job::kFuzz;
   request.target = fault.target;
   request.condition = fault.condition;
   request.assume = fault.assume;
@@ -92,14 +92,14 @@ double LimitFor(const std::string& strategy) {
 Attempts Attempt(const Fault& fault, const std::string& strategy) {
   Attempts attempts;
   for (const RequestResult& result : ForEachSeed([&](int seed) {
-         Request request = RequestFor(fault, seed, LimitFor(strategy));
+         protocol::Request request = RequestFor(fault, seed, LimitFor(strategy));
          request.strategy = strategy;
          request.stop_at_first = true;
          request.minimize = false;
          return RunOrGiveUp(fault.binary, request);
        })) {
-    const auto* const finding = result.Last<Finding>();
-    const Progress& progress = *result.Last<Progress>();
+    const auto* const finding = result.Last<protocol::Finding>();
+    const protocol::Progress& progress = *result.Last<protocol::Progress>();
     attempts.executions.push_back(
         static_cast<double>(finding != nullptr ? finding->executions : progress.executions));
     attempts.seconds.push_back(finding != nullptr ? finding->seconds : progress.seconds);
@@ -176,17 +176,17 @@ void MeasureMinimizer() {
                           {"n_stack", "fuzz/n_stack", "qqc", "properly-popped"},
                           {"tree_stack", "fuzz/tree_stack", "qqc", "properly-popped"},
                           {"safe_stack", "fuzz/safe_stack", "", ""}}) {
-    Size most;
+    protocol::Size most;
     std::vector<double> seconds;
     for (const RequestResult& result : ForEachSeed([&](int seed) {
-           Request request = RequestFor(fault, seed, 60);
+           protocol::Request request = RequestFor(fault, seed, 60);
            request.races = !fault.condition.empty();
            request.stop_at_first = true;
            return RunOrGiveUp(fault.binary, request);
          })) {
-      const auto* const finding = result.Last<Finding>();
+      const auto* const finding = result.Last<protocol::Finding>();
       if (finding == nullptr) GiveUpMeasuring("nothing was found in " + fault.target);
-      const Size& size = finding->trace.counterexample.size;
+      const protocol::Size& size = finding->trace.counterexample.size;
       most.operations = std::max(most.operations, size.operations);
       most.preemptions = std::max(most.preemptions, size.preemptions);
       seconds.push_back(finding->minimize_seconds);

@@ -38,10 +38,10 @@ class OneCore {
   cpu_set_t all_{};
 };
 
-Request RequestFor(const Workload& workload, const std::string& strategy, uint32_t threads,
-                   uint32_t ops) {
-  Request request;
-  request.job = Job::kFuzz;
+protocol::Request RequestFor(const Workload& workload, const std::string& strategy,
+                             uint32_t threads, uint32_t ops) {
+  protocol::Request request;
+  request.job = protocol::Job::kFuzz;
   request.target = workload.target;
   request.condition = workload.condition;
   request.seconds = kSecondsPerRun;
@@ -52,11 +52,11 @@ Request RequestFor(const Workload& workload, const std::string& strategy, uint32
   return request;
 }
 
-Progress Measure(const Request& request) {
-  return *RunOrGiveUp("fuzz/" + request.target, request).Last<Progress>();
+protocol::Progress Measure(const protocol::Request& request) {
+  return *RunOrGiveUp("fuzz/" + request.target, request).Last<protocol::Progress>();
 }
 
-double Rate(const Progress& progress) {
+double Rate(const protocol::Progress& progress) {
   return static_cast<double>(progress.executions) / progress.seconds;
 }
 
@@ -115,7 +115,7 @@ void MeasureSteps(const std::vector<Workload>& workloads) {
     for (const Workload& workload : workloads) {
       std::vector<double> costs;
       for (int round = 0; round < 3; ++round) {
-        const Progress progress = Measure(RequestFor(workload, "random", threads, ops));
+        const protocol::Progress progress = Measure(RequestFor(workload, "random", threads, ops));
         costs.push_back(1e9 * progress.seconds / static_cast<double>(progress.steps));
       }
       absl::PrintF(" %.0f |", Median(costs));

@@ -12,7 +12,7 @@
 #include "harness/base/stable_hash.h"
 #include "harness/protocol/counterexample_json.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 namespace {
 
 constexpr size_t kLargestFileBytes = size_t{64} << 20;
@@ -86,7 +86,7 @@ std::string CounterexampleFileName(const Counterexample& counterexample) {
   if (!counterexample.assuming.empty()) stem += "-assuming-" + counterexample.assuming;
   std::ranges::replace_if(
       stem, [](char c) { return !absl::ascii_isalnum(static_cast<unsigned char>(c)); }, '-');
-  const uint64_t hash = HashText(counterexample.target + "\n" + counterexample.cause);
+  const uint64_t hash = base::HashText(counterexample.target + "\n" + counterexample.cause);
   return absl::StrFormat("%s-%06x.json", stem, hash >> 40);
 }
 
@@ -95,4 +95,4 @@ std::optional<std::string> BracketHistory(const Counterexample& counterexample) 
   return ToBracketNotation(counterexample.history, *counterexample.spec);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol

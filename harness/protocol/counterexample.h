@@ -14,7 +14,7 @@
 #include "checkers/history.h"
 #include "checkers/spec.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
 inline constexpr int kCounterexampleVersion = 1;
 
@@ -82,10 +82,7 @@ struct Counterexample {
   std::optional<SpecKind> spec;  // Absent for a QQC_TEST.
   History history;               // An operation's process is its thread.
 
-  // A property's name, or race, use-after-free, double-free, out-of-bounds, leak, deadlock,
-  // livelock, assertion, invariant, exception, crash, stack-overflow, hang, out-of-memory,
-  // step-limit or check-limit.
-  std::string kind;
+  std::string kind;      // The name of a PropertyId or of a FailureKind.
   std::string assuming;  // A condition's name, or empty.
   // Equal for findings of one target that have one cause: "qqc", "race a.h:3 a.h:9", ...
   std::string cause;
@@ -108,6 +105,6 @@ std::string CounterexampleFileName(const Counterexample& counterexample);
 // The history in bracket notation, where that can express it.
 std::optional<std::string> BracketHistory(const Counterexample& counterexample);
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_COUNTEREXAMPLE_H_

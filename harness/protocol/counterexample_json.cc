@@ -5,7 +5,7 @@
 #include <map>
 #include <utility>
 
-namespace qqc::internal {
+namespace qqc::protocol {
 namespace {
 
 constexpr std::string_view kFormatName = "qqc-counterexample";
@@ -300,4 +300,4 @@ Counterexample CounterexampleFromJson(const OrderedJson& json) {
   return result;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol

@@ -7,7 +7,7 @@
 
 #include "harness/protocol/counterexample.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
 using OrderedJson = nlohmann::ordered_json;
 
@@ -23,6 +23,6 @@ Counterexample CounterexampleFromJson(const OrderedJson& json);
 // On one line, with invalid UTF-8 replaced.
 std::string CompactJson(const OrderedJson& json);
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_COUNTEREXAMPLE_JSON_H_

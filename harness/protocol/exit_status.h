@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
 enum class ExitStatus : uint8_t { kHolds = 0, kViolation = 1, kBadInput = 2, kUndecided = 3 };
 
@@ -15,6 +15,6 @@ constexpr ExitStatus Worse(ExitStatus a, ExitStatus b) {
   return a == kUndecided ? a : b;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_EXIT_STATUS_H_

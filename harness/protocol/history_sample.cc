@@ -5,7 +5,7 @@
 
 #include "absl/strings/escaping.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 namespace {
 
 // The encoding is base 64 of: the version, the shift, then each hash (little-endian) and its class.
@@ -77,4 +77,4 @@ absl::StatusOr<HistorySample> HistorySample::Decode(std::string_view text) {
   return sample;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol

@@ -14,7 +14,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
 // The strongest of lin, qqc and qc that a history meets. A QQC_TEST's behaviours are kUnclassified.
 enum class HistoryClass : uint8_t { kLinearizable, kOnlyQqc, kOnlyQc, kNone, kUnclassified };
@@ -49,6 +49,6 @@ class HistorySample {
   absl::flat_hash_map<uint64_t, HistoryClass> classes_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_HISTORY_SAMPLE_H_

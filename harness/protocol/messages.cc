@@ -5,7 +5,7 @@
 
 #include "harness/protocol/counterexample_json.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 namespace {
 
 // Both ends come from one build, so a message is just the list of its fields, in order.
@@ -93,14 +93,14 @@ void FromWire(const OrderedJson& json, T& value) {
 }
 
 template <size_t kIndex = 0>
-Event EventFromWire(size_t index, const OrderedJson& json) {
-  if constexpr (kIndex == std::variant_size_v<Event>) {
-    throw BadField{"the event", "is of an unknown kind"};
+Reply ReplyFromWire(size_t index, const OrderedJson& json) {
+  if constexpr (kIndex == std::variant_size_v<Reply>) {
+    throw BadField{"the reply", "is of an unknown kind"};
   } else {
-    if (index != kIndex) return EventFromWire<kIndex + 1>(index, json);
-    Event event(std::in_place_index<kIndex>);
-    FromWire(json, std::get<kIndex>(event));
-    return event;
+    if (index != kIndex) return ReplyFromWire<kIndex + 1>(index, json);
+    Reply reply(std::in_place_index<kIndex>);
+    FromWire(json, std::get<kIndex>(reply));
+    return reply;
   }
 }
 
@@ -128,15 +128,15 @@ absl::StatusOr<Request> DecodeRequest(std::string_view text) {
   });
 }
 
-std::string EncodeEvent(const Event& event) {
-  const OrderedJson fields = std::visit([](const auto& message) { return ToWire(message); }, event);
-  return CompactJson(OrderedJson::array({event.index(), fields}));
+std::string EncodeReply(const Reply& reply) {
+  const OrderedJson fields = std::visit([](const auto& message) { return ToWire(message); }, reply);
+  return CompactJson(OrderedJson::array({reply.index(), fields}));
 }
 
-absl::StatusOr<Event> DecodeEvent(std::string_view text) {
-  return DecodeMessage<Event>(text, [](const OrderedJson& json) {
-    return EventFromWire(json.at(0).get<size_t>(), json.at(1));
+absl::StatusOr<Reply> DecodeReply(std::string_view text) {
+  return DecodeMessage<Reply>(text, [](const OrderedJson& json) {
+    return ReplyFromWire(json.at(0).get<size_t>(), json.at(1));
   });
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol

@@ -1,7 +1,7 @@
 // How the `qqc` command talks to a target binary.
 //
-// It runs `BINARY --qqc-request=JSON` with a pipe as descriptor 3, and reads one event from each
-// line. The last event is Done or Error. If the pipe closes without one, the process has died.
+// It runs `BINARY --qqc-request=JSON` with a pipe as descriptor 3, and reads one reply from each
+// line. The last reply is Done or Error. If the pipe closes without one, the process has died.
 // Standard output and error carry only what the code under test prints. SIGINT and SIGTERM make it
 // finish promptly, with Done. Without that flag the binary is a plain libFuzzer binary.
 #ifndef QQC_HARNESS_PROTOCOL_MESSAGES_H_
@@ -19,10 +19,10 @@
 #include "harness/protocol/history_sample.h"
 #include "harness/protocol/trace.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
 inline constexpr std::string_view kRequestFlag = "--qqc-request=";
-inline constexpr int kEventDescriptor = 3;
+inline constexpr int kReplyDescriptor = 3;
 
 enum class Job : uint8_t {
   kDescribe,  // A TargetInfo for each target in the binary.
@@ -149,14 +149,14 @@ struct Error {
 
 struct Done {};
 
-using Event = std::variant<TargetInfo, Progress, Finding, Explored, Replayed, Warning, Error, Done>;
+using Reply = std::variant<TargetInfo, Progress, Finding, Explored, Replayed, Warning, Error, Done>;
 
 // Each encoding is one line, without its line break.
 std::string EncodeRequest(const Request& request);
 absl::StatusOr<Request> DecodeRequest(std::string_view text);
-std::string EncodeEvent(const Event& event);
-absl::StatusOr<Event> DecodeEvent(std::string_view text);
+std::string EncodeReply(const Reply& reply);
+absl::StatusOr<Reply> DecodeReply(std::string_view text);
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_MESSAGES_H_

@@ -1,3 +1,4 @@
+// What can be claimed or assumed of an execution. qqc::Implies says which conditions imply which.
 #ifndef QQC_HARNESS_PROTOCOL_PROPERTY_H_
 #define QQC_HARNESS_PROTOCOL_PROPERTY_H_
 
@@ -8,16 +9,29 @@
 
 #include "checkers/condition.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
-// What can be claimed or assumed of an execution: a Condition, by its number, or one of these.
+// A Condition, by its number, or one of these.
 enum class PropertyId : uint8_t {
   kObstructionFree = kConditions.size(),
   kEmitsAll,
   kEmitsInTime,
   kEmitsLegally,
 };
-inline constexpr size_t kPropertyCount = static_cast<size_t>(PropertyId::kEmitsLegally) + 1;
+
+struct PropertyInfo {
+  std::string_view name;       // On the command line, in files, and in qqc.h.
+  std::string_view predicate;  // Follows the target's name in the headline of a violation.
+};
+
+// Of those that are no Condition, in their order.
+inline constexpr auto kOtherProperties = std::to_array<PropertyInfo>({
+    {"obstruction-free", "is not obstruction-free"},
+    {"emits-all", "leaves its emitter stuck"},
+    {"emits-in-time", "emits an order that misses a QQC deadline"},
+    {"emits-legally", "emits an order that its specification forbids"},
+});
+inline constexpr size_t kPropertyCount = kConditions.size() + kOtherProperties.size();
 
 constexpr PropertyId AsProperty(Condition condition) { return static_cast<PropertyId>(condition); }
 
@@ -27,10 +41,9 @@ constexpr std::optional<Condition> AsCondition(PropertyId property) {
 }
 
 constexpr std::string_view NameOf(PropertyId property) {
-  constexpr std::array<std::string_view, 4> kNames = {"obstruction-free", "emits-all",
-                                                      "emits-in-time", "emits-legally"};
   const auto index = static_cast<size_t>(property);
-  return index < kConditions.size() ? kConditions[index].name : kNames[index - kConditions.size()];
+  return index < kConditions.size() ? kConditions[index].name
+                                    : kOtherProperties[index - kConditions.size()].name;
 }
 
 constexpr std::optional<PropertyId> ParseProperty(std::string_view name) {
@@ -40,12 +53,15 @@ constexpr std::optional<PropertyId> ParseProperty(std::string_view name) {
   return std::nullopt;
 }
 
-struct Claim {
-  PropertyId property{};
-  std::optional<PropertyId> assuming;
-  bool known_to_break = false;
-};
+// What a property is decided from.
+enum class Basis : uint8_t { kHistory, kWires, kEmittedOrder, kProgress };
 
-}  // namespace qqc::internal
+constexpr Basis BasisOf(PropertyId property) {
+  if (const std::optional<Condition> condition = AsCondition(property))
+    return IsAboutExecutions(*condition) ? Basis::kWires : Basis::kHistory;
+  return property == PropertyId::kObstructionFree ? Basis::kProgress : Basis::kEmittedOrder;
+}
+
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_PROPERTY_H_

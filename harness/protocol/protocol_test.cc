@@ -6,7 +6,7 @@
 #include "harness/protocol/messages.h"
 #include "harness/protocol/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 namespace {
 
 // One push has returned, another is pending, and a pop finds nothing.
@@ -92,12 +92,12 @@ TEST_CASE("Requests and events survive the pipe") {
   Finding finding;
   finding.trace.counterexample = LostPush();
   finding.trace.steps.emplace_back().text = "two\nlines";
-  const std::string line = EncodeEvent(finding);
+  const std::string line = EncodeReply(finding);
   CHECK(line.find('\n') == std::string::npos);
-  const Trace trace = std::get<Finding>(DecodeEvent(line).value()).trace;
+  const Trace trace = std::get<Finding>(DecodeReply(line).value()).trace;
   CHECK(trace.counterexample.history == LostPush().history);
   CHECK(trace.steps.at(0).text == "two\nlines");
-  CHECK(!DecodeEvent(line.substr(0, line.size() / 2)).ok());
+  CHECK(!DecodeReply(line.substr(0, line.size() / 2)).ok());
 }
 
 TEST_CASE("A timeline has a column for each thread, and the steps that matter") {
@@ -118,4 +118,4 @@ TEST_CASE("A timeline has a column for each thread, and the steps that matter") 
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::protocol

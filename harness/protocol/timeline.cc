@@ -11,8 +11,10 @@
 #include "absl/strings/str_split.h"
 #include "checkers/condition.h"
 #include "harness/base/counted.h"
+#include "harness/protocol/failure_kind.h"
+#include "harness/protocol/property.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 namespace {
 
 // A history longer than this is shown only around its culprits.
@@ -33,29 +35,13 @@ std::string Predicate(const std::string& kind) {
   if (const std::optional<Condition> condition = ParseCondition(kind)) {
     return "is not " + std::string(Info(*condition).adjective);
   }
-  static const std::map<std::string, std::string> kPredicates = {
-      {"race", "has a data race"},
-      {"use-after-free", "uses freed memory"},
-      {"double-free", "frees memory twice"},
-      {"out-of-bounds", "goes past the end of a heap block"},
-      {"leak", "leaks memory"},
-      {"deadlock", "deadlocks"},
-      {"livelock", "livelocks"},
-      {"assertion", "fails an assertion"},
-      {"invariant", "breaks an invariant"},
-      {"exception", "throws an exception"},
-      {"crash", "crashes"},
-      {"stack-overflow", "overflows its stack"},
-      {"hang", "hangs"},
-      {"out-of-memory", "runs out of memory"},
-      {"step-limit", "does not finish within the step limit"},
-      {"check-limit", "has a history that could not be decided"},
-      {"obstruction-free", "is not obstruction-free"},
-      {"emits-all", "leaves its emitter stuck"},
-      {"emits-in-time", "emits an order that misses a QQC deadline"},
-      {"emits-legally", "emits an order that its specification forbids"}};
-  const auto found = kPredicates.find(kind);
-  return found == kPredicates.end() ? "fails: " + kind : found->second;
+  for (const PropertyInfo& info : kOtherProperties) {
+    if (info.name == kind) return std::string(info.predicate);
+  }
+  for (const FailureKindInfo& info : kFailureKinds) {
+    if (info.name == kind) return std::string(info.predicate);
+  }
+  return "fails: " + kind;
 }
 
 // One line: a call, a return or a step, by one thread.
@@ -217,10 +203,10 @@ std::string Headline(const Counterexample& counterexample) {
   }
   if (size.threads == 0) return Printable(text);
   absl::StrAppend(&text, "  (",
-                  counterexample.spec ? Counted(size.operations, "operation") + ", " : "",
-                  Counted(size.threads, "thread"));
+                  counterexample.spec ? base::Counted(size.operations, "operation") + ", " : "",
+                  base::Counted(size.threads, "thread"));
   // A history from real threads has no schedule.
-  if (size.steps > 0) absl::StrAppend(&text, ", ", Counted(size.preemptions, "preemption"));
+  if (size.steps > 0) absl::StrAppend(&text, ", ", base::Counted(size.preemptions, "preemption"));
   return Printable(text + ")");
 }
 
@@ -233,4 +219,4 @@ std::string RenderTimeline(const Trace& trace, bool every_step) {
   return text;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol

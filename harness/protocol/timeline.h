@@ -7,7 +7,7 @@
 
 #include "harness/protocol/trace.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
 // "n_stack is not QQC  (4 operations, 2 threads, 1 preemption)"
 std::string Headline(const Counterexample& counterexample);
@@ -19,6 +19,6 @@ std::string RenderTimeline(const Trace& trace, bool every_step);
 // `text` with its control characters, other than line breaks, written as \xNN.
 std::string Printable(std::string_view text);
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_TIMELINE_H_

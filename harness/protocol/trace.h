@@ -8,7 +8,7 @@
 
 #include "harness/protocol/counterexample.h"
 
-namespace qqc::internal {
+namespace qqc::protocol {
 
 struct TraceStep {
   uint32_t thread = 0;
@@ -39,6 +39,6 @@ struct Trace {
   std::vector<TraceOvertaking> overtaking;  // The first pair, if there is one.
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::protocol
 
 #endif  // QQC_HARNESS_PROTOCOL_TRACE_H_

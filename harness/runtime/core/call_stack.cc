@@ -34,7 +34,7 @@ uint64_t HashCallers() {
   uint64_t hash = 0;
   for (int callers = 0; callers < kCallers && stack.Has(AddressOf(frame + 1));) {
     if (loaded_code.program.Has(frame[1])) {
-      hash = HashStep(hash, frame[1]);
+      hash = base::HashStep(hash, frame[1]);
       ++callers;
     }
     if (frame[0] <= AddressOf(frame)) break;

@@ -21,7 +21,7 @@ inline ThreadId PickPlainly(const Decision& decision) {
 class Follower final : public Strategy {
  public:
   // `then`, if given, decides once the slices or the choices have run out.
-  Follower(std::span<const Slice> slices, std::span<const uint32_t> choices,
+  Follower(std::span<const protocol::Slice> slices, std::span<const uint32_t> choices,
            Strategy* then = nullptr)
       : slices_(slices), choices_(choices), then_(then) {}
 
@@ -34,7 +34,7 @@ class Follower final : public Strategy {
 
   ThreadId Pick(const Decision& decision) override {
     for (; next_slice_ < slices_.size(); ++next_slice_, steps_taken_ = 0) {
-      const Slice& slice = slices_[next_slice_];
+      const protocol::Slice& slice = slices_[next_slice_];
       if (steps_taken_ == slice.steps) continue;
       if (decision.Allows(slice.thread)) {
         ++steps_taken_;
@@ -63,7 +63,7 @@ class Follower final : public Strategy {
   }
 
  private:
-  std::span<const Slice> slices_;
+  std::span<const protocol::Slice> slices_;
   std::span<const uint32_t> choices_;
   Strategy* then_;
   size_t next_slice_ = 0;
@@ -72,7 +72,7 @@ class Follower final : public Strategy {
   bool strayed_ = false;
 };
 
-inline void CopySchedule(const DecisionLog& log, std::vector<Slice>& slices,
+inline void CopySchedule(const DecisionLog& log, std::vector<protocol::Slice>& slices,
                          std::vector<uint32_t>& choices) {
   slices.clear();
   for (size_t i = 0; i < log.pick_count; ++i) {

@@ -12,7 +12,7 @@ namespace qqc::internal {
 // A hashed counter. Unlike the standard distributions, it gives the same numbers everywhere.
 class Random {
  public:
-  explicit constexpr Random(uint64_t seed = 0) : state_(HashStep(seed, 1)) { Next(); }
+  explicit constexpr Random(uint64_t seed = 0) : state_(base::HashStep(seed, 1)) { Next(); }
 
   // It works one number ahead, so that a branch on the result is settled early.
   constexpr uint64_t Next() {

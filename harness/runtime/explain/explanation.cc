@@ -23,13 +23,13 @@ void WriteOutValues(const Target& target, const Execution& execution, Scenario& 
 
 }  // namespace
 
-std::optional<Trace> Runner::Explain(const Plan& plan, CauseId id) {
+std::optional<protocol::Trace> Runner::Explain(const Plan& plan, CauseId id) {
   if (std::ranges::count(Run(plan), id) == 0) return std::nullopt;
   Plan exact = LastPlan(plan.scenario);
   WriteOutValues(target_, execution(), exact.scenario);
   const Cause shown = causes_[id];
-  Trace trace = {Outline(exact), {}, {}};
-  Counterexample& result = trace.counterexample;
+  protocol::Trace trace = {Outline(exact), {}, {}};
+  protocol::Counterexample& result = trace.counterexample;
   result.size = LastSize(exact.scenario);
   result.history = execution().history;
   result.kind = shown.kind;
@@ -42,9 +42,10 @@ std::optional<Trace> Runner::Explain(const Plan& plan, CauseId id) {
     const auto undecided = std::ranges::find_if(claims_, [&](const Claim& claim) {
       return judge_.Decide(claim.property) == Verdict::kUndecided;
     });
-    const PropertyId property = id < claims_.size()          ? claims_[id].property
-                                : undecided != claims_.end() ? undecided->property
-                                                             : assumed_.value_or(PropertyId{});
+    const protocol::PropertyId property = id < claims_.size() ? claims_[id].property
+                                          : undecided != claims_.end()
+                                              ? undecided->property
+                                              : assumed_.value_or(protocol::PropertyId{});
     CheckResult check = judge_.Explain(property);
     result.reason = std::move(check.reason);
     result.culprits = std::move(check.culprits);
@@ -64,7 +65,7 @@ std::optional<Trace> Runner::Explain(const Plan& plan, CauseId id) {
       result.reason = narrator.TellRace(race);
       break;
     }
-  } else if (shown.kind == NameOf(PropertyId::kObstructionFree)) {
+  } else if (shown.kind == NameOf(protocol::PropertyId::kObstructionFree)) {
     result.reason = narrator.TellObstruction();
   } else if (!is_about_history) {
     result.reason = narrator.TellFailure();

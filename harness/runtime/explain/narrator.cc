@@ -230,7 +230,7 @@ std::optional<Overtaking> Narrator::NoteOvertaking() {
   return pair;
 }
 
-void Narrator::AddSteps(Trace& trace) {
+void Narrator::AddSteps(protocol::Trace& trace) {
   std::vector<OperationId>& culprits = trace.counterexample.culprits;
   const bool needs_culprits = culprits.empty();
   for (const auto& [site, note] : notes_) {

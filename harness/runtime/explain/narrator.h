@@ -31,7 +31,7 @@ class Narrator {
   std::string TellObstruction();
 
   // Fills in the steps, the overtaking pair, and culprits if there are none.
-  void AddSteps(Trace& trace);
+  void AddSteps(protocol::Trace& trace);
 
  private:
   std::string LineOf(Site site);

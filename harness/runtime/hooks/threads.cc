@@ -33,7 +33,7 @@ ThreadId Identify(const Caller& caller) {
 constinit uint32_t real_yield_odds = 0;
 
 void JostleRealThread() {
-  if (real_yield_odds != 0 && HashStep(__builtin_ia32_rdtsc(), 0) % real_yield_odds == 0)
+  if (real_yield_odds != 0 && base::HashStep(__builtin_ia32_rdtsc(), 0) % real_yield_odds == 0)
     sched_yield();
 }
 

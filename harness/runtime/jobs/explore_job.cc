@@ -35,7 +35,7 @@ bool NextDigits(std::vector<uint32_t>& digits, Limit limit) {
 
 class Explorer {
  public:
-  Explorer(const Target& target, const Request& request, const EventSink& sink)
+  Explorer(const Target& target, const protocol::Request& request, const EventSink& sink)
       : target_(target), request_(request), session_(target, request, sink, true) {
     if (!target.is_test() &&
         (request.max_ops == 0 || request.max_open == 0 || request.max_ops > kMaxScenarioThreads)) {
@@ -44,7 +44,7 @@ class Explorer {
     }
     reduce_ = request.reduce && request.max_preemptions < 0;
     threads_matter_ = !target.roles.empty() || target.structure.create_thread_state != nullptr ||
-                      session_.runner().Judges(AsProperty(Condition::kSequential));
+                      session_.runner().Judges(protocol::AsProperty(Condition::kSequential));
     session_.SetStrategy("exhaustive");
   }
 
@@ -256,7 +256,7 @@ class Explorer {
   }
 
   const Target& target_;
-  const Request& request_;
+  const protocol::Request& request_;
   Session session_;
   bool reduce_ = false;
   bool threads_matter_ = false;
@@ -264,7 +264,7 @@ class Explorer {
   bool has_gaps_ = false;
   bool cut_loops_ = false;
   std::vector<ThreadId> caller_;  // Of each call of the scenario, in the order of calling.
-  Explored result_;
+  protocol::Explored result_;
   absl::flat_hash_set<uint64_t> histories_;
   uint64_t executions_with_reuse_ = 0;
   uint32_t finished_size_ = 0;
@@ -272,7 +272,7 @@ class Explorer {
 
 }  // namespace
 
-void ExploreJob(const Target& target, const Request& request, const EventSink& sink) {
+void ExploreJob(const Target& target, const protocol::Request& request, const EventSink& sink) {
   Explorer(target, request, sink).Run();
 }
 

@@ -34,7 +34,7 @@ constexpr const char* kPlainScheduleFlag = "-entropic=0";
 }
 
 void FuzzAtRandom(Session& session, const NamedStrategy& named) {
-  const Request& request = session.request();
+  const protocol::Request& request = session.request();
   Random random(request.seed);
   ScenarioGenerator generator(session.runner().target(), ShapeOf(request), random);
   const std::unique_ptr<Strategy> strategy = named.make(random);
@@ -49,13 +49,13 @@ void FuzzAtRandom(Session& session, const NamedStrategy& named) {
 
 // libFuzzer never returns, so the job ends from inside its callbacks.
 void FuzzGuided(Session& session) {
-  const Request& request = session.request();
+  const protocol::Request& request = session.request();
   int standard_error = -1;
   const bool is_portfolio = request.strategy != kCoverageOnly;
   const auto before_execution = [&] {
     if (!session.ShouldStop()) return;
     session.Finish();
-    session.Send(Done{});
+    session.Send(protocol::Done{});
     std::fflush(nullptr);
     _exit(0);
   };
@@ -68,7 +68,7 @@ void FuzzGuided(Session& session) {
   standard_error = dup(STDERR_FILENO);
   dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
   std::vector<std::string> flags = {
-      "target", absl::StrCat("-seed=", HashStep(request.seed, 0) % INT32_MAX + 1),
+      "target", absl::StrCat("-seed=", base::HashStep(request.seed, 0) % INT32_MAX + 1),
       kLongestInputFlag, "-verbosity=0", "-print_funcs=0", "-mutate_depth=1", "-reload=5",
       "-detect_leaks=0", kPlainScheduleFlag,
       // The watchdog and the supervisor do these.
@@ -82,27 +82,29 @@ void FuzzGuided(Session& session) {
   RunWithFlags(search, flags);
 }
 
-void PrintAndKeep(const Finding& finding, const std::string& prefix) {
-  const Counterexample& counterexample = finding.trace.counterexample;
-  std::cerr << "\n" << RenderTimeline(finding.trace, false);
-  if (counterexample.severity == Severity::kExpected) {
+void PrintAndKeep(const protocol::Finding& finding, const std::string& prefix) {
+  const protocol::Counterexample& counterexample = finding.trace.counterexample;
+  std::cerr << "\n" << protocol::RenderTimeline(finding.trace, false);
+  if (counterexample.severity == protocol::Severity::kExpected) {
     std::cerr << "  The target is known to break this, so fuzzing goes on.\n\n";
     return;
   }
-  Counterexample stored = counterexample;
+  protocol::Counterexample stored = counterexample;
   stored.source.binary = std::filesystem::read_symlink("/proc/self/exe");
-  const std::string path = absl::StrCat(prefix, stored.target, "-", CounterexampleFileName(stored));
+  const std::string path =
+      absl::StrCat(prefix, stored.target, "-", protocol::CounterexampleFileName(stored));
   const std::string temporary = absl::StrCat(path, ".", getpid(), ".tmp");
   std::error_code error;
-  const bool written = (std::ofstream(temporary) << EncodeCounterexample(stored)).flush().good();
+  const bool written =
+      (std::ofstream(temporary) << protocol::EncodeCounterexample(stored)).flush().good();
   if (written) std::filesystem::rename(temporary, path, error);
   std::cerr << (written && !error ? "  again: qqc replay " : "  could not write ")
-            << Printable(path) << "\n\n";
+            << protocol::Printable(path) << "\n\n";
 }
 
 }  // namespace
 
-void FuzzJob(const Target& target, const Request& request, const EventSink& sink) {
+void FuzzJob(const Target& target, const protocol::Request& request, const EventSink& sink) {
   Session session(target, request, sink);
   const std::string& name = request.strategy;
   if (name.empty() || name == kPortfolio || name == kCoverageOnly || name == kWithoutFeedback) {
@@ -133,8 +135,9 @@ void RunAsLibFuzzer(const Target& target, int argc, char** argv) {
   };
   if (!is_set("-max_len=")) flags.insert(flags.begin() + 1, kLongestInputFlag);
   if (!is_set("-entropic")) flags.insert(flags.begin() + 1, kPlainScheduleFlag);
-  Session session(target, Request(), [=](const Event& event) {
-    if (const auto* finding = std::get_if<Finding>(&event)) PrintAndKeep(*finding, artifact_prefix);
+  Session session(target, protocol::Request(), [=](const protocol::Reply& event) {
+    if (const auto* finding = std::get_if<protocol::Finding>(&event))
+      PrintAndKeep(*finding, artifact_prefix);
   });
   // A merge runs inputs for their features, and must not stop or linger at a failure.
   if (is_merging) session.IgnoreFindings();

@@ -8,16 +8,16 @@
 
 namespace qqc::internal {
 
-void FuzzJob(const Target& target, const Request& request, const EventSink& sink);
-void ExploreJob(const Target& target, const Request& request, const EventSink& sink);
-void StressJob(const Target& target, const Request& request, const EventSink& sink);
-void RecoverJob(const Target& target, const Request& request, const EventSink& sink);
+void FuzzJob(const Target& target, const protocol::Request& request, const EventSink& sink);
+void ExploreJob(const Target& target, const protocol::Request& request, const EventSink& sink);
+void StressJob(const Target& target, const protocol::Request& request, const EventSink& sink);
+void RecoverJob(const Target& target, const protocol::Request& request, const EventSink& sink);
 
 inline constexpr double kDefaultReplaySeconds = 10;
 
 // With `minimize`, an execution that still fails is shrunk.
-Replayed Replay(const Target& target, const Counterexample& recorded, const Request& request,
-                bool minimize);
+protocol::Replayed Replay(const Target& target, const protocol::Counterexample& recorded,
+                          const protocol::Request& request, bool minimize);
 
 // As a plain libFuzzer binary, with its flags.
 [[noreturn]] void RunAsLibFuzzer(const Target& target, int argc, char** argv);

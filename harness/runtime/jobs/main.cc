@@ -25,17 +25,17 @@ namespace qqc::internal {
 namespace {
 
 // Globals hold an execution's leftovers, so their destructors must not run.
-[[noreturn]] void Leave(ExitStatus status) {
+[[noreturn]] void Leave(protocol::ExitStatus status) {
   std::cout.flush();
   std::fflush(nullptr);
   _exit(static_cast<int>(status));
 }
 
-void WriteEvent(const Event& event) {
-  const std::string line = EncodeEvent(event) + "\n";
+void WriteEvent(const protocol::Reply& event) {
+  const std::string line = protocol::EncodeReply(event) + "\n";
   for (std::string_view rest = line; !rest.empty();) {
-    const ssize_t written = write(kEventDescriptor, rest.data(), rest.size());
-    if (written < 0 && errno != EINTR) Leave(ExitStatus::kBadInput);
+    const ssize_t written = write(protocol::kReplyDescriptor, rest.data(), rest.size());
+    if (written < 0 && errno != EINTR) Leave(protocol::ExitStatus::kBadInput);
     if (written > 0) rest.remove_prefix(static_cast<size_t>(written));
   }
 }
@@ -60,70 +60,72 @@ const Target& FindTarget(const std::vector<Target>& targets, const std::string& 
   return *found;
 }
 
-Counterexample ReadOrThrow(const std::string& path) {
-  absl::StatusOr<Counterexample> counterexample = ReadCounterexample(path);
+protocol::Counterexample ReadOrThrow(const std::string& path) {
+  absl::StatusOr<protocol::Counterexample> counterexample = protocol::ReadCounterexample(path);
   if (!counterexample.ok()) throw UnusableError(std::string(counterexample.status().message()));
   return *std::move(counterexample);
 }
 
-void ServeReplay(const std::vector<Target>& targets, const Request& request) {
-  const Counterexample recorded = ReadOrThrow(request.file);
-  const bool minimize = request.job == Job::kMinimize;
-  const Replayed replayed =
+void ServeReplay(const std::vector<Target>& targets, const protocol::Request& request) {
+  const protocol::Counterexample recorded = ReadOrThrow(request.file);
+  const bool minimize = request.job == protocol::Job::kMinimize;
+  const protocol::Replayed replayed =
       Replay(FindTarget(targets, recorded.target), recorded, request, minimize);
-  if (minimize && replayed.outcome == ReplayOutcome::kStillFailing) {
-    WriteEvent(Finding{.trace = replayed.trace, .strategy = "replay"});
+  if (minimize && replayed.outcome == protocol::ReplayOutcome::kStillFailing) {
+    WriteEvent(protocol::Finding{.trace = replayed.trace, .strategy = "replay"});
   } else {
     WriteEvent(replayed);
   }
 }
 
 void Serve(const std::vector<Target>& targets, std::string_view text) {
-  absl::StatusOr<Request> request = DecodeRequest(text);
+  absl::StatusOr<protocol::Request> request = protocol::DecodeRequest(text);
   if (!request.ok()) throw UnusableError(std::string(request.status().message()));
-  const bool replays = request->job == Job::kReplay || request->job == Job::kMinimize;
+  const bool replays =
+      request->job == protocol::Job::kReplay || request->job == protocol::Job::kMinimize;
   if (replays && request->seconds <= 0) {
     request->seconds =
-        request->job == Job::kReplay ? kDefaultReplaySeconds : 6 * kDefaultReplaySeconds;
+        request->job == protocol::Job::kReplay ? kDefaultReplaySeconds : 6 * kDefaultReplaySeconds;
   }
-  fcntl(kEventDescriptor, F_SETFD, FD_CLOEXEC);
+  fcntl(protocol::kReplyDescriptor, F_SETFD, FD_CLOEXEC);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   std::signal(SIGXFSZ, SIG_IGN);
   StopOnSignals();
   StartWatchdog(request->seconds);
   switch (request->job) {
-    case Job::kDescribe:
+    case protocol::Job::kDescribe:
       for (const Target& target : targets) WriteEvent(target.Describe());
       return;
-    case Job::kReplay:
-    case Job::kMinimize:
+    case protocol::Job::kReplay:
+    case protocol::Job::kMinimize:
       return ServeReplay(targets, *request);
-    case Job::kFuzz:
+    case protocol::Job::kFuzz:
       return FuzzJob(FindTarget(targets, request->target), *request, WriteEvent);
-    case Job::kExplore:
+    case protocol::Job::kExplore:
       return ExploreJob(FindTarget(targets, request->target), *request, WriteEvent);
-    case Job::kRecover:
+    case protocol::Job::kRecover:
       return RecoverJob(FindTarget(targets, request->target), *request, WriteEvent);
-    case Job::kStress:
+    case protocol::Job::kStress:
       return StressJob(FindTarget(targets, request->target), *request, WriteEvent);
   }
 }
 
-ExitStatus ReplayHere(const std::vector<Target>& targets, const std::string& path,
-                      bool every_step) {
-  const Counterexample recorded = ReadOrThrow(path);
-  Request request;
+protocol::ExitStatus ReplayHere(const std::vector<Target>& targets, const std::string& path,
+                                bool every_step) {
+  const protocol::Counterexample recorded = ReadOrThrow(path);
+  protocol::Request request;
   // A person at a breakpoint should not use up the time of the search that may follow.
   request.seconds = IsBeingDebugged() ? 60 * kDefaultReplaySeconds : kDefaultReplaySeconds;
   scheduler.TrapOnFailure(IsBeingDebugged());
   StartWatchdog(request.seconds);
-  const Replayed replayed = Replay(FindTarget(targets, recorded.target), recorded, request, false);
-  if (replayed.outcome != ReplayOutcome::kFixed)
-    std::cout << RenderTimeline(replayed.trace, every_step);
+  const protocol::Replayed replayed =
+      Replay(FindTarget(targets, recorded.target), recorded, request, false);
+  if (replayed.outcome != protocol::ReplayOutcome::kFixed)
+    std::cout << protocol::RenderTimeline(replayed.trace, every_step);
   std::cout << "  " << replayed.explanation << "\n";
-  if (replayed.outcome == ReplayOutcome::kFixed) return ExitStatus::kHolds;
-  return replayed.outcome == ReplayOutcome::kUndecided ? ExitStatus::kUndecided
-                                                       : ExitStatus::kViolation;
+  if (replayed.outcome == protocol::ReplayOutcome::kFixed) return protocol::ExitStatus::kHolds;
+  return replayed.outcome == protocol::ReplayOutcome::kUndecided ? protocol::ExitStatus::kUndecided
+                                                                 : protocol::ExitStatus::kViolation;
 }
 
 int TargetMain(int argc, char** argv) {
@@ -138,12 +140,12 @@ int TargetMain(int argc, char** argv) {
     }
     return std::nullopt;
   };
-  const std::optional<std::string> request = option(kRequestFlag);
+  const std::optional<std::string> request = option(protocol::kRequestFlag);
   try {
     if (request) {
       Serve(targets, *request);
-      WriteEvent(Done{});
-      Leave(ExitStatus::kHolds);
+      WriteEvent(protocol::Done{});
+      Leave(protocol::ExitStatus::kHolds);
     }
     if (const auto file = option("--replay="))
       Leave(ReplayHere(targets, *file, option("--steps").has_value()));
@@ -155,11 +157,11 @@ int TargetMain(int argc, char** argv) {
     RunAsLibFuzzer(FindTarget(targets, option("--target=").value_or(name)), argc, argv);
   } catch (const std::exception& error) {
     if (request) {
-      WriteEvent(Error{error.what()});
+      WriteEvent(protocol::Error{error.what()});
     } else {
-      std::cerr << "qqc: " << Printable(error.what()) << "\n";
+      std::cerr << "qqc: " << protocol::Printable(error.what()) << "\n";
     }
-    Leave(ExitStatus::kBadInput);
+    Leave(protocol::ExitStatus::kBadInput);
   }
 }
 

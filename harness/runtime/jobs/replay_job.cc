@@ -19,16 +19,16 @@ namespace {
 constexpr uint64_t kQuickTries = 2000;
 
 // Judges only what the file is about.
-Request RequestFor(const Counterexample& recorded, Request request) {
-  if (ParseProperty(recorded.kind)) request.condition = recorded.kind;
+protocol::Request RequestFor(const protocol::Counterexample& recorded, protocol::Request request) {
+  if (protocol::ParseProperty(recorded.kind)) request.condition = recorded.kind;
   request.assume = recorded.assuming;
   request.races = recorded.kind == "race";
   return request;
 }
 
 // Reasons name source lines, which move.
-bool SameBehaviour(Counterexample a, Counterexample b) {
-  for (Counterexample* counterexample : {&a, &b}) {
+bool SameBehaviour(protocol::Counterexample a, protocol::Counterexample b) {
+  for (protocol::Counterexample* counterexample : {&a, &b}) {
     counterexample->source = {};
     counterexample->size = {};
     counterexample->severity = {};
@@ -36,53 +36,57 @@ bool SameBehaviour(Counterexample a, Counterexample b) {
     counterexample->culprits = {};
     counterexample->partial_witness = {};
   }
-  return EncodeCounterexample(a) == EncodeCounterexample(b);
+  return protocol::EncodeCounterexample(a) == protocol::EncodeCounterexample(b);
 }
 
 class Replayer {
  public:
-  Replayer(const Target& target, const Counterexample& recorded, const Request& request)
+  Replayer(const Target& target, const protocol::Counterexample& recorded,
+           const protocol::Request& request)
       : recorded_(recorded),
         plan_(PlanOf(target, recorded)),
         runner_(target, RequestFor(recorded, request), true),
         seconds_(request.seconds) {}
 
-  Replayed Run(bool verify, bool minimize) {
+  protocol::Replayed Run(bool verify, bool minimize) {
     Follower follower(plan_.slices, plan_.choices);
     const bool fails = Fails(plan_.scenario, follower);
     const bool fitted = follower.fitted() || runner_.was_extended();
     if (fails && !minimize) {
-      Trace trace = Explain();
+      protocol::Trace trace = Explain();
       if (fitted && SameBehaviour(trace.counterexample, recorded_)) {
-        return {ReplayOutcome::kReproduced, "The recorded schedule fails as recorded.", trace};
+        return {protocol::ReplayOutcome::kReproduced, "The recorded schedule fails as recorded.",
+                trace};
       }
     }
     const std::string change = fails    ? "The recorded schedule now gives another execution"
                                : fitted ? "The recorded schedule no longer fails"
                                         : "The recorded schedule no longer fits the code";
-    if (verify) return {ReplayOutcome::kDiffers, change + ".", fails ? Explain() : AsRecorded()};
+    if (verify)
+      return {protocol::ReplayOutcome::kDiffers, change + ".", fails ? Explain() : AsRecorded()};
     if (!fails) Search();
     if (failing_) {
       if (minimize || !fails) failing_->plan = Minimize(runner_, failing_->plan, failing_->cause);
-      const Trace trace = Explain();
-      const Counterexample& found = trace.counterexample;
-      if (found.severity == Severity::kUndecided) {
-        return {ReplayOutcome::kUndecided, change + ", and an execution ran into a limit.", trace};
+      const protocol::Trace trace = Explain();
+      const protocol::Counterexample& found = trace.counterexample;
+      if (found.severity == protocol::Severity::kUndecided) {
+        return {protocol::ReplayOutcome::kUndecided,
+                change + ", and an execution ran into a limit.", trace};
       }
-      return {ReplayOutcome::kStillFailing,
+      return {protocol::ReplayOutcome::kStillFailing,
               absl::StrCat(change,
                            fails ? ", which fails" : ", but another schedule of its scenario fails",
                            found.kind == recorded_.kind ? "." : " in another way."),
               trace};
     }
     if (is_exhausted_) {
-      return {ReplayOutcome::kFixed,
+      return {protocol::ReplayOutcome::kFixed,
               absl::StrCat(change, ", and no schedule of its scenario fails (", executions_,
                            " executions covered them all",
                            cut_loops_ ? ", with waiting loops cut short" : "", ")."),
               AsRecorded()};
     }
-    return {ReplayOutcome::kUndecided,
+    return {protocol::ReplayOutcome::kUndecided,
             absl::StrCat(change, ". None of ", executions_,
                          " other schedules of its scenario failed, but there are more."),
             AsRecorded()};
@@ -94,12 +98,12 @@ class Replayer {
     CauseId cause;
   };
 
-  Trace AsRecorded() const { return {recorded_, {}, {}}; }
+  protocol::Trace AsRecorded() const { return {recorded_, {}, {}}; }
 
-  Trace Explain() {
-    std::optional<Trace> trace = runner_.Explain(failing_->plan, failing_->cause);
+  protocol::Trace Explain() {
+    std::optional<protocol::Trace> trace = runner_.Explain(failing_->plan, failing_->cause);
     if (!trace) throw UnusableError(recorded_.target + " fails, and does not repeat its failure");
-    Counterexample& found = trace->counterexample;
+    protocol::Counterexample& found = trace->counterexample;
     found.source = recorded_.source;
     if (found.kind == recorded_.kind) found.severity = recorded_.severity;
     return *std::move(trace);
@@ -110,7 +114,7 @@ class Replayer {
   int Relevance(const Cause& cause) const {
     if (cause.name == recorded_.cause) return 3;
     if (cause.kind == recorded_.kind) return 2;
-    return cause.kind == "leak" || ParseProperty(cause.kind) ? 0 : 1;
+    return cause.kind == "leak" || protocol::ParseProperty(cause.kind) ? 0 : 1;
   }
 
   bool Fails(const Scenario& scenario, Strategy& strategy) {
@@ -165,7 +169,7 @@ class Replayer {
     while (!failing_ && !is_exhausted_ && !StopRequested()) TryAtRandom();
   }
 
-  const Counterexample& recorded_;
+  const protocol::Counterexample& recorded_;
   const Plan plan_;
   Runner runner_;
   const double seconds_;
@@ -180,17 +184,17 @@ class Replayer {
 
 }  // namespace
 
-Replayed Replay(const Target& target, const Counterexample& recorded, const Request& request,
-                bool minimize) {
+protocol::Replayed Replay(const Target& target, const protocol::Counterexample& recorded,
+                          const protocol::Request& request, bool minimize) {
   return Replayer(target, recorded, request).Run(request.verify, minimize);
 }
 
-void RecoverJob(const Target& target, const Request& request, const EventSink& sink) {
+void RecoverJob(const Target& target, const protocol::Request& request, const EventSink& sink) {
   const Runner runner(target, request);
   const std::optional<Plan> plan = runner.flight_recorder().Recover(target);
   if (!plan) return;
-  Finding finding;
-  Counterexample& found = finding.trace.counterexample = runner.Outline(*plan);
+  protocol::Finding finding;
+  protocol::Counterexample& found = finding.trace.counterexample = runner.Outline(*plan);
   found.kind = found.cause = request.recovered_kind;
   found.reason = request.recovered_reason;
   found.size = runner.LastSize(plan->scenario);

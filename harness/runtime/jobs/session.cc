@@ -22,11 +22,11 @@ constexpr uint32_t kMostRacesReported = 16;
 
 }  // namespace
 
-Session::Session(const Target& target, const Request& request, EventSink sink,
+Session::Session(const Target& target, const protocol::Request& request, EventSink sink,
                  bool always_watch_races)
     : request_(request), sink_(std::move(sink)), runner_(target, request, always_watch_races) {
   // A search that chooses large sizes itself must not spend its time on a few hard histories.
-  runner_.GiveUpEarly(request.job == Job::kFuzz && request.ops == 0 &&
+  runner_.GiveUpEarly(request.job == protocol::Job::kFuzz && request.ops == 0 &&
                       request.threads <= kMostVariedThreads);
 }
 
@@ -45,7 +45,7 @@ bool Session::Account(const Scenario& scenario, std::span<const CauseId> causes)
     const bool is_recent =
         std::exchange(recent_hashes_[(hash >> 32) % recent_hashes_.size()], hash) == hash;
     if (!is_recent && histories_.Wants(hash) && !histories_.Has(hash)) {
-      const HistoryClass history_class = runner_.Classify(scenario);
+      const protocol::HistoryClass history_class = runner_.Classify(scenario);
       histories_.Add(hash, history_class);
       progress_.new_histories.Add(hash, history_class);
     }
@@ -111,10 +111,10 @@ bool Session::IsWorthMinimizing(const Scenario& scenario, CauseId cause) {
   if (cause >= records_.size()) records_.resize(cause + 1);
   Record& record = records_[cause];
   const Cause& details = runner_.cause(cause);
-  if (details.severity == Severity::kViolation) found_violation_ = true;
+  if (details.severity == protocol::Severity::kViolation) found_violation_ = true;
   if (record.attempts == 0 && !record.smallest) {
     if (details.kind == "race" && reported_races_++ >= kMostRacesReported) {
-      record.smallest = Size{};
+      record.smallest = protocol::Size{};
       record.next_attempt = ~uint64_t{0};
     } else if (const auto known = request_.known.find(details.name);
                known != request_.known.end()) {
@@ -130,13 +130,13 @@ void Session::Report(const Plan& plan, CauseId cause, double found_at) {
   SendProgress();
   const double start = Seconds();
   if (!request_.minimize) {
-    Finding finding = {
+    protocol::Finding finding = {
         {runner_.Outline(plan), {}, {}}, strategy_->first, progress_.executions, found_at};
     finding.trace.counterexample.kind = runner_.cause(cause).kind;
     return sink_(finding);
   }
   const Plan minimal = Minimize(runner_, plan, cause);
-  std::optional<Trace> trace = runner_.Explain(minimal, cause);
+  std::optional<protocol::Trace> trace = runner_.Explain(minimal, cause);
   if (!trace) trace = runner_.Explain(plan, cause);
   Record& record = records_[cause];
   record.next_attempt =
@@ -147,8 +147,8 @@ void Session::Report(const Plan& plan, CauseId cause, double found_at) {
   }
   if (record.smallest && trace->counterexample.size >= *record.smallest) return;
   record.smallest = trace->counterexample.size;
-  sink_(Finding{*std::move(trace), strategy_->first, progress_.executions, found_at,
-                Seconds() - start});
+  sink_(protocol::Finding{*std::move(trace), strategy_->first, progress_.executions, found_at,
+                          Seconds() - start});
 }
 
 void Session::SendProgress() {
@@ -178,17 +178,17 @@ void Session::Finish() {
         "libraries are invisible to it."));
   }
   for (const Claim& claim : runner_.claims()) {
-    const std::optional<Condition> condition = AsCondition(claim.property);
+    const std::optional<Condition> condition = protocol::AsCondition(claim.property);
     const bool lacks_marks = condition && IsAboutExecutions(*condition) && !evidence.marks_wires;
-    if (lacks_marks || (claim.property >= PropertyId::kEmitsAll && !evidence.emits)) {
+    if (lacks_marks || (claim.property >= protocol::PropertyId::kEmitsAll && !evidence.emits)) {
       throw UnusableError(absl::StrCat(name, " reports nothing through qqc::Probe, so ",
                                        std::string(NameOf(claim.property)), " cannot be judged"));
     }
   }
   const std::optional<Condition> assumed = ParseCondition(request_.assume);
   if (assumed && IsAboutExecutions(*assumed) && !evidence.marks_wires) {
-    sink_(Warning{absl::StrCat(name, " marks no wires, so --assume ", request_.assume,
-                               " left out no execution")});
+    sink_(protocol::Warning{absl::StrCat(name, " marks no wires, so --assume ", request_.assume,
+                                         " left out no execution")});
   }
 }
 

@@ -14,11 +14,11 @@
 
 namespace qqc::internal {
 
-using EventSink = std::function<void(const Event&)>;
+using EventSink = std::function<void(const protocol::Reply&)>;
 
 class Session {
  public:
-  Session(const Target& target, const Request& request, EventSink sink,
+  Session(const Target& target, const protocol::Request& request, EventSink sink,
           bool always_watch_races = false);
 
   // Executions from now on are counted as this strategy's.
@@ -40,15 +40,15 @@ class Session {
   void Finish();
 
   Runner& runner() { return runner_; }
-  const Request& request() const { return request_; }
-  Progress& progress() { return progress_; }
-  void Send(const Event& event) const { sink_(event); }
+  const protocol::Request& request() const { return request_; }
+  protocol::Progress& progress() { return progress_; }
+  void Send(const protocol::Reply& event) const { sink_(event); }
 
  private:
   using Clock = std::chrono::steady_clock;
 
   struct Record {
-    std::optional<Size> smallest;
+    std::optional<protocol::Size> smallest;
     uint32_t attempts = 0;
     uint64_t next_attempt = 0;  // As a count of executions.
   };
@@ -62,14 +62,14 @@ class Session {
   void SendProgress();
   double Seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
-  const Request request_;
+  const protocol::Request request_;
   EventSink sink_;
   Runner runner_;
   double last_progress_seconds_ = 0;
   uint64_t steps_at_last_look_ = 0;
-  Progress progress_;
+  protocol::Progress progress_;
   std::map<std::string, uint64_t>::iterator strategy_;
-  HistorySample histories_;
+  protocol::HistorySample histories_;
   std::array<uint64_t, 4096> recent_hashes_{};  // Spares most lookups in histories_.
   std::vector<Record> records_;                 // By cause.
   uint32_t reported_races_ = 0;

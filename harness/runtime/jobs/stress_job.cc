@@ -21,7 +21,7 @@ constexpr uint64_t kRoundsToShorten = 100;
 // Chooses the threads and calls of each round.
 class RoundPlanner {
  public:
-  RoundPlanner(const Target& target, const Request& request)
+  RoundPlanner(const Target& target, const protocol::Request& request)
       : target_(target), request_(request), random_(request.seed) {
     for (const Role& role : target.roles) allowed_threads_ += role.max_threads;
     if (target.roles.empty()) allowed_threads_ = kMaxScenarioThreads;
@@ -146,17 +146,17 @@ class RoundPlanner {
   }
 
   const Target& target_;
-  const Request& request_;
+  const protocol::Request& request_;
   Random random_;
   uint32_t allowed_threads_ = 0;
 };
 
-bool IsAboutHistories(PropertyId property) {
-  const std::optional<Condition> condition = AsCondition(property);
+bool IsAboutHistories(protocol::PropertyId property) {
+  const std::optional<Condition> condition = protocol::AsCondition(property);
   return condition && !IsAboutExecutions(*condition);
 }
 
-std::vector<Claim> ClaimsAboutHistories(const Target& target, const Request& request,
+std::vector<Claim> ClaimsAboutHistories(const Target& target, const protocol::Request& request,
                                         const EventSink& sink) {
   std::vector<Claim> claims;
   for (const Claim& claim : ClaimsToJudge(target, request)) {
@@ -164,7 +164,7 @@ std::vector<Claim> ClaimsAboutHistories(const Target& target, const Request& req
         (!claim.assuming || IsAboutHistories(*claim.assuming))) {
       claims.push_back(claim);
     } else if (!claim.known_to_break) {
-      sink(Warning{
+      sink(protocol::Warning{
           absl::StrCat(std::string(NameOf(claim.property)),
                        claim.assuming ? " assuming " + std::string(NameOf(*claim.assuming)) : "",
                        " is not checked: real threads show only a history")});
@@ -190,7 +190,7 @@ void KeepFirstEvents(History& history, EventIndex events) {
 
 class Stresser {
  public:
-  Stresser(const Target& target, const Request& request, const EventSink& sink)
+  Stresser(const Target& target, const protocol::Request& request, const EventSink& sink)
       : target_(target),
         request_(request),
         sink_(sink),
@@ -200,7 +200,7 @@ class Stresser {
 
   void Run() {
     const auto start = std::chrono::steady_clock::now();
-    Progress progress;
+    protocol::Progress progress;
     uint64_t last_round = request_.runs == 0 ? ~uint64_t{0} : request_.runs;
     while (progress.executions < last_round && !StopRequested()) {
       const RealRound round =
@@ -213,9 +213,10 @@ class Stresser {
       Open(round.history);
       if (!round.history.operations.empty()) JudgeClaims();
       if (IsFailure(round.ending)) {
-        Counterexample failure =
-            Outline(std::string(KindOf(round.ending)),
-                    round.ending == Ending::kHang ? Severity::kUndecided : Severity::kViolation);
+        protocol::Counterexample failure =
+            Outline(std::string(KindOf(round.ending)), round.ending == Ending::kHang
+                                                           ? protocol::Severity::kUndecided
+                                                           : protocol::Severity::kViolation);
         failure.reason = round.reason;
         Keep(std::move(failure));
         break;
@@ -228,7 +229,7 @@ class Stresser {
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     sink_(progress);
     for (const auto& [cause, found] : shortest_)
-      sink_(Finding{.trace = {found, {}, {}}, .strategy = "stress"});
+      sink_(protocol::Finding{.trace = {found, {}, {}}, .strategy = "stress"});
   }
 
  private:
@@ -239,8 +240,8 @@ class Stresser {
     judge_.Open(execution_);
   }
 
-  Counterexample Outline(const std::string& kind, Severity severity) const {
-    Counterexample found;
+  protocol::Counterexample Outline(const std::string& kind, protocol::Severity severity) const {
+    protocol::Counterexample found;
     found.target = target_.name;
     found.kind = found.cause = kind;
     found.severity = severity;
@@ -253,17 +254,18 @@ class Stresser {
     for (const Claim& claim : claims_) {
       const Verdict applies = claim.assuming ? judge_.Decide(*claim.assuming) : Verdict::kYes;
       if (applies == Verdict::kNo) continue;
-      const PropertyId property =
+      const protocol::PropertyId property =
           applies == Verdict::kYes ? claim.property : claim.assuming.value_or(claim.property);
       const Verdict verdict = judge_.Decide(property);
       // What the target is known to break can neither pass nor fail the run.
       if (verdict == Verdict::kYes || (verdict == Verdict::kUndecided && claim.known_to_break))
         continue;
-      Counterexample found =
+      protocol::Counterexample found =
           verdict == Verdict::kUndecided
-              ? Outline("check-limit", Severity::kUndecided)
-              : Outline(std::string(NameOf(property)),
-                        claim.known_to_break ? Severity::kExpected : Severity::kViolation);
+              ? Outline("check-limit", protocol::Severity::kUndecided)
+              : Outline(std::string(NameOf(property)), claim.known_to_break
+                                                           ? protocol::Severity::kExpected
+                                                           : protocol::Severity::kViolation);
       if (claim.assuming && verdict == Verdict::kNo) {
         found.assuming = NameOf(*claim.assuming);
         absl::StrAppend(&found.cause, " assuming ", found.assuming);
@@ -278,36 +280,36 @@ class Stresser {
     }
   }
 
-  bool IsShortest(const Counterexample& found) const {
+  bool IsShortest(const protocol::Counterexample& found) const {
     const auto known = shortest_.find(found.cause);
     return known == shortest_.end() ||
            found.history.operations.size() < known->second.history.operations.size();
   }
 
-  void Keep(Counterexample found) {
+  void Keep(protocol::Counterexample found) {
     std::set<int32_t> threads;
     for (const Operation& operation : found.history.operations) threads.insert(operation.process);
     found.size = {static_cast<uint32_t>(found.history.operations.size()),
                   static_cast<uint32_t>(threads.size())};
     std::erase_if(found.culprits, [&](OperationId id) { return id >= found.size.operations; });
-    found_violation_ |= found.severity == Severity::kViolation;
+    found_violation_ |= found.severity == protocol::Severity::kViolation;
     shortest_[found.cause] = found;
   }
 
   const Target& target_;
-  const Request& request_;
+  const protocol::Request& request_;
   const EventSink& sink_;
   const std::vector<Claim> claims_;
   RoundPlanner planner_;
   Judge judge_;
   Execution execution_;
-  std::map<std::string, Counterexample> shortest_;  // By cause.
+  std::map<std::string, protocol::Counterexample> shortest_;  // By cause.
   bool found_violation_ = false;
 };
 
 }  // namespace
 
-void StressJob(const Target& target, const Request& request, const EventSink& sink) {
+void StressJob(const Target& target, const protocol::Request& request, const EventSink& sink) {
   Stresser(target, request, sink).Run();
 }
 

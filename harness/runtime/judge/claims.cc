@@ -7,13 +7,14 @@
 namespace qqc::internal {
 namespace {
 
-std::optional<PropertyId> RequestedProperty(const Target& target, const std::string& name) {
+std::optional<protocol::PropertyId> RequestedProperty(const Target& target,
+                                                      const std::string& name) {
   if (name.empty()) return std::nullopt;
-  const std::optional<PropertyId> property = ParseProperty(name);
+  const std::optional<protocol::PropertyId> property = protocol::ParseProperty(name);
   if (!property) {
     std::string names;
-    for (uint8_t i = 0; i < kPropertyCount; ++i) {
-      absl::StrAppend(&names, i == 0 ? "" : ", ", std::string(NameOf(PropertyId{i})));
+    for (uint8_t i = 0; i < protocol::kPropertyCount; ++i) {
+      absl::StrAppend(&names, i == 0 ? "" : ", ", std::string(NameOf(protocol::PropertyId{i})));
     }
     throw UnusableError(absl::StrCat("there is no condition '", name, "'; there are ", names));
   }
@@ -26,9 +27,10 @@ std::optional<PropertyId> RequestedProperty(const Target& target, const std::str
 
 }  // namespace
 
-std::vector<Claim> ClaimsToJudge(const Target& target, const Request& request) {
-  const std::optional<PropertyId> condition = RequestedProperty(target, request.condition);
-  const std::optional<PropertyId> assumed = RequestedProperty(target, request.assume);
+std::vector<Claim> ClaimsToJudge(const Target& target, const protocol::Request& request) {
+  const std::optional<protocol::PropertyId> condition =
+      RequestedProperty(target, request.condition);
+  const std::optional<protocol::PropertyId> assumed = RequestedProperty(target, request.assume);
   if (condition) return {{*condition, assumed}};
   std::vector<Claim> claims;
   for (Claim claim : target.claims) {

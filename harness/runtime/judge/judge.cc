@@ -94,17 +94,18 @@ Verdict Judge::DecideCondition(Condition condition, uint64_t small_budget) {
   return verdict;
 }
 
-Verdict Judge::Decide(PropertyId property) {
-  const std::optional<Condition> condition = AsCondition(property);
+Verdict Judge::Decide(protocol::PropertyId property) {
+  const std::optional<Condition> condition = protocol::AsCondition(property);
   if (!condition) return Explain(property).verdict;
   if (!IsAboutExecutions(*condition)) return DecideCondition(*condition, kSmallBudgetForClaim);
   return FindOvertaking(execution_->passages, *condition) ? Verdict::kNo : Verdict::kYes;
 }
 
-CheckResult Judge::Explain(PropertyId property) {
+CheckResult Judge::Explain(protocol::PropertyId property) {
   const History& history = execution_->history;
-  const std::optional<Condition> condition = AsCondition(property);
-  if (property == PropertyId::kObstructionFree) return obstructed_ ? Violated("", {}) : Satisfied();
+  const std::optional<Condition> condition = protocol::AsCondition(property);
+  if (property == protocol::PropertyId::kObstructionFree)
+    return obstructed_ ? Violated("", {}) : Satisfied();
   if (!condition) return CheckEmitted(property);
   if (!IsAboutExecutions(*condition)) {
     // Running into the same limit again would only take as long again.
@@ -121,14 +122,14 @@ CheckResult Judge::Explain(PropertyId property) {
                   {pair->slow.operation, pair->fast.operation});
 }
 
-CheckResult Judge::CheckEmitted(PropertyId property) const {
+CheckResult Judge::CheckEmitted(protocol::PropertyId property) const {
   const History& history = execution_->history;
   const std::vector<OperationId>& emitted = execution_->emitted;
   const auto name = [&](OperationId id) {
     return DescribeOperation(history, spec_.kind, history.operations[id]);
   };
   if (!execution_->has_emitter) return Satisfied();  // The session then refuses the claim.
-  if (property == PropertyId::kEmitsAll) {
+  if (property == protocol::PropertyId::kEmitsAll) {
     for (OperationId id = 0; id < history.operations.size() && execution_->open_calls == 0; ++id) {
       if (std::ranges::count(emitted, id) == 1) continue;
       return Violated(
@@ -144,7 +145,7 @@ CheckResult Judge::CheckEmitted(PropertyId property) const {
     const OperationId id = emitted[place - 1];
     if (id >= history.operations.size()) return Violated("It emits an unknown operation.", {});
     const Operation& operation = history.operations[id];
-    if (property == PropertyId::kEmitsLegally) {
+    if (property == protocol::PropertyId::kEmitsLegally) {
       if (operation.pending() ? object.Run(operation).has_value() : object.Accept(operation))
         continue;
       return Violated(absl::StrCat("The emitter prints ", name(id), " in place ", place,
@@ -161,14 +162,14 @@ CheckResult Judge::CheckEmitted(PropertyId property) const {
   return Satisfied();
 }
 
-HistoryClass Judge::Classify() {
+protocol::HistoryClass Judge::Classify() {
   constexpr std::array kLadder = {Condition::kLinearizable, Condition::kQqc, Condition::kQuiescent};
   for (size_t rung = 0; rung < kLadder.size(); ++rung) {
     const Verdict verdict = DecideCondition(kLadder[rung], kSmallBudgetForClass);
-    if (verdict == Verdict::kYes) return static_cast<HistoryClass>(rung);
-    if (verdict == Verdict::kUndecided) return HistoryClass::kUnclassified;
+    if (verdict == Verdict::kYes) return static_cast<protocol::HistoryClass>(rung);
+    if (verdict == Verdict::kUndecided) return protocol::HistoryClass::kUnclassified;
   }
-  return HistoryClass::kNone;
+  return protocol::HistoryClass::kNone;
 }
 
 bool Judge::MayWait(std::optional<uint32_t> capacity) {

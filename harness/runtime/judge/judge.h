@@ -29,10 +29,10 @@ class Judge {
   // may run other executions.
   void Open(const Execution& execution);
 
-  Verdict Decide(PropertyId property);
+  Verdict Decide(protocol::PropertyId property);
   // As Check() gives it, for any property.
-  CheckResult Explain(PropertyId property);
-  HistoryClass Classify();
+  CheckResult Explain(protocol::PropertyId property);
+  protocol::HistoryClass Classify();
 
   // Whether the specification lets each pending call wait, once all the others have returned.
   bool MayWait(std::optional<uint32_t> capacity);
@@ -48,7 +48,7 @@ class Judge {
 
   Verdict DecideCondition(Condition condition, uint64_t small_budget);
   CheckResult RunCheck(const History& history, Condition condition, bool explain, uint64_t budget);
-  CheckResult CheckEmitted(PropertyId property) const;
+  CheckResult CheckEmitted(protocol::PropertyId property) const;
 
   const Target& target_;
   const bool by_thread_;

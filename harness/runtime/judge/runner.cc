@@ -16,7 +16,7 @@ namespace {
 
 // Failures that agree in this have one cause. It needs no symbolizer.
 uint64_t SymptomOf(const Failure& failure) {
-  const auto kind = HashStep(0, static_cast<uint64_t>(failure.ending));
+  const auto kind = base::HashStep(0, static_cast<uint64_t>(failure.ending));
   switch (failure.ending) {
     case Ending::kDeadlock:
     case Ending::kLivelock:
@@ -26,18 +26,18 @@ uint64_t SymptomOf(const Failure& failure) {
     case Ending::kStepLimit:
       return kind;
     case Ending::kInvariant:
-      return HashStep(kind, HashText(failure.message));
+      return base::HashStep(kind, base::HashText(failure.message));
     default:
       break;
   }
-  uint64_t symptom = HashStep(HashStep(kind, failure.site), failure.freed);
+  uint64_t symptom = base::HashStep(base::HashStep(kind, failure.site), failure.freed);
   if (failure.ending == Ending::kLeak) return symptom;
-  for (const uint32_t pc : failure.stack) symptom = HashStep(symptom, pc);
+  for (const uint32_t pc : failure.stack) symptom = base::HashStep(symptom, pc);
   return symptom;
 }
 
 uint64_t SymptomOf(uint32_t first_pc, uint32_t second_pc, uint64_t context) {
-  return HashStep(HashStep(context, first_pc), uint64_t{second_pc} << 32);
+  return base::HashStep(base::HashStep(context, first_pc), uint64_t{second_pc} << 32);
 }
 
 class Quitter final : public Strategy {
@@ -53,15 +53,15 @@ bool HasWholeHistory(Ending ending) {
 
 }  // namespace
 
-Runner::Runner(const Target& target, const Request& request, bool always_watch_races)
+Runner::Runner(const Target& target, const protocol::Request& request, bool always_watch_races)
     : target_(target),
       claims_(ClaimsToJudge(target, request)),
-      assumed_(ParseProperty(request.assume)),
+      assumed_(protocol::ParseProperty(request.assume)),
       allowed_races_(request.allowed_races),
       reports_races_(request.races),
       flight_(request.flight_file),
       executor_(target, false),
-      judge_(target, Judges(AsProperty(Condition::kSequential))),
+      judge_(target, Judges(protocol::AsProperty(Condition::kSequential))),
       capacity_(target.spec.capacity) {
   allowed_races_.insert(allowed_races_.end(), target.allowed_races.begin(),
                         target.allowed_races.end());
@@ -69,19 +69,20 @@ Runner::Runner(const Target& target, const Request& request, bool always_watch_r
   watches_races_ = reports_races_ || always_watch_races;
   // This changes how loops are scheduled, so it must not depend on which claim is being judged.
   usual_options_.require_progress =
-      Judges(PropertyId::kObstructionFree) ||
-      std::ranges::count(target.claims, PropertyId::kObstructionFree, &Claim::property) > 0;
+      Judges(protocol::PropertyId::kObstructionFree) ||
+      std::ranges::count(target.claims, protocol::PropertyId::kObstructionFree, &Claim::property) >
+          0;
   usual_options_.may_wait = target.blocking || target.may_wait_forever || capacity_.has_value();
   for (const Claim& claim : claims_) {
     const std::string kind(NameOf(claim.property));
     const std::string assuming(claim.assuming ? NameOf(*claim.assuming) : "");
-    causes_.push_back({assuming.empty() ? kind : absl::StrCat(kind, " assuming ", assuming), kind,
-                       assuming,
-                       claim.known_to_break ? Severity::kExpected : Severity::kViolation});
+    causes_.push_back(
+        {assuming.empty() ? kind : absl::StrCat(kind, " assuming ", assuming), kind, assuming,
+         claim.known_to_break ? protocol::Severity::kExpected : protocol::Severity::kViolation});
   }
 }
 
-bool Runner::Judges(PropertyId property) const {
+bool Runner::Judges(protocol::PropertyId property) const {
   return assumed_ == property || std::ranges::any_of(claims_, [&](const Claim& claim) {
            return claim.property == property || claim.assuming == property;
          });
@@ -239,7 +240,8 @@ void Runner::FindFailures(const Scenario& scenario) {
       cause_of_symptom_[symptoms[0]] =
           AddCause({Narrator(target_, execution(), symbolizer_).CauseOfFailure(),
                     std::string(KindOf(ending)), "",
-                    ending == Ending::kStepLimit ? Severity::kUndecided : Severity::kViolation});
+                    ending == Ending::kStepLimit ? protocol::Severity::kUndecided
+                                                 : protocol::Severity::kViolation});
     }
     const std::span<const JournalEntry> journal = scheduler.journal();
     for (const Race& race : memory.races().races()) {
@@ -279,10 +281,10 @@ CauseId Runner::CauseOfRace(const Race& race) {
 
 void Runner::JudgeClaims() {
   judge_.Open(execution());
-  const auto decide = [&](PropertyId property) {
+  const auto decide = [&](protocol::PropertyId property) {
     const Verdict verdict = judge_.Decide(property);
     if (verdict == Verdict::kUndecided && !judge_.has_small_budget()) {
-      Add(AddCause({"check-limit", "check-limit", "", Severity::kUndecided}));
+      Add(AddCause({"check-limit", "check-limit", "", protocol::Severity::kUndecided}));
     }
     return verdict;
   };
@@ -338,10 +340,10 @@ Plan Runner::LastPlan(const Scenario& scenario) const {
   return plan;
 }
 
-Size Runner::LastSize(const Scenario& scenario) const {
+protocol::Size Runner::LastSize(const Scenario& scenario) const {
   const DecisionLog& decisions = scheduler.decisions();
-  Size size = {static_cast<uint32_t>(scenario.calls.size()), scheduler.thread_count(), 0,
-               decisions.pick_count};
+  protocol::Size size = {static_cast<uint32_t>(scenario.calls.size()), scheduler.thread_count(), 0,
+                         decisions.pick_count};
   if (!target_.is_test()) {
     const bool main_calls =
         !scenario.calls.empty() &&
@@ -359,22 +361,23 @@ uint64_t Runner::BehaviourHash() const {
   uint64_t hash = 0;
   std::array<uint16_t, kMaxThreads> steps_taken{};
   for (const StepRecord& step : scheduler.log()) {
-    hash += HashStep(HashStep(step.thread | uint64_t{++steps_taken[step.thread]} << 8, step.pc),
-                     step.kind == StepKind::kClock ? 0 : step.before);
+    hash += base::HashStep(
+        base::HashStep(step.thread | uint64_t{++steps_taken[step.thread]} << 8, step.pc),
+        step.kind == StepKind::kClock ? 0 : step.before);
   }
   return hash;
 }
 
-HistoryClass Runner::Classify(const Scenario& scenario) {
-  if (target_.is_test()) return HistoryClass::kUnclassified;
+protocol::HistoryClass Runner::Classify(const Scenario& scenario) {
+  if (target_.is_test()) return protocol::HistoryClass::kUnclassified;
   const uint64_t runs = scheduler.runs();
-  const HistoryClass history_class = judge_.Classify();
+  const protocol::HistoryClass history_class = judge_.Classify();
   if (scheduler.runs() != runs) Rerun(scenario);
   return history_class;
 }
 
-Counterexample Runner::Outline(const Plan& plan) const {
-  Counterexample outline;
+protocol::Counterexample Runner::Outline(const Plan& plan) const {
+  protocol::Counterexample outline;
   outline.target = target_.name;
   outline.scenario = NameScenario(target_, plan.scenario);
   outline.schedule = {plan.slices, plan.choices, plan.scenario.reuse_memory};

@@ -28,7 +28,7 @@ struct Cause {
   std::string name;
   std::string kind;
   std::string assuming;
-  Severity severity = Severity::kViolation;
+  protocol::Severity severity = protocol::Severity::kViolation;
 };
 
 // What all executions so far have shown of the target.
@@ -40,13 +40,13 @@ struct TargetEvidence {
 };
 
 // The claims that a request has judged. Throws UnusableError.
-std::vector<Claim> ClaimsToJudge(const Target& target, const Request& request);
+std::vector<Claim> ClaimsToJudge(const Target& target, const protocol::Request& request);
 
 class Runner {
  public:
   // Any method may throw UnusableError. With `always_watch_races`, saw_race() works even if the
   // request has races off.
-  Runner(const Target& target, const Request& request, bool always_watch_races = false);
+  Runner(const Target& target, const protocol::Request& request, bool always_watch_races = false);
 
   // The span lasts until the next run. The scheduler's log is then of this execution.
   std::span<const CauseId> Run(const Scenario& scenario, Strategy& strategy);
@@ -67,20 +67,20 @@ class Runner {
   // How long it took to find the source lines of its failures.
   double naming_seconds() const { return naming_seconds_; }
   Plan LastPlan(const Scenario& scenario) const;
-  Size LastSize(const Scenario& scenario) const;
+  protocol::Size LastSize(const Scenario& scenario) const;
   // These need judged(). For a test, its steps stand in for a history.
   uint64_t BehaviourHash() const;
-  HistoryClass Classify(const Scenario& scenario);
+  protocol::HistoryClass Classify(const Scenario& scenario);
 
   // Nothing if the plan does not show that cause.
-  std::optional<Trace> Explain(const Plan& plan, CauseId id);
+  std::optional<protocol::Trace> Explain(const Plan& plan, CauseId id);
   // A counterexample that has only its target, scenario and schedule.
-  Counterexample Outline(const Plan& plan) const;
+  protocol::Counterexample Outline(const Plan& plan) const;
 
   const Target& target() const { return target_; }
   const Cause& cause(CauseId id) const { return causes_[id]; }
   std::span<const Claim> claims() const { return claims_; }
-  bool Judges(PropertyId property) const;
+  bool Judges(protocol::PropertyId property) const;
   const TargetEvidence& evidence() const { return evidence_; }
   const FlightRecorder& flight_recorder() const { return flight_; }
 
@@ -103,7 +103,7 @@ class Runner {
 
   const Target& target_;
   const std::vector<Claim> claims_;
-  std::optional<PropertyId> assumed_;
+  std::optional<protocol::PropertyId> assumed_;
   std::vector<std::string> allowed_races_;
   bool reports_races_;
   bool watches_races_ = false;

@@ -26,7 +26,7 @@ void VerdictCache::SetHistory(const History& history, bool by_thread) {
   uint64_t hash = 0;
   const auto append = [&](uint64_t word) {
     *out++ = word;
-    hash = HashStep(hash, word);
+    hash = base::HashStep(hash, word);
   };
   const auto bits = [](Value value) { return static_cast<uint64_t>(value.number()); };
   for (const Operation& operation : history.operations) {

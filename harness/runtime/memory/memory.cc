@@ -48,9 +48,9 @@ bool Memory::AtomicBytes(VirtualThread& self, const AtomicCall& call, size_t siz
   scheduler.Step(self, {call.address, static_cast<uint32_t>(call.pc), call.kind, 0});
   Check(call.address, size, call.kind);
   char* const object = PointerTo<char>(call.address);
-  const uint64_t before = HashText({object, size});
+  const uint64_t before = base::HashText({object, size});
   const bool writes = UpdateBytes(object, size, expected, desired, old);
-  const Site site = scheduler.Record(self, before, HashText({object, size}), writes);
+  const Site site = scheduler.Record(self, before, base::HashText({object, size}), writes);
   races_.OnAtomicAccess(self.id, call.Outcome(1, writes), site);
   return writes;
 }

@@ -46,7 +46,7 @@ uint64_t HashStack(const VirtualThread& self, Address bottom) {
   if (self.stack.end() - bottom > kLargestStackToHash) return 0;
   uint64_t hash = 0;
   for (Address at = bottom; at < self.stack.end(); at += sizeof(uint64_t)) {
-    hash += HashStep(at * 0xd1342543de82ef95, *PointerTo<volatile uint64_t>(at));
+    hash += base::HashStep(at * 0xd1342543de82ef95, *PointerTo<volatile uint64_t>(at));
   }
   return hash;
 }

@@ -261,7 +261,7 @@ RealRound RunOnRealThreads(const Target& target, const RealPlan& plan,
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     const rlimit no_core = {0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
-    close(kEventDescriptor);
+    close(protocol::kReplyDescriptor);
     dup2(error_file, STDERR_FILENO);
     RoundInChild(target, plan, round.history, board).Run();
   }

@@ -50,29 +50,31 @@ void Tidy(Plan& plan) {
     for (Call& call : scenario.calls) {
       if (call.lane > thread && call.lane != kDrainLane) --call.lane;
     }
-    std::erase_if(plan.slices, [&](const Slice& slice) { return slice.thread == thread; });
-    for (Slice& slice : plan.slices) {
+    std::erase_if(plan.slices,
+                  [&](const protocol::Slice& slice) { return slice.thread == thread; });
+    for (protocol::Slice& slice : plan.slices) {
       if (slice.thread > thread) --slice.thread;
     }
     --scenario.threads;
   }
 }
 
-NamedScenario NameScenario(const Target& target, const Scenario& scenario) {
-  NamedScenario named;
+protocol::NamedScenario NameScenario(const Target& target, const Scenario& scenario) {
+  protocol::NamedScenario named;
   named.threads.resize(scenario.threads);
   for (const Call& call : scenario.calls) {
     const TargetMethod& method = target.methods[call.method];
-    std::vector<NamedCall>& lane = call.lane == kPrefixLane  ? named.prefix
-                                   : call.lane == kDrainLane ? named.drain
-                                                             : named.threads[call.lane - 1];
+    std::vector<protocol::NamedCall>& lane = call.lane == kPrefixLane ? named.prefix
+                                             : call.lane == kDrainLane
+                                                 ? named.drain
+                                                 : named.threads[call.lane - 1];
     lane.push_back({method.name, {call.arguments.begin(), call.arguments.begin() + method.arity}});
   }
   return named;
 }
 
-Plan PlanOf(const Target& target, const Counterexample& counterexample) {
-  const NamedScenario& named = counterexample.scenario;
+Plan PlanOf(const Target& target, const protocol::Counterexample& counterexample) {
+  const protocol::NamedScenario& named = counterexample.scenario;
   if (named.threads.size() > kMaxScenarioThreads) {
     throw UnusableError("a scenario may have at most " + std::to_string(kMaxScenarioThreads) +
                         " threads");
@@ -80,8 +82,8 @@ Plan PlanOf(const Target& target, const Counterexample& counterexample) {
   Plan plan = {{}, counterexample.schedule.slices, counterexample.schedule.choices};
   plan.scenario.threads = static_cast<uint32_t>(named.threads.size());
   plan.scenario.reuse_memory = counterexample.schedule.reuse_memory;
-  const auto add_lane = [&](size_t lane, const std::vector<NamedCall>& calls) {
-    for (const NamedCall& named_call : calls) {
+  const auto add_lane = [&](size_t lane, const std::vector<protocol::NamedCall>& calls) {
+    for (const protocol::NamedCall& named_call : calls) {
       const std::optional<uint8_t> method = target.FindMethod(named_call.method);
       if (!method || target.methods[*method].arity != named_call.arguments.size()) {
         throw UnusableError("the scenario calls " + named_call.method + " with " +

@@ -39,7 +39,7 @@ struct Scenario {
 // A scenario with its schedule: everything that decides an execution.
 struct Plan {
   Scenario scenario;
-  std::vector<Slice> slices;
+  std::vector<protocol::Slice> slices;
   std::vector<uint32_t> choices;
 };
 
@@ -51,9 +51,9 @@ void SortByLane(std::vector<Call>& calls);
 // Puts calls in the order of their lanes, and drops the threads that have none.
 void Tidy(Plan& plan);
 
-NamedScenario NameScenario(const Target& target, const Scenario& scenario);
+protocol::NamedScenario NameScenario(const Target& target, const Scenario& scenario);
 // Throws UnusableError if the file does not suit the target.
-Plan PlanOf(const Target& target, const Counterexample& counterexample);
+Plan PlanOf(const Target& target, const protocol::Counterexample& counterexample);
 
 }  // namespace qqc::internal
 

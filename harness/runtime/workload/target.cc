@@ -71,8 +71,9 @@ std::optional<uint8_t> Target::FindMethod(std::string_view method_name) const {
   return static_cast<uint8_t>(found - methods.begin());
 }
 
-TargetInfo Target::Describe() const {
-  TargetInfo info = {name, is_test() ? "test" : std::string(SpecName(spec.kind)), summary, {}};
+protocol::TargetInfo Target::Describe() const {
+  protocol::TargetInfo info = {
+      name, is_test() ? "test" : std::string(SpecName(spec.kind)), summary, {}};
   for (const Claim& claim : claims) {
     info.claims.push_back({std::string(NameOf(claim.property)),
                            std::string(claim.assuming ? NameOf(*claim.assuming) : ""),
@@ -85,7 +86,8 @@ std::vector<Target> DefinedTargets() {
   std::vector<Target> targets(Registry().begin(), Registry().end());
   for (Target& target : targets) {
     if (target.is_test()) continue;
-    if (target.claims.empty()) target.claims.push_back({AsProperty(Condition::kLinearizable), {}});
+    if (target.claims.empty())
+      target.claims.push_back({protocol::AsProperty(Condition::kLinearizable), {}});
     if (target.methods.empty()) {
       NoteMistake(&target, "it needs a specification such as qqc::Queue, or an Operation");
     }
@@ -139,9 +141,9 @@ void AddInvariant(TargetDefinition* target, const InvariantDefinition& invariant
 
 void AddClaim(TargetDefinition* target, const char* property, const char* assumption,
               bool known_to_break) {
-  const std::optional<PropertyId> id = ParseProperty(property);
+  const std::optional<protocol::PropertyId> id = protocol::ParseProperty(property);
   if (!id) return NoteMistake(target, std::string("it claims the unknown property ") + property);
-  target->claims.push_back({*id, ParseProperty(assumption), known_to_break});
+  target->claims.push_back({*id, protocol::ParseProperty(assumption), known_to_break});
 }
 
 void AddRole(TargetDefinition* target, int max_threads, const char* const* methods,

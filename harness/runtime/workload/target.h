@@ -47,6 +47,12 @@ struct TargetMethod {
 using MethodSet = uint32_t;
 inline constexpr size_t kMaxMethods = 32;
 
+struct Claim {
+  protocol::PropertyId property{};
+  std::optional<protocol::PropertyId> assuming;
+  bool known_to_break = false;
+};
+
 struct Role {
   uint32_t max_threads = 0;
   MethodSet methods = 0;
@@ -63,7 +69,7 @@ class TargetDefinition {
   // Whether additions and removals change its size by one.
   bool is_collection() const;
   std::optional<uint8_t> FindMethod(std::string_view method_name) const;
-  TargetInfo Describe() const;
+  protocol::TargetInfo Describe() const;
 
   std::string name;
   std::string summary;

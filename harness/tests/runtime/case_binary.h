@@ -19,40 +19,42 @@ class CaseBinary {
   std::string path() const { return QQC_BINARY_DIR "/harness/tests/runtime/" + name_; }
 
   // Each request has a process of its own.
-  absl::StatusOr<RequestResult> Run(const Request& request) const {
+  absl::StatusOr<RequestResult> Run(const protocol::Request& request) const {
     return RunRequest(path(), request);
   }
 
-  Replayed Replay(const Counterexample& counterexample, bool verify, double seconds = 300) const {
+  protocol::Replayed Replay(const protocol::Counterexample& counterexample, bool verify,
+                            double seconds = 300) const {
     const Workspace workspace;
-    Request request;
-    request.job = Job::kReplay;
-    request.file = workspace.Write("found.json", EncodeCounterexample(counterexample));
+    protocol::Request request;
+    request.job = protocol::Job::kReplay;
+    request.file = workspace.Write("found.json", protocol::EncodeCounterexample(counterexample));
     request.verify = verify;
     request.seconds = seconds;
     const absl::StatusOr<RequestResult> result = Run(request);
     REQUIRE_THAT(MessageOf(result.status()), Catch::Equals(""));
-    REQUIRE(result->Last<Replayed>() != nullptr);
-    return *result->Last<Replayed>();
+    REQUIRE(result->Last<protocol::Replayed>() != nullptr);
+    return *result->Last<protocol::Replayed>();
   }
 
  private:
   std::string name_;
 };
 
-inline Request FuzzRequest(const std::string& target, uint64_t runs, uint64_t seed = 1) {
-  Request request;
-  request.job = Job::kFuzz;
+inline protocol::Request FuzzRequest(const std::string& target, uint64_t runs, uint64_t seed = 1) {
+  protocol::Request request;
+  request.job = protocol::Job::kFuzz;
   request.target = target;
   request.runs = runs;
   request.seed = seed;
   return request;
 }
 
-inline std::vector<Trace> FindingsOf(const RequestResult& result) {
-  std::vector<Trace> traces;
-  for (const Event& event : result.events) {
-    if (const auto* finding = std::get_if<Finding>(&event)) traces.push_back(finding->trace);
+inline std::vector<protocol::Trace> FindingsOf(const RequestResult& result) {
+  std::vector<protocol::Trace> traces;
+  for (const protocol::Reply& event : result.events) {
+    if (const auto* finding = std::get_if<protocol::Finding>(&event))
+      traces.push_back(finding->trace);
   }
   return traces;
 }

@@ -24,7 +24,7 @@ std::vector<std::string> MarkedLines(const std::string& binary, const std::strin
   return marked;
 }
 
-void CheckCase(const CaseBinary& binary, const TargetInfo& target) {
+void CheckCase(const CaseBinary& binary, const protocol::TargetInfo& target) {
   const uint64_t runs = target.name.starts_with("slow_") ? 2 : 2000;
   const absl::StatusOr<RequestResult> result = binary.Run(FuzzRequest(target.name, runs));
   const std::string_view error = "error: ";
@@ -39,12 +39,12 @@ void CheckCase(const CaseBinary& binary, const TargetInfo& target) {
   std::set<std::string> kinds;
   std::string reasons;
   std::string timelines;
-  for (const Trace& trace : FindingsOf(*result)) {
-    timelines += RenderTimeline(trace, false);
+  for (const protocol::Trace& trace : FindingsOf(*result)) {
+    timelines += protocol::RenderTimeline(trace, false);
     reasons += trace.counterexample.reason + "\n";
     if (!kinds.insert(trace.counterexample.kind).second) continue;
     CHECK(binary.Replay(trace.counterexample, /*verify=*/true).outcome ==
-          ReplayOutcome::kReproduced);
+          protocol::ReplayOutcome::kReproduced);
   }
   INFO(timelines);
   const std::string_view among_others = "among others: ";
@@ -59,12 +59,13 @@ void CheckCase(const CaseBinary& binary, const TargetInfo& target) {
 }
 
 void CheckCases(const CaseBinary& binary) {
-  static std::map<std::string, std::vector<Event>> described;  // Catch comes here for each section.
-  std::vector<Event>& events = described[binary.name()];
+  static std::map<std::string, std::vector<protocol::Reply>>
+      described;  // Catch comes here for each section.
+  std::vector<protocol::Reply>& events = described[binary.name()];
   if (events.empty()) events = binary.Run({}).value().events;
   REQUIRE(events.size() > 1);
-  for (const Event& event : events) {
-    const auto* const target = std::get_if<TargetInfo>(&event);
+  for (const protocol::Reply& event : events) {
+    const auto* const target = std::get_if<protocol::TargetInfo>(&event);
     if (target == nullptr) continue;
     DYNAMIC_SECTION(target->name) { CheckCase(binary, *target); }
   }

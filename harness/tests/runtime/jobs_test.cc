@@ -8,15 +8,15 @@
 namespace qqc::internal {
 namespace {
 
-Counterexample FirstFinding(const CaseBinary& binary, const Request& request) {
-  const std::vector<Trace> findings = FindingsOf(binary.Run(request).value());
+protocol::Counterexample FirstFinding(const CaseBinary& binary, const protocol::Request& request) {
+  const std::vector<protocol::Trace> findings = FindingsOf(binary.Run(request).value());
   REQUIRE(!findings.empty());
   return findings.front().counterexample;
 }
 
-Request StressRequest(const std::string& target, uint64_t runs) {
-  Request request = FuzzRequest(target, runs);
-  request.job = Job::kStress;
+protocol::Request StressRequest(const std::string& target, uint64_t runs) {
+  protocol::Request request = FuzzRequest(target, runs);
+  request.job = protocol::Job::kStress;
   return request;
 }
 
@@ -24,12 +24,12 @@ TEST_CASE("One seed gives one run in any process") {
   const CaseBinary binary("structure_cases");
   const std::string strategy = GENERATE("portfolio", "random", "pct", "stall");
   const auto run = [&](uint64_t seed) {
-    Request request = FuzzRequest("queue_faulty", 6000, seed);
+    protocol::Request request = FuzzRequest("queue_faulty", 6000, seed);
     request.strategy = strategy;
     const RequestResult result = binary.Run(request).value();
-    std::string record = absl::StrCat(result.Last<Progress>()->steps);
-    for (const Trace& trace : FindingsOf(result))
-      record += EncodeCounterexample(trace.counterexample);
+    std::string record = absl::StrCat(result.Last<protocol::Progress>()->steps);
+    for (const protocol::Trace& trace : FindingsOf(result))
+      record += protocol::EncodeCounterexample(trace.counterexample);
     return record;
   };
   const std::string first = run(7);
@@ -40,29 +40,30 @@ TEST_CASE("One seed gives one run in any process") {
 // Giving a counterexample to another target stands for a change to the code.
 TEST_CASE("Replay says what a change to the code has done") {
   const CaseBinary binary("structure_cases");
-  Counterexample found = FirstFinding(binary, FuzzRequest("locked_counter_faulty", 2000));
+  protocol::Counterexample found = FirstFinding(binary, FuzzRequest("locked_counter_faulty", 2000));
 
   found.target = "counter";
-  CHECK(binary.Replay(found, /*verify=*/false).outcome == ReplayOutcome::kFixed);
-  CHECK(binary.Replay(found, /*verify=*/true).outcome == ReplayOutcome::kDiffers);
+  CHECK(binary.Replay(found, /*verify=*/false).outcome == protocol::ReplayOutcome::kFixed);
+  CHECK(binary.Replay(found, /*verify=*/true).outcome == protocol::ReplayOutcome::kDiffers);
 
   found.target = "counter_faulty";
-  const Replayed changed = binary.Replay(found, /*verify=*/false);
-  CHECK(changed.outcome == ReplayOutcome::kStillFailing);
+  const protocol::Replayed changed = binary.Replay(found, /*verify=*/false);
+  CHECK(changed.outcome == protocol::ReplayOutcome::kStillFailing);
   CHECK(binary.Replay(changed.trace.counterexample, /*verify=*/true).outcome ==
-        ReplayOutcome::kReproduced);
+        protocol::ReplayOutcome::kReproduced);
 
   found.target = "counter";
-  found.scenario.threads.assign(8, std::vector<NamedCall>(8, {"inc", {}}));
+  found.scenario.threads.assign(8, std::vector<protocol::NamedCall>(8, {"inc", {}}));
   found.size.operations = 64;
   CHECK(binary.Replay(found, /*verify=*/false, /*seconds=*/0.2).outcome ==
-        ReplayOutcome::kUndecided);
+        protocol::ReplayOutcome::kUndecided);
 }
 
 TEST_CASE("ABA needs freed addresses to come back") {
   const CaseBinary binary("structure_cases");
   std::set<bool> reuses;
-  for (const Trace& trace : FindingsOf(binary.Run(FuzzRequest("aba_faulty", 2000)).value())) {
+  for (const protocol::Trace& trace :
+       FindingsOf(binary.Run(FuzzRequest("aba_faulty", 2000)).value())) {
     reuses.insert(trace.counterexample.schedule.reuse_memory);
   }
   CHECK(reuses == std::set{true});
@@ -110,15 +111,15 @@ TEST_CASE("Stress passes correct targets") {
   }));
   INFO(target);
   const RequestResult result = CaseBinary(binary).Run(StressRequest(target, 8)).value();
-  CHECK(result.Last<Progress>()->executions == 8);
-  for (const Trace& trace : FindingsOf(result)) FAIL_CHECK(trace.counterexample.reason);
+  CHECK(result.Last<protocol::Progress>()->executions == 8);
+  for (const protocol::Trace& trace : FindingsOf(result)) FAIL_CHECK(trace.counterexample.reason);
 }
 
 TEST_CASE("Stress finds a lost update, with a history that shows it") {
-  const Counterexample found =
+  const protocol::Counterexample found =
       FirstFinding(CaseBinary("structure_cases"), StressRequest("locked_counter_faulty", 100'000));
   CHECK(found.kind == "lin");
-  CHECK(found.severity == Severity::kViolation);
+  CHECK(found.severity == protocol::Severity::kViolation);
   CHECK(Check(found.history, {.kind = SpecKind::kCounter}, Condition::kLinearizable).verdict ==
         Verdict::kNo);
 }
@@ -134,18 +135,21 @@ TEST_CASE("Stress names each way of failing") {
           {"progress_cases", "slow_sleep", "hang", "did not end"},
       }));
   INFO(target);
-  const Counterexample found = FirstFinding(CaseBinary(binary), StressRequest(target, 100'000));
+  const protocol::Counterexample found =
+      FirstFinding(CaseBinary(binary), StressRequest(target, 100'000));
   CHECK(found.kind == kind);
-  CHECK(found.severity == (kind == "hang" ? Severity::kUndecided : Severity::kViolation));
+  CHECK(found.severity ==
+        (kind == "hang" ? protocol::Severity::kUndecided : protocol::Severity::kViolation));
   CHECK_THAT(found.reason, Catch::Contains(reason));
 }
 
 TEST_CASE("Stress says which claims it cannot check") {
   const CaseBinary binary("structure_cases");
-  Request request = StressRequest("obstruction", 1);
+  protocol::Request request = StressRequest("obstruction", 1);
   const RequestResult result = binary.Run(request).value();
-  REQUIRE(result.Last<Warning>() != nullptr);
-  CHECK_THAT(result.Last<Warning>()->message, Catch::StartsWith("obstruction-free is not checked"));
+  REQUIRE(result.Last<protocol::Warning>() != nullptr);
+  CHECK_THAT(result.Last<protocol::Warning>()->message,
+             Catch::StartsWith("obstruction-free is not checked"));
   request.condition = "obstruction-free";
   CHECK(!binary.Run(request).ok());
 }

@@ -5,7 +5,7 @@ namespace qqc::internal {
 namespace {
 
 bool Finds(const std::string& target, const std::string& strategy, uint64_t runs, uint64_t seed) {
-  Request request = FuzzRequest(target, runs, seed);
+  protocol::Request request = FuzzRequest(target, runs, seed);
   request.strategy = strategy;
   request.stop_at_first = true;
   request.minimize = false;

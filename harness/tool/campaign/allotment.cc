@@ -26,7 +26,9 @@ double LateShare(uint64_t halfway, uint64_t now) {
 
 }  // namespace
 
-uint64_t DeriveSeed(uint64_t seed, uint64_t index) { return HashStep(HashStep(0, seed), index); }
+uint64_t DeriveSeed(uint64_t seed, uint64_t index) {
+  return base::HashStep(base::HashStep(0, seed), index);
+}
 
 Allotment::Allotment(size_t targets, const CampaignOptions& options)
     : options_(options), shares_(targets) {

@@ -228,8 +228,8 @@ class Campaign {
   void Collect() {
     std::erase_if(merges_, [](const std::unique_ptr<InputMerge>& merge) { return merge->Poll(); });
     for (auto running = running_.begin(); running != running_.end();) {
-      for (Event& event : running->worker.Poll()) {
-        if (const auto* warning = std::get_if<Warning>(&event)) {
+      for (protocol::Reply& event : running->worker.Poll()) {
+        if (const auto* warning = std::get_if<protocol::Warning>(&event)) {
           running->task->work().ledger.Warn(warning->message);
         }
         running->task->OnEvent(std::move(event));

@@ -17,7 +17,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "Runs are exact over all targets and workers"
   options.jobs = 3;
   options.runs = 10'001;
   const CampaignResult result = Run({"quiet", "growing"});
-  CHECK(result.Outcome() == ExitStatus::kHolds);
+  CHECK(result.Outcome() == protocol::ExitStatus::kHolds);
   CHECK(result.targets[0].run.totals.executions == 5001);
   CHECK(result.targets[1].run.totals.executions == 5000);
   CHECK(result.Sum().executions_by_strategy.at("scripted") == 10'001);
@@ -37,27 +37,27 @@ TEST_CASE_METHOD(ScriptedCampaign, "A rerun tells new from known and fixed") {
 
   const CampaignResult again = Run({"buggy"});
   CHECK(OnlyFinding(again).status == FindingStatus::kKnown);
-  CHECK(again.Outcome() == ExitStatus::kViolation);
+  CHECK(again.Outcome() == protocol::ExitStatus::kViolation);
 
   setenv("QQC_SCRIPT_FIXED", "1", 1);
   const CampaignResult fixed = Run({"buggy"});
   unsetenv("QQC_SCRIPT_FIXED");
   CHECK(OnlyFinding(fixed).status == FindingStatus::kFixed);
-  CHECK(fixed.Outcome() == ExitStatus::kHolds);
-  CHECK(LoadState(store(), "buggy")->Outcome() == ExitStatus::kHolds);
+  CHECK(fixed.Outcome() == protocol::ExitStatus::kHolds);
+  CHECK(LoadState(store(), "buggy")->Outcome() == protocol::ExitStatus::kHolds);
   CHECK(store().List("buggy")->readable.size() == 1);
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "Only a target that was judged and is clean passes") {
-  const auto [name, outcome] = GENERATE(table<std::string, ExitStatus>({
-      {"expected", ExitStatus::kHolds},
-      {"warning", ExitStatus::kHolds},
-      {"racy", ExitStatus::kViolation},
-      {"limited", ExitStatus::kUndecided},
-      {"unjudged", ExitStatus::kUndecided},
-      {"assembly", ExitStatus::kUndecided},
-      {"unusable", ExitStatus::kBadInput},
-      {"stillborn", ExitStatus::kBadInput},
+  const auto [name, outcome] = GENERATE(table<std::string, protocol::ExitStatus>({
+      {"expected", protocol::ExitStatus::kHolds},
+      {"warning", protocol::ExitStatus::kHolds},
+      {"racy", protocol::ExitStatus::kViolation},
+      {"limited", protocol::ExitStatus::kUndecided},
+      {"unjudged", protocol::ExitStatus::kUndecided},
+      {"assembly", protocol::ExitStatus::kUndecided},
+      {"unusable", protocol::ExitStatus::kBadInput},
+      {"stillborn", protocol::ExitStatus::kBadInput},
   }));
   CAPTURE(name);
   const CampaignResult result = Run({name, "quiet"});
@@ -68,7 +68,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "Only a target that was judged and is clean p
 
 TEST_CASE_METHOD(ScriptedCampaign, "A target that got no run does not pass") {
   options.runs = 1;
-  CHECK(Run({"quiet", "growing"}).Outcome() == ExitStatus::kUndecided);
+  CHECK(Run({"quiet", "growing"}).Outcome() == protocol::ExitStatus::kUndecided);
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "A condition stops at its first violation, also a known one") {
@@ -77,15 +77,15 @@ TEST_CASE_METHOD(ScriptedCampaign, "A condition stops at its first violation, al
   CHECK(Run({"buggy", "quiet"}).stop == StopReason::kViolation);
   CHECK(NoWorkerLives("quiet"));
   const CampaignResult again = Run({"buggy"});
-  CHECK(again.Outcome() == ExitStatus::kViolation);
+  CHECK(again.Outcome() == protocol::ExitStatus::kViolation);
   CHECK(again.Sum().executions == 0);
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "A stored race does not fail a campaign without races") {
-  REQUIRE(Run({"racy"}).Outcome() == ExitStatus::kViolation);
+  REQUIRE(Run({"racy"}).Outcome() == protocol::ExitStatus::kViolation);
   options.search.races = false;
   const CampaignResult result = Run({"racy"});
-  CHECK(result.Outcome() == ExitStatus::kHolds);
+  CHECK(result.Outcome() == protocol::ExitStatus::kHolds);
   CHECK(result.targets[0].run.findings.empty());
 }
 
@@ -100,12 +100,12 @@ TEST_CASE_METHOD(ScriptedCampaign, "A damaged file is named, and the campaign go
 
 TEST_CASE_METHOD(ScriptedCampaign, "A worker that dies costs a restart and becomes a finding") {
   const auto [name, kind, severity, reason] =
-      GENERATE(table<std::string, std::string, Severity, std::string>({
-          {"crashing", "crash", Severity::kViolation, "last words"},
-          {"self_killing", "crash", Severity::kViolation, "signal 9"},
-          {"hanging", "hang", Severity::kViolation, "no progress"},
-          {"hogging", "out-of-memory", Severity::kViolation, "limit of 64 MB"},
-          {"leaking", "out-of-memory", Severity::kUndecided, "grew over many"},
+      GENERATE(table<std::string, std::string, protocol::Severity, std::string>({
+          {"crashing", "crash", protocol::Severity::kViolation, "last words"},
+          {"self_killing", "crash", protocol::Severity::kViolation, "signal 9"},
+          {"hanging", "hang", protocol::Severity::kViolation, "no progress"},
+          {"hogging", "out-of-memory", protocol::Severity::kViolation, "limit of 64 MB"},
+          {"leaking", "out-of-memory", protocol::Severity::kUndecided, "grew over many"},
       }));
   CAPTURE(name);
   MakeEndless();
@@ -114,7 +114,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "A worker that dies costs a restart and becom
   CHECK(Eventually(
       [&] { return !store().List(name)->readable.empty() && Workers(name).size() > 2; }));
   kill(campaign, SIGTERM);
-  CHECK(AwaitChild(campaign) == (severity == Severity::kViolation ? 1 : 3));
+  CHECK(AwaitChild(campaign) == (severity == protocol::Severity::kViolation ? 1 : 3));
 
   const TargetState state = *LoadState(store(), name);
   REQUIRE(state.findings.size() == 1);

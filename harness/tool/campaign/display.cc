@@ -47,8 +47,8 @@ std::string StatusLine(const CampaignResult& result) {
 }
 
 bool IsAlarming(const TargetResult& target) {
-  const ExitStatus outcome = target.run.Outcome();
-  return outcome == ExitStatus::kViolation || outcome == ExitStatus::kBadInput;
+  const protocol::ExitStatus outcome = target.run.Outcome();
+  return outcome == protocol::ExitStatus::kViolation || outcome == protocol::ExitStatus::kBadInput;
 }
 
 TableRow LiveRow(const TargetResult& target, double now) {
@@ -58,11 +58,12 @@ TableRow LiveRow(const TargetResult& target, double now) {
                                                 : 0;
   const std::vector<const FindingRecord*> failing = target.Failing();
   std::set<std::string> kinds;
-  for (const FindingRecord* finding : failing) kinds.insert(Printable(finding->kind));
+  for (const FindingRecord* finding : failing) kinds.insert(protocol::Printable(finding->kind));
   const std::string findings =
       absl::StrCat(target.run.error.empty() ? "" : "error, ", failing.size(),
                    kinds.empty() ? "" : ": ", absl::StrJoin(kinds, ", "));
-  return {{Printable(target.run.info.name), target.workers > 0 ? absl::StrCat(target.workers) : "-",
+  return {{protocol::Printable(target.run.info.name),
+           target.workers > 0 ? absl::StrCat(target.workers) : "-",
            CompactCount(static_cast<double>(totals.executions)),
            rate > 0 ? CompactCount(rate) : "-", CompactCount(static_cast<double>(target.histories)),
            target.last_new_history_at ? CompactDuration(now - *target.last_new_history_at) : "-",
@@ -104,19 +105,21 @@ CampaignDisplay::CampaignDisplay(std::FILE* out)
       live_(CanRedraw(fileno(out))),
       next_at_(live_ ? kRedrawSeconds : kFirstLineSeconds) {}
 
-void CampaignDisplay::OnNewFinding(const Counterexample& found, const std::filesystem::path& path) {
-  const char* label = found.severity == Severity::kExpected ? "found, as expected: " : "found: ";
+void CampaignDisplay::OnNewFinding(const protocol::Counterexample& found,
+                                   const std::filesystem::path& path) {
+  const char* label =
+      found.severity == protocol::Severity::kExpected ? "found, as expected: " : "found: ";
   OnNote(absl::StrCat(label, found.target, " ", found.cause, "  ", path.string()));
 }
 
 void CampaignDisplay::OnWarning(const std::string& message) {
   Erase();
-  WriteNow(stderr, "warning: " + Printable(message) + "\n");
+  WriteNow(stderr, "warning: " + protocol::Printable(message) + "\n");
 }
 
 void CampaignDisplay::OnNote(const std::string& message) {
   Erase();
-  WriteNow(out_, Printable(message) + "\n");
+  WriteNow(out_, protocol::Printable(message) + "\n");
 }
 
 void CampaignDisplay::OnTick(const CampaignResult& result) {

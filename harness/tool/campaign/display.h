@@ -21,7 +21,8 @@ class CampaignDisplay : public CampaignObserver {
   explicit CampaignDisplay(std::FILE* out);
   ~CampaignDisplay() override { Erase(); }
 
-  void OnNewFinding(const Counterexample& found, const std::filesystem::path& path) override;
+  void OnNewFinding(const protocol::Counterexample& found,
+                    const std::filesystem::path& path) override;
   void OnWarning(const std::string& message) override;
   void OnNote(const std::string& message) override;
   void OnTick(const CampaignResult& result) override;

@@ -66,7 +66,7 @@ absl::Status WriteJunit(const std::filesystem::path& path, const std::string& te
   return file ? absl::OkStatus() : FileError("write", path, errno);
 }
 
-ExitStatus PrintResult(const CampaignResult& result, bool json) {
+protocol::ExitStatus PrintResult(const CampaignResult& result, bool json) {
   const std::string text =
       json ? SummaryJson(result) : SummaryText(result, WantsColour(STDOUT_FILENO));
   const bool written =
@@ -74,9 +74,9 @@ ExitStatus PrintResult(const CampaignResult& result, bool json) {
   const bool lost = !written && errno != EPIPE;
   if (lost) std::perror("qqc: cannot write the result");
   for (const std::string& error : result.Errors()) {
-    std::fprintf(stderr, "qqc: %s\n", Printable(error).c_str());
+    std::fprintf(stderr, "qqc: %s\n", protocol::Printable(error).c_str());
   }
-  return lost ? ExitStatus::kBadInput : result.Outcome();
+  return lost ? protocol::ExitStatus::kBadInput : result.Outcome();
 }
 
 absl::StatusOr<CampaignResult> RunWithDisplay(const std::vector<ResolvedTarget>& targets,
@@ -91,7 +91,7 @@ absl::StatusOr<CampaignResult> RunWithDisplay(const std::vector<ResolvedTarget>&
 
 }  // namespace
 
-absl::StatusOr<ExitStatus> RunFuzz(FuzzArguments arguments, bool json) {
+absl::StatusOr<protocol::ExitStatus> RunFuzz(FuzzArguments arguments, bool json) {
   if (!arguments.slurm_task.empty()) {
     const StopSignals signals;
     const absl::StatusOr<CampaignResult> result = RunSlurmTask(arguments.slurm_task, signals);
@@ -115,7 +115,7 @@ absl::StatusOr<ExitStatus> RunFuzz(FuzzArguments arguments, bool json) {
     CampaignResult failure;
     failure.error = std::string(result.status().message());
     WriteJunit(arguments.junit, SummaryJunit(failure)).IgnoreError();
-    return absl::FailedPreconditionError(Printable(failure.error));
+    return absl::FailedPreconditionError(protocol::Printable(failure.error));
   }
   if (!arguments.junit.empty()) {
     const absl::Status status = WriteJunit(arguments.junit, SummaryJunit(*result));

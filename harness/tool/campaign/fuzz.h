@@ -28,7 +28,7 @@ struct FuzzArguments {
   std::string slurm_task;  // In a task of the array: the job's folder.
 };
 
-absl::StatusOr<ExitStatus> RunFuzz(FuzzArguments arguments, bool json);
+absl::StatusOr<protocol::ExitStatus> RunFuzz(FuzzArguments arguments, bool json);
 
 }  // namespace qqc::internal
 

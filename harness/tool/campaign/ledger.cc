@@ -20,7 +20,8 @@ Number Increase(Number before, Number after) {
 }
 
 // Puts a finding that the corpus could not take into a new temporary folder.
-absl::StatusOr<Saved> RescueFinding(const Counterexample& found, const TargetSource& source) {
+absl::StatusOr<Saved> RescueFinding(const protocol::Counterexample& found,
+                                    const protocol::TargetSource& source) {
   std::error_code error;
   std::string folder =
       std::filesystem::absolute(std::filesystem::temp_directory_path(error) / "qqc-rescued-XXXXXX");
@@ -31,9 +32,10 @@ absl::StatusOr<Saved> RescueFinding(const Counterexample& found, const TargetSou
 }
 
 // Whether `qqc replay` would build other code for this file than the campaign is running.
-bool LeadsElsewhere(const StoredCounterexample& file, const TargetSource& source) {
+bool LeadsElsewhere(const StoredCounterexample& file, const protocol::TargetSource& source) {
   if (file.counterexample.source == source) return false;
-  const absl::StatusOr<TargetSource> moved = RelocateSource(file.counterexample.source, file.path);
+  const absl::StatusOr<protocol::TargetSource> moved =
+      RelocateSource(file.counterexample.source, file.path);
   return !moved.ok() || *moved != source;
 }
 
@@ -82,9 +84,9 @@ absl::StatusOr<std::vector<StoredCounterexample>> TargetLedger::Open() {
 
   std::vector<StoredCounterexample> relevant;
   for (StoredCounterexample& file : files->readable) {
-    const Counterexample& counterexample = file.counterexample;
+    const protocol::Counterexample& counterexample = file.counterexample;
     if (counterexample.target != name) continue;
-    unproven_.insert(EncodeCounterexample(counterexample));
+    unproven_.insert(protocol::EncodeCounterexample(counterexample));
     if (stored.ok()) DemoteUnclaimed(*stored, file);
     if (SeverityInSearch(counterexample, target_.info, options_.search) &&
         FitsSearch(counterexample, options_.search)) {
@@ -98,12 +100,12 @@ absl::StatusOr<std::vector<StoredCounterexample>> TargetLedger::Open() {
 // What broke only an earlier campaign's --condition must not mark the target as failed for ever.
 void TargetLedger::DemoteUnclaimed(const TargetState& stored, const StoredCounterexample& file) {
   if (!options_.search.condition.empty() ||
-      SeverityInSearch(file.counterexample, target_.info, Request())) {
+      SeverityInSearch(file.counterexample, target_.info, protocol::Request())) {
     return;
   }
   for (FindingRecord finding : stored.findings) {
     if (finding.file != file.path.filename() || !finding.fails()) continue;
-    finding.severity = Severity::kExpected;
+    finding.severity = protocol::Severity::kExpected;
     finding.status = FindingStatus::kKnown;
     unsaved_.findings.push_back(std::move(finding));
   }
@@ -115,7 +117,8 @@ void TargetLedger::AdoptStored(TargetState state) {
   result_.histories = unsaved_.histories.Count();
 }
 
-Growth TargetLedger::AddProgress(const Progress& before, const Progress& after, double now) {
+Growth TargetLedger::AddProgress(const protocol::Progress& before, const protocol::Progress& after,
+                                 double now) {
   Totals added;
   added.executions = Increase(before.executions, after.executions);
   added.judged = Increase(before.judged, after.judged);
@@ -144,13 +147,13 @@ void TargetLedger::AddTotals(const Totals& totals) {
   changed_ = true;
 }
 
-StoredCounterexample TargetLedger::AddFinding(Finding finding) {
-  Counterexample& found = finding.trace.counterexample;
+StoredCounterexample TargetLedger::AddFinding(protocol::Finding finding) {
+  protocol::Counterexample& found = finding.trace.counterexample;
   found.target = target_.info.name;
   found.source = target_.source;
   absl::StatusOr<Saved> saved =
       store_.Save(found, target_.source, [this](const StoredCounterexample& stored) {
-        return !unproven_.contains(EncodeCounterexample(stored.counterexample));
+        return !unproven_.contains(protocol::EncodeCounterexample(stored.counterexample));
       });
   const bool in_corpus = saved.ok();
   if (!in_corpus) {
@@ -159,14 +162,14 @@ StoredCounterexample TargetLedger::AddFinding(Finding finding) {
     if (!saved.ok()) saved = Saved{SaveResult::kAdded, {{}, found}};
   }
   StoredCounterexample& stored = saved->stored;
-  const std::string text = EncodeCounterexample(stored.counterexample);
+  const std::string text = protocol::EncodeCounterexample(stored.counterexample);
   unproven_.erase(text);
 
   const std::string file =
-      in_corpus ? stored.path.filename().string() : CounterexampleFileName(found);
+      in_corpus ? stored.path.filename().string() : protocol::CounterexampleFileName(found);
   const bool first_of_cause = !known_.contains(found.cause);
   const bool first_in_file = !Has(file);
-  const Severity severity = found.severity;
+  const protocol::Severity severity = found.severity;
   FindingRecord& record =
       Record(file, stored.counterexample,
              replayed_causes_.contains(found.cause) ? FindingStatus::kKnown : FindingStatus::kNew);
@@ -184,18 +187,20 @@ StoredCounterexample TargetLedger::AddFinding(Finding finding) {
   Remember(stored.counterexample);
   if (first_of_cause) observer_.OnNewFinding(found, stored.path);
 
-  Trace& shown = result_.traces[file];
-  if (EncodeCounterexample(found) == text) {
+  protocol::Trace& shown = result_.traces[file];
+  if (protocol::EncodeCounterexample(found) == text) {
     shown = std::move(finding.trace);
-  } else if (EncodeCounterexample(shown.counterexample) != text) {
+  } else if (protocol::EncodeCounterexample(shown.counterexample) != text) {
     shown = {stored.counterexample, {}, {}};
   }
   return std::move(stored);
 }
 
-void TargetLedger::AddStillFailing(const StoredCounterexample& file, Trace failing, bool changed) {
-  Counterexample& current = failing.counterexample;
-  const std::optional<Severity> severity = SeverityInSearch(current, target_.info, options_.search);
+void TargetLedger::AddStillFailing(const StoredCounterexample& file, protocol::Trace failing,
+                                   bool changed) {
+  protocol::Counterexample& current = failing.counterexample;
+  const std::optional<protocol::Severity> severity =
+      SeverityInSearch(current, target_.info, options_.search);
   if (!severity) {
     AddNoLongerFailing(file, FindingStatus::kUnconfirmed);
     return;
@@ -203,14 +208,14 @@ void TargetLedger::AddStillFailing(const StoredCounterexample& file, Trace faili
   const bool elsewhere = LeadsElsewhere(file, target_.source);
   const bool same_cause = current.cause == file.counterexample.cause;
   current.source = elsewhere ? target_.source : file.counterexample.source;
-  if (same_cause) unproven_.erase(EncodeCounterexample(file.counterexample));
+  if (same_cause) unproven_.erase(protocol::EncodeCounterexample(file.counterexample));
   if (same_cause && changed) {
     storage_.Update(store_.Refresh(file, current));
   } else if (elsewhere) {
-    Counterexample moved = file.counterexample;
+    protocol::Counterexample moved = file.counterexample;
     moved.source = target_.source;
     storage_.Update(store_.Refresh(file, moved));
-    if (!same_cause) unproven_.insert(EncodeCounterexample(moved));
+    if (!same_cause) unproven_.insert(protocol::EncodeCounterexample(moved));
   }
 
   const std::string name = file.path.filename();
@@ -228,7 +233,8 @@ bool TargetLedger::Has(const std::string& file) const {
   return std::ranges::count(result_.run.findings, file, &FindingRecord::file) > 0;
 }
 
-FindingRecord& TargetLedger::Record(const std::string& file, const Counterexample& counterexample,
+FindingRecord& TargetLedger::Record(const std::string& file,
+                                    const protocol::Counterexample& counterexample,
                                     FindingStatus status) {
   std::vector<FindingRecord>& findings = result_.run.findings;
   auto record = std::ranges::lower_bound(findings, file, {}, &FindingRecord::file);
@@ -246,14 +252,15 @@ FindingRecord& TargetLedger::Record(const std::string& file, const Counterexampl
   record->status = status;
   record->size = counterexample.size;
   record->reason = counterexample.reason;
-  record->history = BracketHistory(counterexample);
+  record->history = protocol::BracketHistory(counterexample);
   unsaved_files_.insert(file);
   changed_ = true;
   return *record;
 }
 
-void TargetLedger::Remember(const Counterexample& counterexample) {
-  Size& smallest = known_.try_emplace(counterexample.cause, counterexample.size).first->second;
+void TargetLedger::Remember(const protocol::Counterexample& counterexample) {
+  protocol::Size& smallest =
+      known_.try_emplace(counterexample.cause, counterexample.size).first->second;
   smallest = std::min(smallest, counterexample.size);
 }
 

@@ -30,17 +30,17 @@ class TargetLedger {
   const CorpusStore& store() const { return store_; }
   TargetResult& result() { return result_; }
   // For Request::known.
-  const std::map<std::string, Size>& known() const { return known_; }
+  const std::map<std::string, protocol::Size>& known() const { return known_; }
   // The first error in writing to the corpus.
   const absl::Status& storage() const { return storage_; }
 
   // Adds the difference between two reports of one worker. `now` is the campaign's time.
-  Growth AddProgress(const Progress& before, const Progress& after, double now);
+  Growth AddProgress(const protocol::Progress& before, const protocol::Progress& after, double now);
   void AddTotals(const Totals& totals);
   // Stores it. Its executions and seconds are the campaign's. Returns the file of its cause.
-  StoredCounterexample AddFinding(Finding finding);
+  StoredCounterexample AddFinding(protocol::Finding finding);
   // `failing` is how the file fails now; `changed` tells that this is not what it records.
-  void AddStillFailing(const StoredCounterexample& file, Trace failing, bool changed);
+  void AddStillFailing(const StoredCounterexample& file, protocol::Trace failing, bool changed);
   void AddNoLongerFailing(const StoredCounterexample& file, FindingStatus status);
 
   void Warn(const std::string& message);
@@ -52,10 +52,10 @@ class TargetLedger {
 
  private:
   // The record of a file, made from `counterexample`, and due to be stored.
-  FindingRecord& Record(const std::string& file, const Counterexample& counterexample,
+  FindingRecord& Record(const std::string& file, const protocol::Counterexample& counterexample,
                         FindingStatus status);
   bool Has(const std::string& file) const;
-  void Remember(const Counterexample& counterexample);
+  void Remember(const protocol::Counterexample& counterexample);
   void AdoptStored(TargetState state);
   void DemoteUnclaimed(const TargetState& stored, const StoredCounterexample& file);
 
@@ -66,7 +66,7 @@ class TargetLedger {
   CorpusStore store_;
   absl::Status storage_;
 
-  std::map<std::string, Size> known_;
+  std::map<std::string, protocol::Size> known_;
   std::set<std::string> replayed_causes_;
   // The text of each file that was there at the start and has not been seen to fail.
   std::set<std::string> unproven_;

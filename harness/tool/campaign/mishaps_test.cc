@@ -97,7 +97,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "A full disk is an error, and the finding is 
     const CampaignResult result = Run({"buggy", "racy"});
     if (!result.error.ends_with("No space left on device")) return 1;
     const TargetResult& buggy = result.targets[0];
-    if (!ReadCounterexample(result.PathOf(buggy, *buggy.Failing().at(0))).ok()) return 2;
+    if (!protocol::ReadCounterexample(result.PathOf(buggy, *buggy.Failing().at(0))).ok()) return 2;
     return store().List("racy")->readable.size() == 1 && StoredExecutions("racy") == 10'000 ? 0 : 3;
   }));
   if (status == kCannotMount) {

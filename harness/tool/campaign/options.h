@@ -17,7 +17,7 @@ struct WorkerLimits {
 
 struct CampaignOptions {
   // What each worker is asked: the condition, assumption, races, strategy and scenario size.
-  Request search;
+  protocol::Request search;
   double seconds = 0;  // Of wall-clock time; 0 for no limit.
   uint64_t runs = 0;   // Over all targets and workers; 0 for no limit.
   uint32_t jobs = 1;

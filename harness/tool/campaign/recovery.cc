@@ -9,8 +9,8 @@ namespace {
 
 class ConfirmationTask final : public CampaignTask {
  public:
-  ConfirmationTask(TargetWork& work, Finding finding, MemoryFile file, WorkerEnd death)
-      : CampaignTask(work, Job::kReplay, 0),
+  ConfirmationTask(TargetWork& work, protocol::Finding finding, MemoryFile file, WorkerEnd death)
+      : CampaignTask(work, protocol::Job::kReplay, 0),
         finding_(std::move(finding)),
         file_(std::move(file)),
         death_(std::move(death)) {
@@ -20,17 +20,17 @@ class ConfirmationTask final : public CampaignTask {
 
   bool Salvages() const override { return true; }
 
-  void OnEvent(Event event) override {
-    const auto* replayed = std::get_if<Replayed>(&event);
-    reproduced_ |= replayed != nullptr && replayed->outcome == ReplayOutcome::kReproduced;
+  void OnEvent(protocol::Reply event) override {
+    const auto* replayed = std::get_if<protocol::Replayed>(&event);
+    reproduced_ |= replayed != nullptr && replayed->outcome == protocol::ReplayOutcome::kReproduced;
   }
 
   std::unique_ptr<CampaignTask> OnEnd(WorkerEnd end) override {
     if (reproduced_ || end.died()) {
       work_.ledger.AddFinding(std::move(finding_));
     } else if (death_.way == WorkerEnd::Way::kOutOfMemory) {
-      Counterexample& found = finding_.trace.counterexample;
-      found.severity = Severity::kUndecided;
+      protocol::Counterexample& found = finding_.trace.counterexample;
+      found.severity = protocol::Severity::kUndecided;
       found.reason += "\nThis execution alone stays within the limit: memory grew over many.";
       work_.ledger.AddFinding(std::move(finding_));
     } else {
@@ -40,7 +40,7 @@ class ConfirmationTask final : public CampaignTask {
   }
 
  private:
-  Finding finding_;
+  protocol::Finding finding_;
   MemoryFile file_;
   WorkerEnd death_;
   bool reproduced_ = false;
@@ -49,7 +49,7 @@ class ConfirmationTask final : public CampaignTask {
 class RecoveryTask final : public CampaignTask {
  public:
   RecoveryTask(TargetWork& work, WorkerEnd death)
-      : CampaignTask(work, Job::kRecover, 0), death_(std::move(death)) {
+      : CampaignTask(work, protocol::Job::kRecover, 0), death_(std::move(death)) {
     request_.flight_file = death_.flight ? death_.flight->path() : "";
     request_.recovered_kind = death_.Kind();
     request_.recovered_reason = death_.reason;
@@ -60,8 +60,8 @@ class RecoveryTask final : public CampaignTask {
 
   bool Salvages() const override { return true; }
 
-  void OnEvent(Event event) override {
-    if (auto* finding = std::get_if<Finding>(&event)) finding_ = std::move(*finding);
+  void OnEvent(protocol::Reply event) override {
+    if (auto* finding = std::get_if<protocol::Finding>(&event)) finding_ = std::move(*finding);
   }
 
   std::unique_ptr<CampaignTask> OnEnd(WorkerEnd /*end*/) override {
@@ -74,7 +74,7 @@ class RecoveryTask final : public CampaignTask {
     if (finding_->strategy.empty()) finding_->strategy = "supervisor";
     if (death_.way == WorkerEnd::Way::kSignalled || death_.way == WorkerEnd::Way::kOutOfMemory) {
       absl::StatusOr<MemoryFile> file =
-          MemoryFile::Make(EncodeCounterexample(finding_->trace.counterexample));
+          MemoryFile::Make(protocol::EncodeCounterexample(finding_->trace.counterexample));
       if (file.ok()) {
         return std::make_unique<ConfirmationTask>(work_, *std::move(finding_), *std::move(file),
                                                   std::move(death_));
@@ -100,7 +100,7 @@ class RecoveryTask final : public CampaignTask {
   }
 
   WorkerEnd death_;
-  std::optional<Finding> finding_;
+  std::optional<protocol::Finding> finding_;
 };
 
 }  // namespace

@@ -12,9 +12,9 @@ bool IsPropertyKind(const std::string& kind) {
   return ParseCondition(kind) || kind == "obstruction-free" || kind.starts_with("emits-");
 }
 
-const ClaimInfo* FindClaim(const TargetInfo& target, const std::string& property,
-                           const std::string& assuming) {
-  const auto claim = std::ranges::find_if(target.claims, [&](const ClaimInfo& candidate) {
+const protocol::ClaimInfo* FindClaim(const protocol::TargetInfo& target,
+                                     const std::string& property, const std::string& assuming) {
+  const auto claim = std::ranges::find_if(target.claims, [&](const protocol::ClaimInfo& candidate) {
     return candidate.property == property && candidate.assuming == assuming;
   });
   return claim == target.claims.end() ? nullptr : &*claim;
@@ -22,26 +22,27 @@ const ClaimInfo* FindClaim(const TargetInfo& target, const std::string& property
 
 }  // namespace
 
-std::optional<Severity> SeverityInSearch(const Counterexample& counterexample,
-                                         const TargetInfo& target, const Request& search) {
+std::optional<protocol::Severity> SeverityInSearch(const protocol::Counterexample& counterexample,
+                                                   const protocol::TargetInfo& target,
+                                                   const protocol::Request& search) {
   const std::string& kind = counterexample.kind;
   if (kind == "race" && !search.races) return std::nullopt;
   if (!IsPropertyKind(kind)) return counterexample.severity;
 
   const bool same_assumption = counterexample.assuming == search.assume;
   if (!search.condition.empty()) {
-    if (kind == search.condition && same_assumption) return Severity::kViolation;
+    if (kind == search.condition && same_assumption) return protocol::Severity::kViolation;
     return std::nullopt;
   }
   if (!search.assume.empty() && !same_assumption) return std::nullopt;
-  const ClaimInfo* claim = FindClaim(target, kind, counterexample.assuming);
+  const protocol::ClaimInfo* claim = FindClaim(target, kind, counterexample.assuming);
   if (claim == nullptr && same_assumption) claim = FindClaim(target, kind, "");
   if (claim == nullptr) return std::nullopt;
-  return claim->known_to_break ? Severity::kExpected : Severity::kViolation;
+  return claim->known_to_break ? protocol::Severity::kExpected : protocol::Severity::kViolation;
 }
 
-bool FitsSearch(const Counterexample& counterexample, const Request& search) {
-  const std::vector<std::vector<NamedCall>>& threads = counterexample.scenario.threads;
+bool FitsSearch(const protocol::Counterexample& counterexample, const protocol::Request& search) {
+  const std::vector<std::vector<protocol::NamedCall>>& threads = counterexample.scenario.threads;
   const auto fits = [&](const auto& calls) {
     return search.ops == 0 || calls.size() <= search.ops;
   };

@@ -11,11 +11,12 @@
 namespace qqc::internal {
 
 // The severity that `search` would give it, or none if it does not look for such a thing.
-std::optional<Severity> SeverityInSearch(const Counterexample& counterexample,
-                                         const TargetInfo& target, const Request& search);
+std::optional<protocol::Severity> SeverityInSearch(const protocol::Counterexample& counterexample,
+                                                   const protocol::TargetInfo& target,
+                                                   const protocol::Request& search);
 
 // Whether it needs no more threads and operations than --threads and --ops allow.
-bool FitsSearch(const Counterexample& counterexample, const Request& search);
+bool FitsSearch(const protocol::Counterexample& counterexample, const protocol::Request& search);
 
 }  // namespace qqc::internal
 

@@ -10,19 +10,20 @@ namespace {
 TEST_CASE("The present campaign's claims give a stored file its severity") {
   const auto severity = [](const char* kind, const char* assuming, const char* condition,
                            const char* assume) {
-    const TargetInfo target{"t", "stack", "", {{"qqc", "", true}, {"qqc", "no-overtaking", false}}};
-    Counterexample stored = SampleCounterexample("t", kind, 3);
+    const protocol::TargetInfo target{
+        "t", "stack", "", {{"qqc", "", true}, {"qqc", "no-overtaking", false}}};
+    protocol::Counterexample stored = SampleCounterexample("t", kind, 3);
     stored.assuming = assuming;
-    Request search;
+    protocol::Request search;
     search.condition = condition;
     search.assume = assume;
     return SeverityInSearch(stored, target, search);
   };
-  CHECK(severity("qqc", "", "", "") == Severity::kExpected);
-  CHECK(severity("qqc", "", "qqc", "") == Severity::kViolation);
-  CHECK(severity("qqc", "no-overtaking", "", "") == Severity::kViolation);
-  CHECK(severity("qqc", "properly-popped", "", "properly-popped") == Severity::kExpected);
-  CHECK(severity("deadlock", "", "qc", "no-overtaking") == Severity::kViolation);
+  CHECK(severity("qqc", "", "", "") == protocol::Severity::kExpected);
+  CHECK(severity("qqc", "", "qqc", "") == protocol::Severity::kViolation);
+  CHECK(severity("qqc", "no-overtaking", "", "") == protocol::Severity::kViolation);
+  CHECK(severity("qqc", "properly-popped", "", "properly-popped") == protocol::Severity::kExpected);
+  CHECK(severity("deadlock", "", "qc", "no-overtaking") == protocol::Severity::kViolation);
   CHECK_FALSE(severity("lin", "", "", ""));
   CHECK_FALSE(severity("qqc", "", "qc", ""));
   CHECK_FALSE(severity("qqc", "", "qqc", "no-overtaking"));
@@ -30,7 +31,7 @@ TEST_CASE("The present campaign's claims give a stored file its severity") {
 }
 
 TEST_CASE("A stored file larger than the fixed size is left out") {
-  Request search;
+  protocol::Request search;
   search.ops = 2;
   CHECK(FitsSearch(SampleCounterexample("t", "lin", 2), search));
   CHECK_FALSE(FitsSearch(SampleCounterexample("t", "lin", 3), search));

@@ -5,7 +5,7 @@
 namespace qqc::internal {
 
 std::vector<const FindingRecord*> TargetResult::Failing() const {
-  std::map<std::pair<Severity, std::string>, const FindingRecord*> by_cause;
+  std::map<std::pair<protocol::Severity, std::string>, const FindingRecord*> by_cause;
   for (const FindingRecord& finding : run.findings) {
     if (!finding.fails()) continue;
     const FindingRecord*& smallest = by_cause[{finding.severity, finding.cause}];
@@ -19,7 +19,8 @@ std::vector<const FindingRecord*> TargetResult::Failing() const {
 
 bool TargetResult::AnswersCondition() const {
   return std::ranges::any_of(run.findings, [](const FindingRecord& finding) {
-    return finding.fails() && finding.severity == Severity::kViolation && finding.kind != "race";
+    return finding.fails() && finding.severity == protocol::Severity::kViolation &&
+           finding.kind != "race";
   });
 }
 
@@ -30,9 +31,11 @@ std::string TargetResult::WhyUndecided() const {
                             : "no execution satisfied the assumption " + run.assume;
 }
 
-ExitStatus CampaignResult::Outcome() const {
-  ExitStatus outcome = error.empty() ? ExitStatus::kHolds : ExitStatus::kBadInput;
-  for (const TargetResult& target : targets) outcome = Worse(outcome, target.run.Outcome());
+protocol::ExitStatus CampaignResult::Outcome() const {
+  protocol::ExitStatus outcome =
+      error.empty() ? protocol::ExitStatus::kHolds : protocol::ExitStatus::kBadInput;
+  for (const TargetResult& target : targets)
+    outcome = protocol::Worse(outcome, target.run.Outcome());
   return outcome;
 }
 

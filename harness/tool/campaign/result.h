@@ -16,8 +16,8 @@
 namespace qqc::internal {
 
 struct TargetResult {
-  TargetState run;                      // This campaign alone, without histories.
-  std::map<std::string, Trace> traces;  // By FindingRecord::file.
+  TargetState run;                                // This campaign alone, without histories.
+  std::map<std::string, protocol::Trace> traces;  // By FindingRecord::file.
   // Where the findings are that the corpus could not take. The path is empty if nothing could.
   std::map<std::string, std::filesystem::path> rescued;
 
@@ -46,7 +46,7 @@ struct CampaignResult {
   std::vector<std::string> warnings;  // Likewise.
   std::vector<TargetResult> targets;
 
-  ExitStatus Outcome() const;
+  protocol::ExitStatus Outcome() const;
   Totals Sum() const;
   // The campaign's error and the targets', in words for the user.
   std::vector<std::string> Errors() const;
@@ -57,7 +57,8 @@ struct CampaignResult {
 class CampaignObserver {
  public:
   virtual ~CampaignObserver() = default;
-  virtual void OnNewFinding(const Counterexample& /*found*/, const std::filesystem::path&) {}
+  virtual void OnNewFinding(const protocol::Counterexample& /*found*/,
+                            const std::filesystem::path&) {}
   virtual void OnWarning(const std::string& /*message*/) {}
   virtual void OnNote(const std::string& /*message*/) {}
   // Several times a second.

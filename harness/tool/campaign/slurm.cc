@@ -170,8 +170,8 @@ class SlurmWatcher {
         observer_.OnWarning(target.run.info.name + ": " + warning);
       }
       for (const FindingRecord* finding : target.Failing()) {
-        absl::StatusOr<Counterexample> stored =
-            ReadCounterexample(result_.PathOf(target, *finding));
+        absl::StatusOr<protocol::Counterexample> stored =
+            protocol::ReadCounterexample(result_.PathOf(target, *finding));
         if (stored.ok()) target.traces[finding->file].counterexample = *std::move(stored);
       }
     }

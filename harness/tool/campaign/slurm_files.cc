@@ -44,7 +44,7 @@ T ValueOrThrow(absl::StatusOr<T> value) {
 SlurmPlan ParsePlan(const nlohmann::json& json) {
   SlurmPlan plan;
   CampaignOptions& options = plan.options;
-  options.search = ValueOrThrow(DecodeRequest(json.at("search").get<std::string>()));
+  options.search = ValueOrThrow(protocol::DecodeRequest(json.at("search").get<std::string>()));
   json.at("seconds").get_to(options.seconds);
   json.at("runs").get_to(options.runs);
   json.at("jobs").get_to(options.jobs);
@@ -56,8 +56,8 @@ SlurmPlan ParsePlan(const nlohmann::json& json) {
   for (const nlohmann::json& entry : json.at("targets")) {
     ResolvedTarget& target = plan.targets.emplace_back();
     target.binary = entry.at("binary").get<std::string>();
-    target.info =
-        std::get<TargetInfo>(ValueOrThrow(DecodeEvent(entry.at("info").get<std::string>())));
+    target.info = std::get<protocol::TargetInfo>(
+        ValueOrThrow(protocol::DecodeReply(entry.at("info").get<std::string>())));
     entry.at("source_file").get_to(target.source.file);
     entry.at("source_flags").get_to(target.source.flags);
     entry.at("source_directory").get_to(target.source.directory);
@@ -88,7 +88,7 @@ SlurmAttempt ParseAttempt(const nlohmann::json& json) {
 absl::Status WriteSlurmPlan(const std::filesystem::path& folder, const SlurmPlan& plan) {
   const CampaignOptions& options = plan.options;
   nlohmann::json json;
-  json["search"] = EncodeRequest(options.search);
+  json["search"] = protocol::EncodeRequest(options.search);
   json["seconds"] = options.seconds;
   json["runs"] = options.runs;
   json["jobs"] = options.jobs;
@@ -100,7 +100,7 @@ absl::Status WriteSlurmPlan(const std::filesystem::path& folder, const SlurmPlan
   for (const ResolvedTarget& target : plan.targets) {
     nlohmann::json& entry = json["targets"].emplace_back();
     entry["binary"] = target.binary.string();
-    entry["info"] = EncodeEvent(target.info);
+    entry["info"] = protocol::EncodeReply(target.info);
     entry["source_file"] = target.source.file;
     entry["source_flags"] = target.source.flags;
     entry["source_directory"] = target.source.directory;

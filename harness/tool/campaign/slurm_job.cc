@@ -20,7 +20,7 @@ absl::StatusOr<std::string> RunSlurmCommand(const std::vector<std::string>& argu
   absl::StripAsciiWhitespace(&result->output);
   if (result->termination.succeeded()) return result->output;
   return absl::UnavailableError(absl::StrCat(arguments.front(), " ", result->termination.Describe(),
-                                             ":\n", Printable(result->output)));
+                                             ":\n", protocol::Printable(result->output)));
 }
 
 }  // namespace
@@ -54,7 +54,7 @@ absl::StatusOr<SlurmJob> SlurmJob::Submit(const std::vector<std::string>& argume
     if (!job.id_.empty() && job.id_.find_first_not_of("0123456789") == std::string::npos)
       return job;
   }
-  return absl::FailedPreconditionError("sbatch submitted no job:\n" + Printable(*output));
+  return absl::FailedPreconditionError("sbatch submitted no job:\n" + protocol::Printable(*output));
 }
 
 std::vector<std::string> SlurmJob::Command(std::vector<std::string> arguments) const {

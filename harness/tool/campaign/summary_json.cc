@@ -42,11 +42,11 @@ nlohmann::json TotalsJson(const Totals& totals) {
 
 nlohmann::json TargetJson(const TargetResult& target) {
   nlohmann::json json = TotalsJson(target.run.totals);
-  const ExitStatus outcome = target.run.Outcome();
+  const protocol::ExitStatus outcome = target.run.Outcome();
   json["name"] = target.run.info.name;
   json["outcome"] = TargetOutcomeName(outcome);
-  if (outcome == ExitStatus::kBadInput) json["error"] = target.run.error;
-  if (outcome == ExitStatus::kUndecided && !target.WhyUndecided().empty()) {
+  if (outcome == protocol::ExitStatus::kBadInput) json["error"] = target.run.error;
+  if (outcome == protocol::ExitStatus::kUndecided && !target.WhyUndecided().empty()) {
     json["undecided"] = target.WhyUndecided();
   }
   json["distinct_histories"] = target.histories;

@@ -12,7 +12,7 @@ namespace {
 
 // Fit for an element or an attribute. XML allows no control character and no broken UTF-8.
 std::string XmlText(const std::string& text) {
-  const std::string quoted = nlohmann::json(Printable(text))
+  const std::string quoted = nlohmann::json(protocol::Printable(text))
                                  .dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
   return absl::StrReplaceAll(nlohmann::json::parse(quoted).get<std::string>(),
                              {{"&", "&amp;"},
@@ -43,18 +43,18 @@ std::string TargetCase(const CampaignResult& result, const TargetResult& target)
                                     " distinct histories\n");
   for (const std::string& warning : target.run.warnings) output += "warning: " + warning + "\n";
   for (const FindingRecord* finding : target.Failing()) {
-    const bool expected = finding->severity == Severity::kExpected;
+    const bool expected = finding->severity == protocol::Severity::kExpected;
     if (!expected) causes.push_back(finding->cause);
     absl::StrAppend(expected ? &output : &details, "\n", FindingText(result, target, *finding));
   }
-  const ExitStatus outcome = target.run.Outcome();
-  const std::string message = outcome == ExitStatus::kBadInput ? target.run.error
-                              : causes.empty()                 ? target.WhyUndecided()
-                                                               : absl::StrJoin(causes, "; ");
+  const protocol::ExitStatus outcome = target.run.Outcome();
+  const std::string message = outcome == protocol::ExitStatus::kBadInput ? target.run.error
+                              : causes.empty()                           ? target.WhyUndecided()
+                                               : absl::StrJoin(causes, "; ");
   const std::string problem =
-      outcome == ExitStatus::kHolds
+      outcome == protocol::ExitStatus::kHolds
           ? ""
-          : XmlProblem(outcome == ExitStatus::kViolation ? "failure" : "error",
+          : XmlProblem(outcome == protocol::ExitStatus::kViolation ? "failure" : "error",
                        TargetOutcomeName(outcome), message, details);
   return XmlCase(target.run.info.name, target.run.totals.worker_seconds,
                  absl::StrCat(problem, "      <system-out>", XmlText(output), "</system-out>\n"));
@@ -67,8 +67,9 @@ std::string SummaryJunit(const CampaignResult& result) {
   size_t failures = 0;
   size_t errors = 0;
   for (const TargetResult& target : result.targets) {
-    const ExitStatus outcome = target.run.Outcome();
-    if (outcome != ExitStatus::kHolds) ++(outcome == ExitStatus::kViolation ? failures : errors);
+    const protocol::ExitStatus outcome = target.run.Outcome();
+    if (outcome != protocol::ExitStatus::kHolds)
+      ++(outcome == protocol::ExitStatus::kViolation ? failures : errors);
     cases += TargetCase(result, target);
   }
   size_t tests = result.targets.size();

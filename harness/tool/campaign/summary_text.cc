@@ -12,22 +12,25 @@ namespace {
 
 // A path that no command takes for an option, quoted for a shell.
 std::string PathArgument(const std::filesystem::path& path) {
-  return Printable(ShellWord((path.string().starts_with('-') ? "." / path : path).string()));
+  return protocol::Printable(
+      ShellWord((path.string().starts_with('-') ? "." / path : path).string()));
 }
 
 std::string Provenance(const FindingRecord& finding) {
   std::string text = finding.status == FindingStatus::kKnown
                          ? "known, and still failing"
-                         : absl::StrCat("new, found by ", Printable(finding.strategy), " after ",
-                                        CountOf(finding.executions, "execution"), " (",
+                         : absl::StrCat("new, found by ", protocol::Printable(finding.strategy),
+                                        " after ", CountOf(finding.executions, "execution"), " (",
                                         CompactDuration(finding.seconds), ")");
-  if (finding.severity == Severity::kExpected) text += "; the target is known to break this";
-  if (finding.severity == Severity::kUndecided) text += "; undecided, and not a violation";
+  if (finding.severity == protocol::Severity::kExpected)
+    text += "; the target is known to break this";
+  if (finding.severity == protocol::Severity::kUndecided)
+    text += "; undecided, and not a violation";
   return text;
 }
 
 bool DeservesTimeline(const FindingRecord& finding) {
-  return finding.status == FindingStatus::kNew || finding.severity != Severity::kExpected;
+  return finding.status == FindingStatus::kNew || finding.severity != protocol::Severity::kExpected;
 }
 
 std::string FindingCounts(const TargetResult& target) {
@@ -43,17 +46,17 @@ std::string FindingCounts(const TargetResult& target) {
 
 TableRow SummaryRow(const TargetResult& target) {
   constexpr std::array kTints = {Tint::kGreen, Tint::kRed, Tint::kRed, Tint::kYellow};
-  const ExitStatus outcome = target.run.Outcome();
+  const protocol::ExitStatus outcome = target.run.Outcome();
   std::string verdict = TargetOutcomeName(outcome);
-  if (outcome == ExitStatus::kHolds) {
+  if (outcome == protocol::ExitStatus::kHolds) {
     verdict = target.Failing().empty() ? "nothing found" : "as expected";
-  } else if (outcome == ExitStatus::kUndecided && !target.WhyUndecided().empty()) {
-    absl::StrAppend(&verdict, ": ", Printable(target.WhyUndecided()));
+  } else if (outcome == protocol::ExitStatus::kUndecided && !target.WhyUndecided().empty()) {
+    absl::StrAppend(&verdict, ": ", protocol::Printable(target.WhyUndecided()));
   }
   if (const std::string counts = FindingCounts(target); !counts.empty()) {
     absl::StrAppend(&verdict, " (", counts, ")");
   }
-  return {{Printable(target.run.info.name),
+  return {{protocol::Printable(target.run.info.name),
            CompactCount(static_cast<double>(target.run.totals.executions)),
            CompactCount(static_cast<double>(target.histories)), verdict},
           kTints[static_cast<size_t>(outcome)]};
@@ -65,15 +68,15 @@ std::string OtherStoredFiles(const CampaignResult& result) {
     for (const FindingRecord& finding : target.run.findings) {
       if (finding.fails()) continue;
       absl::StrAppend(&text, FindingStatusName(finding.status), ": ",
-                      Printable(result.PathOf(target, finding).string()),
+                      protocol::Printable(result.PathOf(target, finding).string()),
                       finding.status == FindingStatus::kFixed
                           ? "\n"
                           : "  (it did not fail again, but not every schedule was tried)\n");
     }
     for (const FindingRecord* finding : target.Failing()) {
       if (DeservesTimeline(*finding)) continue;
-      absl::StrAppend(
-          &text, "known, as expected: ", Printable(result.PathOf(target, *finding).string()), "\n");
+      absl::StrAppend(&text, "known, as expected: ",
+                      protocol::Printable(result.PathOf(target, *finding).string()), "\n");
     }
   }
   return text.empty() ? text : text + "\n";
@@ -88,7 +91,7 @@ std::string TotalsLines(const CampaignResult& result) {
                    " in ", CompactDuration(result.seconds));
   if (sum.judged < sum.executions && !result.options.search.assume.empty()) {
     absl::StrAppend(&text, ", ", CompactCount(static_cast<double>(sum.judged)), " of them ",
-                    Printable(result.options.search.assume));
+                    protocol::Printable(result.options.search.assume));
   }
   if (sum.restarts > 0) absl::StrAppend(&text, ", ", CountOf(sum.restarts, "worker restart"));
   absl::StrAppend(&text, " (seed ", result.options.seed, ").\n");
@@ -108,9 +111,9 @@ std::string FindingText(const CampaignResult& result, const TargetResult& target
   const auto trace = target.traces.find(finding.file);
   const std::string timeline =
       trace != target.traces.end()
-          ? RenderTimeline(trace->second, false)
-          : Printable(absl::StrCat(target.run.info.name, ": ", finding.cause, "\n  ",
-                                   finding.reason, "\n"));
+          ? protocol::RenderTimeline(trace->second, false)
+          : protocol::Printable(absl::StrCat(target.run.info.name, ": ", finding.cause, "\n  ",
+                                             finding.reason, "\n"));
   const std::filesystem::path path = result.PathOf(target, finding);
   return absl::StrCat(
       timeline, "  ", Provenance(finding), "\n  ",
@@ -120,8 +123,9 @@ std::string FindingText(const CampaignResult& result, const TargetResult& target
 std::string SummaryText(const CampaignResult& result, bool colour) {
   std::string text = "\n";
   // Violations come last, next to the summary.
-  for (const Severity severity :
-       {Severity::kExpected, Severity::kUndecided, Severity::kViolation}) {
+  for (const protocol::Severity severity :
+       {protocol::Severity::kExpected, protocol::Severity::kUndecided,
+        protocol::Severity::kViolation}) {
     for (const TargetResult& target : result.targets) {
       for (const FindingRecord* finding : target.Failing()) {
         if (finding->severity != severity || !DeservesTimeline(*finding)) continue;

@@ -16,7 +16,9 @@ constexpr uint32_t kMostDeathsWithoutTimeLimit = 10;
 class FuzzTask final : public CampaignTask {
  public:
   FuzzTask(TargetWork& work, const Turn& turn)
-      : CampaignTask(work, Job::kFuzz, turn.seconds), turn_(turn), began_(work.clock.Seconds()) {
+      : CampaignTask(work, protocol::Job::kFuzz, turn.seconds),
+        turn_(turn),
+        began_(work.clock.Seconds()) {
     request_.runs = turn.runs;
     request_.seed = turn.seed;
     request_.known = work.ledger.known();
@@ -33,15 +35,15 @@ class FuzzTask final : public CampaignTask {
     return turn_.seconds > 0 ? turn_.seconds + kTurnSlackSeconds : kNever;
   }
 
-  void OnEvent(Event event) override {
+  void OnEvent(protocol::Reply event) override {
     TargetLedger& ledger = work_.ledger;
-    if (auto* progress = std::get_if<Progress>(&event)) {
+    if (auto* progress = std::get_if<protocol::Progress>(&event)) {
       work_.allotment.Observe(work_.index,
                               ledger.AddProgress(reported_, *progress, work_.clock.Seconds()));
       reported_ = std::move(*progress);
-    } else if (auto* finding = std::get_if<Finding>(&event)) {
+    } else if (auto* finding = std::get_if<protocol::Finding>(&event)) {
       OnFinding(std::move(*finding));
-    } else if (const auto* error = std::get_if<Error>(&event)) {
+    } else if (const auto* error = std::get_if<protocol::Error>(&event)) {
       ledger.Fail(error->message);
     }
   }
@@ -73,11 +75,11 @@ class FuzzTask final : public CampaignTask {
   }
 
  private:
-  void OnFinding(Finding finding) {
+  void OnFinding(protocol::Finding finding) {
     constexpr double kNearlyAll = 0.95;
     const bool cut_short = turn_.seconds > 0 &&
                            finding.seconds + finding.minimize_seconds >= kNearlyAll * turn_.seconds;
-    const Size size = finding.trace.counterexample.size;
+    const protocol::Size size = finding.trace.counterexample.size;
     const uint64_t all = work_.ledger.result().run.totals.executions;
     finding.executions += all - std::min(all, reported_.executions);
     finding.seconds += began_;
@@ -90,13 +92,14 @@ class FuzzTask final : public CampaignTask {
 
   Turn turn_;
   double began_;
-  Progress reported_;
+  protocol::Progress reported_;
 };
 
 class ReplayTask final : public CampaignTask {
  public:
   ReplayTask(TargetWork& work, double seconds)
-      : CampaignTask(work, Job::kReplay, seconds), file_(std::move(work.to_replay.front())) {
+      : CampaignTask(work, protocol::Job::kReplay, seconds),
+        file_(std::move(work.to_replay.front())) {
     work.to_replay.pop_front();
     ++work.replays_running;
     request_.file = file_.path;
@@ -109,10 +112,10 @@ class ReplayTask final : public CampaignTask {
     request_.assume.clear();
   }
 
-  void OnEvent(Event event) override {
-    if (auto* replayed = std::get_if<Replayed>(&event)) {
+  void OnEvent(protocol::Reply event) override {
+    if (auto* replayed = std::get_if<protocol::Replayed>(&event)) {
       OnReplayed(std::move(*replayed));
-    } else if (const auto* error = std::get_if<Error>(&event)) {
+    } else if (const auto* error = std::get_if<protocol::Error>(&event)) {
       LeaveUnconfirmed(error->message);
     }
   }
@@ -133,10 +136,10 @@ class ReplayTask final : public CampaignTask {
   }
 
  private:
-  void OnReplayed(Replayed replayed) {
-    using enum ReplayOutcome;
+  void OnReplayed(protocol::Replayed replayed) {
+    using enum protocol::ReplayOutcome;
     answered_ = true;
-    const ReplayOutcome outcome = replayed.outcome;
+    const protocol::ReplayOutcome outcome = replayed.outcome;
     const bool may_be_allowed =
         file_.counterexample.kind == "race" && !request_.allowed_races.empty();
     if (outcome == kReproduced || outcome == kStillFailing) {
@@ -160,15 +163,16 @@ class ReplayTask final : public CampaignTask {
 // Whatever goes wrong here, the file is still there, only larger than it could be.
 class MinimizeTask final : public CampaignTask {
  public:
-  MinimizeTask(TargetWork& work, double seconds) : CampaignTask(work, Job::kMinimize, seconds) {
+  MinimizeTask(TargetWork& work, double seconds)
+      : CampaignTask(work, protocol::Job::kMinimize, seconds) {
     request_.file = work.to_minimize.front().path;
     cause_ = work.to_minimize.front().counterexample.cause;
     severity_ = work.to_minimize.front().counterexample.severity;
     work.to_minimize.pop_front();
   }
 
-  void OnEvent(Event event) override {
-    auto* finding = std::get_if<Finding>(&event);
+  void OnEvent(protocol::Reply event) override {
+    auto* finding = std::get_if<protocol::Finding>(&event);
     if (finding == nullptr || finding->trace.counterexample.cause != cause_) return;
     finding->trace.counterexample.severity = severity_;
     work_.ledger.AddFinding(std::move(*finding));
@@ -178,12 +182,12 @@ class MinimizeTask final : public CampaignTask {
 
  private:
   std::string cause_;
-  Severity severity_;
+  protocol::Severity severity_;
 };
 
 }  // namespace
 
-CampaignTask::CampaignTask(TargetWork& work, Job job, double seconds)
+CampaignTask::CampaignTask(TargetWork& work, protocol::Job job, double seconds)
     : work_(work), request_(work.options.search) {
   request_.job = job;
   request_.target = work.ledger.target().info.name;

@@ -41,21 +41,21 @@ class CampaignTask {
   virtual ~CampaignTask() = default;
 
   TargetWork& work() const { return work_; }
-  const Request& request() const { return request_; }
+  const protocol::Request& request() const { return request_; }
   // How long the worker may take before it is asked to stop.
   virtual double Allowance() const;
   // Whether it saves the evidence of a death, and so runs even after the campaign has stopped.
   virtual bool Salvages() const { return false; }
 
-  virtual void OnEvent(Event event) = 0;
+  virtual void OnEvent(protocol::Reply event) = 0;
   // Returns the task that has to follow, if there is one.
   virtual std::unique_ptr<CampaignTask> OnEnd(WorkerEnd end) = 0;
 
  protected:
-  CampaignTask(TargetWork& work, Job job, double seconds);
+  CampaignTask(TargetWork& work, protocol::Job job, double seconds);
 
   TargetWork& work_;
-  Request request_;
+  protocol::Request request_;
 };
 
 std::unique_ptr<CampaignTask> MakeFuzzTask(TargetWork& work, const Turn& turn);

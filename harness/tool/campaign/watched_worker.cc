@@ -77,7 +77,7 @@ const char* WorkerEnd::Kind() const {
 }
 
 absl::StatusOr<WatchedWorker> WatchedWorker::Start(const std::filesystem::path& binary,
-                                                   Request request, double seconds,
+                                                   protocol::Request request, double seconds,
                                                    const WorkerLimits& limits) {
   WatchedWorker watched;
   if (request.flight_file.empty()) {
@@ -94,8 +94,8 @@ absl::StatusOr<WatchedWorker> WatchedWorker::Start(const std::filesystem::path& 
   return watched;
 }
 
-std::vector<Event> WatchedWorker::Poll() {
-  std::vector<Event> events = worker_->TakeEvents();
+std::vector<protocol::Reply> WatchedWorker::Poll() {
+  std::vector<protocol::Reply> events = worker_->TakeEvents();
   heard_ |= !events.empty();
   if (finished() || end_.way != WorkerEnd::Way::kConcluded) return events;
   const double now = age_.Seconds();

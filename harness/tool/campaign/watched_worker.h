@@ -56,14 +56,15 @@ struct WorkerEnd {
 class WatchedWorker {
  public:
   // Gives the request a flight file, unless it has one. The worker is stopped after `seconds`.
-  static absl::StatusOr<WatchedWorker> Start(const std::filesystem::path& binary, Request request,
-                                             double seconds, const WorkerLimits& limits);
+  static absl::StatusOr<WatchedWorker> Start(const std::filesystem::path& binary,
+                                             protocol::Request request, double seconds,
+                                             const WorkerLimits& limits);
 
   Worker* worker() const { return worker_.get(); }
   bool finished() const { return worker_->finished(); }
 
   // Takes the events that have arrived, and enforces the limits. Call it several times a second.
-  std::vector<Event> Poll();
+  std::vector<protocol::Reply> Poll();
   // Asks it to finish, and kills it if it has not within `grace` seconds.
   void Stop(double grace);
   // Once it has finished.

@@ -40,7 +40,7 @@ class CheckRun {
         watchdog_(request.timeout_seconds, request.memory_bytes,
                   [this](const std::string& why) { Abandon(why); }) {}
 
-  absl::StatusOr<ExitStatus> Run() {
+  absl::StatusOr<protocol::ExitStatus> Run() {
     while (next_ < inputs_.size()) {
       try {
         ReadAndJudge();
@@ -131,7 +131,7 @@ class CheckRun {
     return report_.error.empty();
   }
 
-  absl::StatusOr<ExitStatus> Convert() const {
+  absl::StatusOr<protocol::ExitStatus> Convert() const {
     const HistoryFile& file = *report_.file;
     const absl::Status written =
         WriteHistoryFile(file.history, file.spec.kind, *request_.convert_to, std::cout);
@@ -139,7 +139,7 @@ class CheckRun {
       return absl::InvalidArgumentError(Concat(DisplayName(report_.path), ": ", written.message()));
     }
     for (const std::string& note : file.notes) std::cerr << "note: " << note << "\n";
-    return ExitStatus::kHolds;
+    return protocol::ExitStatus::kHolds;
   }
 
   void PrintReport() {
@@ -166,13 +166,13 @@ class CheckRun {
     }
   }
 
-  ExitStatus Conclude() {
+  protocol::ExitStatus Conclude() {
     if (is_batch_) printer_->Summarize(tally_);
     std::cout.flush();
     const absl::Status written = request_.html ? page_.Write(*request_.html) : absl::OkStatus();
     if (written.ok()) return tally_.status();
     std::cerr << "qqc: " << written.message() << "\n";
-    return ExitStatus::kBadInput;
+    return protocol::ExitStatus::kBadInput;
   }
 
   // Runs on the watchdog's thread, with the main thread paused or deep in a search.
@@ -210,7 +210,7 @@ class CheckRun {
 
 }  // namespace
 
-absl::StatusOr<ExitStatus> CheckFiles(const CheckRequest& request) {
+absl::StatusOr<protocol::ExitStatus> CheckFiles(const CheckRequest& request) {
   absl::StatusOr<std::vector<Input>> inputs = ListInputs(request.paths);
   if (!inputs.ok()) return inputs.status();
   if (request.convert_to && (inputs->size() > 1 || inputs->front().is_from_folder)) {

@@ -35,7 +35,7 @@ struct CheckRequest {
 };
 
 // Ends the process itself, after printing what is known, if nothing else would keep a limit.
-absl::StatusOr<ExitStatus> CheckFiles(const CheckRequest& request);
+absl::StatusOr<protocol::ExitStatus> CheckFiles(const CheckRequest& request);
 
 }  // namespace qqc::internal
 

@@ -62,10 +62,10 @@ void Tally::Add(const FileReport& report) {
   }
 }
 
-ExitStatus Tally::status() const {
-  if (errors > 0 || yes + no + undecided == 0) return ExitStatus::kBadInput;
-  if (no > 0) return ExitStatus::kViolation;
-  return undecided > 0 ? ExitStatus::kUndecided : ExitStatus::kHolds;
+protocol::ExitStatus Tally::status() const {
+  if (errors > 0 || yes + no + undecided == 0) return protocol::ExitStatus::kBadInput;
+  if (no > 0) return protocol::ExitStatus::kViolation;
+  return undecided > 0 ? protocol::ExitStatus::kUndecided : protocol::ExitStatus::kHolds;
 }
 
 }  // namespace qqc::internal

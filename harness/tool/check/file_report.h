@@ -46,7 +46,7 @@ std::string_view VerdictWord(Verdict verdict);
 
 struct Tally {
   void Add(const FileReport& report);
-  ExitStatus status() const;
+  protocol::ExitStatus status() const;
 
   size_t yes = 0;
   size_t no = 0;

@@ -78,10 +78,10 @@ class JsonPrinter : public ReportPrinter {
   }
 
   void Summarize(const Tally& tally) override {
-    const ExitStatus status = tally.status();
-    const char* const verdict = status == ExitStatus::kHolds ? "yes"
-                                : tally.no > 0               ? "no"
-                                                             : "undecided";
+    const protocol::ExitStatus status = tally.status();
+    const char* const verdict = status == protocol::ExitStatus::kHolds ? "yes"
+                                : tally.no > 0                         ? "no"
+                                                                       : "undecided";
     std::cout << Concat("\n],\"verdict\":\"", verdict, "\",\"yes\":", tally.yes,
                         ",\"no\":", tally.no, ",\"undecided\":", tally.undecided,
                         ",\"errors\":", tally.errors, ",\"skipped\":", tally.skipped, "}\n");

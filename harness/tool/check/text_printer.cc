@@ -21,10 +21,10 @@ std::string DescribeFile(const FileReport& report) {
   const bool has_keys = spec.kind == SpecKind::kRegister || spec.kind == SpecKind::kKeyValue;
   std::string text = Concat("  (", SpecName(spec.kind));
   if (has_keys) Append(text, ", at first ", PrintableLine(DescribeValue(history, spec.initial)));
-  Append(text, ", ", Counted(history.operations.size(), "operation"));
+  Append(text, ", ", base::Counted(history.operations.size(), "operation"));
   if (const size_t pending = report.CountPending()) Append(text, ", ", pending, " pending");
   if (history.objects.size() > 1) {
-    Append(text, ", ", Counted(history.objects.size(), has_keys ? "key" : "object"));
+    Append(text, ", ", base::Counted(history.objects.size(), has_keys ? "key" : "object"));
   }
   return text + ")";
 }
@@ -77,10 +77,11 @@ class TextPrinter : public ReportPrinter {
   void Summarize(const Tally& tally) override {
     const size_t histories = tally.yes + tally.no + tally.undecided;
     std::cout << "\n"
-              << Counted(histories, "history", "histories") << ": " << tally.yes << " yes, "
+              << base::Counted(histories, "history", "histories") << ": " << tally.yes << " yes, "
               << tally.no << " no, " << tally.undecided << " undecided";
-    if (tally.errors > 0) std::cout << "; " << Counted(tally.errors, "file") << " with errors";
-    if (tally.skipped > 0) std::cout << "; " << Counted(tally.skipped, "file") << " skipped";
+    if (tally.errors > 0)
+      std::cout << "; " << base::Counted(tally.errors, "file") << " with errors";
+    if (tally.skipped > 0) std::cout << "; " << base::Counted(tally.skipped, "file") << " skipped";
     std::cout << "\n";
     if (histories + tally.errors == 0) std::cerr << "qqc: none of the files is a history\n";
   }
@@ -105,8 +106,9 @@ class TextPrinter : public ReportPrinter {
     }
     if (report.out_of_order) PrintRung("out of order", DescribeOutOfOrder(*report.out_of_order));
     if (report.drift) {
-      PrintRung("off by", Concat(report.drift->off_by, ", with at most ",
-                                 Counted(report.drift->most_open_calls, "call"), " open at once"));
+      PrintRung("off by",
+                Concat(report.drift->off_by, ", with at most ",
+                       base::Counted(report.drift->most_open_calls, "call"), " open at once"));
     }
   }
 
@@ -130,7 +132,7 @@ class TextPrinter : public ReportPrinter {
       PrintOperation(file, file.history.operations[id], id, /*has_result=*/false);
     if (const std::optional<uint32_t> line = report.FailingLine(answer)) {
       std::cout << gap_ << "  The shortest failing prefix has "
-                << Counted(result.failing_prefix.value_or(0), "event") << " and ends on line "
+                << base::Counted(result.failing_prefix.value_or(0), "event") << " and ends on line "
                 << *line << ".\n";
     }
   }

@@ -125,7 +125,7 @@ CommandBody DefineCheck(CLI::App& command) {
       "  qqc check history.edn --convert csv > history.csv\n\n"
       "Exit status: 0 it holds, 1 a violation, 2 bad usage or input, 3 undecided.");
 
-  return [request](bool json) -> absl::StatusOr<ExitStatus> {
+  return [request](bool json) -> absl::StatusOr<protocol::ExitStatus> {
     if (request->conditions.empty() && !request->convert_to) {
       return absl::InvalidArgumentError(
           Concat("--condition is required; choose from ", kHistoryConditions, ", all"));

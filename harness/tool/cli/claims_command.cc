@@ -17,7 +17,7 @@ struct ClaimsOptions {
   double seconds = 600;
 };
 
-absl::StatusOr<ExitStatus> RunClaims(const ClaimsOptions& options, bool json) {
+absl::StatusOr<protocol::ExitStatus> RunClaims(const ClaimsOptions& options, bool json) {
   const absl::StatusOr<std::vector<PaperClaim>> claims = SelectClaims(options.ids);
   if (!claims.ok()) return claims.status();
   Laboratory lab(CorpusStore(options.corpus), options.seconds);

@@ -13,7 +13,7 @@ namespace qqc::internal {
 
 // Runs a command whose options have been parsed. `json` tells whether --json was given. main()
 // prints an error, and exits with kBadInput.
-using CommandBody = std::function<absl::StatusOr<ExitStatus>(bool json)>;
+using CommandBody = std::function<absl::StatusOr<protocol::ExitStatus>(bool json)>;
 
 // Each command's file has one such function. It adds the options to `command`.
 using DefineCommand = CommandBody (*)(CLI::App& command);

@@ -16,24 +16,24 @@ struct ExploreOptions {
   std::string target;
   std::vector<std::string> compiler_flags;
   std::string corpus = kDefaultCorpus;
-  Request request;
+  protocol::Request request;
 };
 
-absl::StatusOr<ExitStatus> RunExplore(ExploreOptions options, bool json) {
+absl::StatusOr<protocol::ExitStatus> RunExplore(ExploreOptions options, bool json) {
   const absl::StatusOr<ResolvedTarget> target =
       ResolveOneTarget(options.target, options.compiler_flags);
   if (!target.ok()) return target.status();
-  Request& request = options.request;
+  protocol::Request& request = options.request;
   if (target->info.spec != "test" && (request.max_ops == 0 || request.max_open == 0)) {
     return absl::InvalidArgumentError("give the bounds, as in --max-ops 5 --max-open 2");
   }
-  request.job = Job::kExplore;
+  request.job = protocol::Job::kExplore;
   const absl::StatusOr<BoundedSearch> search =
       RunBoundedSearch(*target, request, CorpusStore(options.corpus), StopSignals());
   if (!search.ok()) return search.status();
   for (const std::string& warning : search->warnings) std::cerr << "warning: " << warning << "\n";
   std::cout << (json ? ExplorationJson : ExplorationText)(target->info.name, *search);
-  if (!search->error.empty()) std::cerr << "qqc: " << Printable(search->error) << "\n";
+  if (!search->error.empty()) std::cerr << "qqc: " << protocol::Printable(search->error) << "\n";
   return search->Outcome();
 }
 
@@ -42,7 +42,7 @@ absl::StatusOr<ExitStatus> RunExplore(ExploreOptions options, bool json) {
 CommandBody DefineExplore(CLI::App& command) {
   constexpr int kLargestBound = 64;
   const auto options = std::make_shared<ExploreOptions>();
-  Request& request = options->request;
+  protocol::Request& request = options->request;
   command.add_option("target", options->target, "A built-in target, FILE.cc or FILE.cc:NAME")
       ->required();
   AcceptCompilerFlags(command, options->compiler_flags);

@@ -7,7 +7,7 @@
 namespace qqc::internal {
 namespace {
 
-void AddSearchOptions(CLI::App& command, Request& search) {
+void AddSearchOptions(CLI::App& command, protocol::Request& search) {
   constexpr uint64_t kLargestSize = 1 << 20;  // The target refuses what it cannot run.
   command
       .add_option("--condition", search.condition,

@@ -22,7 +22,7 @@ int Fail(std::string_view message, bool json) {
                                                          nlohmann::json::error_handler_t::replace)
               << "\n";
   }
-  return static_cast<int>(ExitStatus::kBadInput);
+  return static_cast<int>(protocol::ExitStatus::kBadInput);
 }
 
 // The arguments as CLI11 takes them, last first.
@@ -73,12 +73,12 @@ int Main(int argc, char** argv) {
   }
   for (const auto& [command, body] : commands) {
     if (!command->parsed()) continue;
-    const absl::StatusOr<ExitStatus> status = body(json);
+    const absl::StatusOr<protocol::ExitStatus> status = body(json);
     if (!status.ok()) return Fail(std::string(status.status().message()), json);
     return static_cast<int>(*status);
   }
   std::cerr << app.help();
-  return static_cast<int>(ExitStatus::kBadInput);
+  return static_cast<int>(protocol::ExitStatus::kBadInput);
 }
 
 }  // namespace

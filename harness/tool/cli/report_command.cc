@@ -16,7 +16,7 @@ struct ReportOptions {
   std::string out;
 };
 
-absl::StatusOr<ExitStatus> RunReport(const ReportOptions& options, bool json) {
+absl::StatusOr<protocol::ExitStatus> RunReport(const ReportOptions& options, bool json) {
   if (absl::Status status = CheckPagePath(options.out); !status.ok()) return status;
   const absl::StatusOr<CorpusReport> report = GatherReport(options.corpus);
   if (!report.ok()) return report.status();
@@ -33,7 +33,7 @@ absl::StatusOr<ExitStatus> RunReport(const ReportOptions& options, bool json) {
     }
   }
   for (const std::string& problem : report->problems) {
-    std::cerr << "qqc: " << Printable(problem) << "\n";
+    std::cerr << "qqc: " << protocol::Printable(problem) << "\n";
   }
   const size_t targets = report->targets.size();
   if (json) {
@@ -44,13 +44,13 @@ absl::StatusOr<ExitStatus> RunReport(const ReportOptions& options, bool json) {
                                     {"unreadable", report->problems}};
     std::cout << summary.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) << "\n";
   } else {
-    std::cout << "Wrote " << Printable(options.out) << ": " << targets
+    std::cout << "Wrote " << protocol::Printable(options.out) << ": " << targets
               << (targets == 1 ? " target, " : " targets, ") << findings
               << (findings == 1 ? " counterexample" : " counterexamples");
     if (without_steps > 0) std::cout << " (" << without_steps << " without steps)";
     std::cout << (targets == 0 ? ". The corpus is empty; `qqc fuzz` fills it.\n" : ".\n");
   }
-  return report->problems.empty() ? ExitStatus::kHolds : ExitStatus::kBadInput;
+  return report->problems.empty() ? protocol::ExitStatus::kHolds : protocol::ExitStatus::kBadInput;
 }
 
 }  // namespace

@@ -95,7 +95,7 @@ CommandBody DefineStress(CLI::App& command) {
   constexpr uint64_t kMostThreads = 64;
   constexpr uint64_t kMostOperations = 1'000'000;
   const auto options = std::make_shared<StressOptions>();
-  Request& request = options->request;
+  protocol::Request& request = options->request;
   request.seconds = 5;
   command.add_option("target", options->target, "A built-in target, FILE.cc or FILE.cc:NAME")
       ->type_name("TARGET")

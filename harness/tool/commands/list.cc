@@ -13,11 +13,11 @@ namespace qqc::internal {
 namespace {
 
 // "claims qqc assuming no-overtaking; breaks lin, qc"
-std::string StatedClaims(const TargetInfo& target) {
+std::string StatedClaims(const protocol::TargetInfo& target) {
   std::vector<std::string> parts;
   for (const bool breaks : {false, true}) {
     std::vector<std::string> names;
-    for (const ClaimInfo& claim : target.claims) {
+    for (const protocol::ClaimInfo& claim : target.claims) {
       if (claim.known_to_break != breaks) continue;
       names.push_back(claim.property + (claim.assuming.empty() ? "" : " assuming ") +
                       claim.assuming);
@@ -42,19 +42,19 @@ void PrintTargetTable(const std::vector<ResolvedTarget>& targets) {
         absl::StrFormat("%-*s  %-*s  ", name_width, target.info.name, spec_width, target.info.spec);
     std::string row = start + absl::StrJoin(lines, "\n" + std::string(start.size(), ' '));
     row.erase(row.find_last_not_of(' ') + 1);
-    std::cout << Printable(row) << "\n";
+    std::cout << protocol::Printable(row) << "\n";
   }
 }
 
-OrderedJson ListedTargetJson(const ResolvedTarget& target) {
-  OrderedJson json;
+protocol::OrderedJson ListedTargetJson(const ResolvedTarget& target) {
+  protocol::OrderedJson json;
   json["name"] = target.info.name;
   json["spec"] = target.info.spec;
   json["summary"] = target.info.summary;
-  json["claims"] = OrderedJson::array();
-  json["breaks"] = OrderedJson::array();
-  for (const ClaimInfo& claim : target.info.claims) {
-    OrderedJson entry;
+  json["claims"] = protocol::OrderedJson::array();
+  json["breaks"] = protocol::OrderedJson::array();
+  for (const protocol::ClaimInfo& claim : target.info.claims) {
+    protocol::OrderedJson entry;
     entry["condition"] = claim.property;
     if (!claim.assuming.empty()) entry["assuming"] = claim.assuming;
     json[claim.known_to_break ? "breaks" : "claims"].push_back(entry);
@@ -66,13 +66,13 @@ OrderedJson ListedTargetJson(const ResolvedTarget& target) {
 
 }  // namespace
 
-absl::StatusOr<ExitStatus> ListCommand(const ListOptions& options, bool json) {
+absl::StatusOr<protocol::ExitStatus> ListCommand(const ListOptions& options, bool json) {
   const auto targets = options.targets.empty() && options.flags.empty()
                            ? BuiltInTargets()
                            : ResolveTargets(options.targets, options.flags);
   if (!targets.ok()) return targets.status();
   WarningPrinter warnings;
-  OrderedJson listed = OrderedJson::array();
+  protocol::OrderedJson listed = protocol::OrderedJson::array();
   for (const ResolvedTarget& target : *targets) {
     warnings.Print(target.warnings);
     listed.push_back(ListedTargetJson(target));
@@ -84,7 +84,7 @@ absl::StatusOr<ExitStatus> ListCommand(const ListOptions& options, bool json) {
   } else {
     PrintTargetTable(*targets);
   }
-  return ExitStatus::kHolds;
+  return protocol::ExitStatus::kHolds;
 }
 
 }  // namespace qqc::internal

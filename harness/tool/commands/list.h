@@ -15,7 +15,7 @@ struct ListOptions {
 };
 
 // `qqc list`: each target with its specification and what it claims.
-absl::StatusOr<ExitStatus> ListCommand(const ListOptions& options, bool json);
+absl::StatusOr<protocol::ExitStatus> ListCommand(const ListOptions& options, bool json);
 
 }  // namespace qqc::internal
 

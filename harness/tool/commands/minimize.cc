@@ -11,18 +11,18 @@ namespace {
 
 // Whether `found` should take the recorded one's place: it is of the same kind, and it is smaller
 // or the recorded schedule no longer fits the code.
-bool Supersedes(const Counterexample& found, const OpenedCounterexample& opened,
+bool Supersedes(const protocol::Counterexample& found, const OpenedCounterexample& opened,
                 Rerunner& rerunner) {
   if (found.kind != opened.recorded.kind) return false;
   if (found.size < opened.recorded.size) return true;
-  Request request;
-  request.job = Job::kReplay;
+  protocol::Request request;
+  request.job = protocol::Job::kReplay;
   request.verify = true;
-  const absl::StatusOr<Replayed> replayed = rerunner.Run(opened, request);
-  return replayed.ok() && replayed->outcome == ReplayOutcome::kDiffers;
+  const absl::StatusOr<protocol::Replayed> replayed = rerunner.Run(opened, request);
+  return replayed.ok() && replayed->outcome == protocol::ReplayOutcome::kDiffers;
 }
 
-std::string SizeChange(const Size& before, const Size& after) {
+std::string SizeChange(const protocol::Size& before, const protocol::Size& after) {
   return absl::StrCat("Operations ", before.operations, " → ", after.operations, ", threads ",
                       before.threads, " → ", after.threads, ", preemptions ", before.preemptions,
                       " → ", after.preemptions, ", steps ", before.steps, " → ", after.steps, ".");
@@ -30,17 +30,17 @@ std::string SizeChange(const Size& before, const Size& after) {
 
 }  // namespace
 
-absl::StatusOr<ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool json) {
+absl::StatusOr<protocol::ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool json) {
   Rerunner rerunner(options.source);
   const absl::StatusOr<OpenedCounterexample> opened = rerunner.Open(options.file);
   if (!opened.ok()) return opened.status();
-  Request request;
-  request.job = Job::kMinimize;
+  protocol::Request request;
+  request.job = protocol::Job::kMinimize;
   request.seconds = options.seconds;
-  absl::StatusOr<Replayed> result = rerunner.Run(*opened, request);
+  absl::StatusOr<protocol::Replayed> result = rerunner.Run(*opened, request);
   if (!result.ok()) return result.status();
 
-  Counterexample& found = result->trace.counterexample;
+  protocol::Counterexample& found = result->trace.counterexample;
   found.source = opened->target.source;
   const bool writes =
       Fails(*result) && (!options.out.empty() || Supersedes(found, *opened, rerunner));
@@ -48,13 +48,14 @@ absl::StatusOr<ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool 
   if (writes) {
     std::error_code ignored;  // Write through a link, and do not replace it.
     const std::filesystem::path real = std::filesystem::weakly_canonical(file, ignored);
-    if (absl::Status status = ReplaceBytes(real, EncodeCounterexample(found)); !status.ok()) {
+    if (absl::Status status = ReplaceBytes(real, protocol::EncodeCounterexample(found));
+        !status.ok()) {
       return status;
     }
   }
 
   if (json) {
-    OrderedJson fields = OutcomeFields(file, *result);
+    protocol::OrderedJson fields = OutcomeFields(file, *result);
     fields["written"] = writes;
     fields["before"] = FailureFields(opened->recorded);
     fields["warnings"] = rerunner.warnings();
@@ -67,8 +68,8 @@ absl::StatusOr<ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool 
         : found.kind == opened->recorded.kind
             ? "Nothing smaller was found, so the file is unchanged."
             : "It now fails in another way, so the file is unchanged. --out keeps this failure.";
-    std::cout << RenderTimeline(result->trace, /*every_step=*/false) << "\n"
-              << change << "\nagain: qqc replay " << Printable(ShellWord(file)) << "\n";
+    std::cout << protocol::RenderTimeline(result->trace, /*every_step=*/false) << "\n"
+              << change << "\nagain: qqc replay " << protocol::Printable(ShellWord(file)) << "\n";
   }
   return StatusOfOutcome(*result);
 }

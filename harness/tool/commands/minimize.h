@@ -17,7 +17,7 @@ struct MinimizeOptions {
 };
 
 // `qqc minimize`: shrinks a counterexample that still fails.
-absl::StatusOr<ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool json);
+absl::StatusOr<protocol::ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool json);
 
 }  // namespace qqc::internal
 

@@ -57,29 +57,30 @@ std::string StarterSpecNames() {
   return names + "custom, test";
 }
 
-absl::StatusOr<ExitStatus> NewCommand(const NewOptions& options, bool json) {
+absl::StatusOr<protocol::ExitStatus> NewCommand(const NewOptions& options, bool json) {
   const std::optional<std::string> starter = StarterFor(absl::AsciiStrToLower(options.spec));
   if (!starter) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "--spec: '", Printable(options.spec), "' is unknown; choose from ", StarterSpecNames()));
+    return absl::InvalidArgumentError(absl::StrCat("--spec: '", protocol::Printable(options.spec),
+                                                   "' is unknown; choose from ",
+                                                   StarterSpecNames()));
   }
   const std::filesystem::path file =
       IsCxxSource(options.name) ? options.name : options.name + ".cc";
   const std::string name = absl::StrReplaceAll(file.stem().string(), {{"-", "_"}});
   if (!IsTargetName(name)) {
-    return absl::InvalidArgumentError(absl::StrCat("'", Printable(options.name),
+    return absl::InvalidArgumentError(absl::StrCat("'", protocol::Printable(options.name),
                                                    "' cannot name a target: use letters, digits ",
                                                    "and underscores, and start with a letter"));
   }
 
-  const std::string command = "qqc fuzz " + Printable(ShellWord(file.string()));
+  const std::string command = "qqc fuzz " + protocol::Printable(ShellWord(file.string()));
   const std::string text = absl::StrCat(
       "// To run this: qqc fuzz ", file.filename().string(), " [-- COMPILER FLAGS]\n",
       absl::StrReplaceAll(*starter, {{"$name", name}, {"$Name", AdapterClassName(name)}}));
   std::error_code ignored;
   std::filesystem::create_directories(file.parent_path(), ignored);
   if (const absl::Status status = CreateBytes(file, text); absl::IsAlreadyExists(status)) {
-    return absl::AlreadyExistsError(Printable(file.string()) +
+    return absl::AlreadyExistsError(protocol::Printable(file.string()) +
                                     " exists already, and is left alone");
   } else if (!status.ok()) {
     return status;
@@ -88,11 +89,11 @@ absl::StatusOr<ExitStatus> NewCommand(const NewOptions& options, bool json) {
   if (json) {
     PrintJsonLine({{"path", file.string()}, {"target", name}});
   } else {
-    std::cout << "Wrote " << Printable(file.string())
+    std::cout << "Wrote " << protocol::Printable(file.string())
               << ", which passes as it is. Put your structure in it, then run:\n  " << command
               << "\n";
   }
-  return ExitStatus::kHolds;
+  return protocol::ExitStatus::kHolds;
 }
 
 }  // namespace qqc::internal

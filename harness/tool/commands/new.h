@@ -14,7 +14,7 @@ struct NewOptions {
 };
 
 // `qqc new`: writes NAME.cc, a correct target for the user to edit. It replaces no file.
-absl::StatusOr<ExitStatus> NewCommand(const NewOptions& options, bool json);
+absl::StatusOr<protocol::ExitStatus> NewCommand(const NewOptions& options, bool json);
 
 // "counter, stack, ..., custom, test"
 std::string StarterSpecNames();

@@ -7,29 +7,32 @@
 
 namespace qqc::internal {
 
-void PrintJsonLine(const OrderedJson& json) { std::cout << CompactJson(json) << "\n"; }
+void PrintJsonLine(const protocol::OrderedJson& json) {
+  std::cout << protocol::CompactJson(json) << "\n";
+}
 
-OrderedJson FailureFields(const Counterexample& counterexample) {
-  OrderedJson json;
+protocol::OrderedJson FailureFields(const protocol::Counterexample& counterexample) {
+  protocol::OrderedJson json;
   json["kind"] = counterexample.kind;
   if (!counterexample.assuming.empty()) json["assuming"] = counterexample.assuming;
   json["operations"] = counterexample.size.operations;
   json["threads"] = counterexample.size.threads;
   json["preemptions"] = counterexample.size.preemptions;
-  if (const auto history = BracketHistory(counterexample)) json["history"] = *history;
+  if (const auto history = protocol::BracketHistory(counterexample)) json["history"] = *history;
   json["reason"] = counterexample.reason;
   return json;
 }
 
-ExitStatus StatusOfFailure(const Counterexample& counterexample) {
-  return counterexample.severity == Severity::kUndecided ? ExitStatus::kUndecided
-                                                         : ExitStatus::kViolation;
+protocol::ExitStatus StatusOfFailure(const protocol::Counterexample& counterexample) {
+  return counterexample.severity == protocol::Severity::kUndecided
+             ? protocol::ExitStatus::kUndecided
+             : protocol::ExitStatus::kViolation;
 }
 
 void WarningPrinter::Print(const std::string& warning) {
   if (std::find(printed_.begin(), printed_.end(), warning) != printed_.end()) return;
   printed_.push_back(warning);
-  std::cerr << "warning: " << Printable(warning) << "\n";
+  std::cerr << "warning: " << protocol::Printable(warning) << "\n";
 }
 
 void WarningPrinter::Print(const std::vector<std::string>& warnings) {
@@ -37,8 +40,8 @@ void WarningPrinter::Print(const std::vector<std::string>& warnings) {
 }
 
 void WarningPrinter::Print(const RequestResult& result) {
-  for (const Event& event : result.events) {
-    if (const auto* warning = std::get_if<Warning>(&event)) Print(warning->message);
+  for (const protocol::Reply& event : result.events) {
+    if (const auto* warning = std::get_if<protocol::Warning>(&event)) Print(warning->message);
   }
 }
 

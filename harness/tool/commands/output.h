@@ -11,13 +11,13 @@
 
 namespace qqc::internal {
 
-void PrintJsonLine(const OrderedJson& json);
+void PrintJsonLine(const protocol::OrderedJson& json);
 
 // kind, operations, threads, preemptions, reason and, where they apply, assuming and history.
-OrderedJson FailureFields(const Counterexample& counterexample);
+protocol::OrderedJson FailureFields(const protocol::Counterexample& counterexample);
 
 // The status for having met this failure. One that a target is known to have is still a violation.
-ExitStatus StatusOfFailure(const Counterexample& counterexample);
+protocol::ExitStatus StatusOfFailure(const protocol::Counterexample& counterexample);
 
 // Prints each warning once, on standard error.
 class WarningPrinter {

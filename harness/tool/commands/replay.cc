@@ -34,10 +34,10 @@ absl::Status CollectCounterexamples(const std::filesystem::path& folder, int dep
   return absl::OkStatus();
 }
 
-OrderedJson ReplayedStepsJson(const Trace& trace) {
-  OrderedJson steps = OrderedJson::array();
-  for (const TraceStep& step : trace.steps) {
-    OrderedJson& json = steps.emplace_back();
+protocol::OrderedJson ReplayedStepsJson(const protocol::Trace& trace) {
+  protocol::OrderedJson steps = protocol::OrderedJson::array();
+  for (const protocol::TraceStep& step : trace.steps) {
+    protocol::OrderedJson& json = steps.emplace_back();
     json["thread"] = step.thread;
     json["text"] = step.text;
     json["file"] = step.file;
@@ -61,16 +61,17 @@ class ReplayRun {
   absl::Status Replay(const std::filesystem::path& file) {
     const absl::StatusOr<OpenedCounterexample> opened = rerunner_.Open(file);
     if (!opened.ok()) return opened.status();
-    Request request;
-    request.job = Job::kReplay;
+    protocol::Request request;
+    request.job = protocol::Job::kReplay;
     request.verify = options_.verify;
     request.seconds = options_.seconds;
-    const absl::StatusOr<Replayed> replayed = rerunner_.Run(*opened, request);
+    const absl::StatusOr<protocol::Replayed> replayed = rerunner_.Run(*opened, request);
     if (!replayed.ok()) return replayed.status();
 
-    const bool is_exact = replayed->outcome == ReplayOutcome::kReproduced;
-    const ExitStatus verified = is_exact ? ExitStatus::kHolds : ExitStatus::kUndecided;
-    status_ = Worse(status_, options_.verify ? verified : StatusOfOutcome(*replayed));
+    const bool is_exact = replayed->outcome == protocol::ReplayOutcome::kReproduced;
+    const protocol::ExitStatus verified =
+        is_exact ? protocol::ExitStatus::kHolds : protocol::ExitStatus::kUndecided;
+    status_ = protocol::Worse(status_, options_.verify ? verified : StatusOfOutcome(*replayed));
     ++counts_[OutcomeName(replayed->outcome)];
     Show(*opened, *replayed);
     if (options_.html) page_.AddReplay(file, options_.source, *replayed);
@@ -83,10 +84,10 @@ class ReplayRun {
     results_.push_back({{"path", file.string()}, {"outcome", "error"}, {"error", message}});
     page_.AddProblem(message);
     ++counts_["unusable"];
-    status_ = ExitStatus::kBadInput;
+    status_ = protocol::ExitStatus::kBadInput;
   }
 
-  ExitStatus Finish() {
+  protocol::ExitStatus Finish() {
     if (json_) {
       PrintJsonLine({{"replays", results_}, {"warnings", rerunner_.warnings()}});
     } else if (results_.empty()) {
@@ -101,24 +102,26 @@ class ReplayRun {
     const absl::Status written = options_.html ? page_.Write(*options_.html) : absl::OkStatus();
     if (written.ok()) return status_;
     std::cerr << "qqc: " << written.message() << "\n";
-    return ExitStatus::kBadInput;
+    return protocol::ExitStatus::kBadInput;
   }
 
  private:
-  void Show(const OpenedCounterexample& opened, const Replayed& replayed) {
-    OrderedJson& result = results_.emplace_back(OutcomeFields(opened.file, replayed));
+  void Show(const OpenedCounterexample& opened, const protocol::Replayed& replayed) {
+    protocol::OrderedJson& result = results_.emplace_back(OutcomeFields(opened.file, replayed));
     if (options_.every_step) result["steps"] = ReplayedStepsJson(replayed.trace);
     if (json_) return;
     const bool has_timeline = Fails(replayed) && (!options_.verify || options_.every_step);
     if (has_timeline) {
       std::cout << (results_.size() > 1 ? "\n" : "")
-                << RenderTimeline(replayed.trace, options_.every_step) << "\n";
+                << protocol::RenderTimeline(replayed.trace, options_.every_step) << "\n";
     }
     std::cout << OutcomeLine(opened.file, replayed) << "\n";
-    if (const TargetSource& source = opened.target.source; source != opened.recorded.source) {
+    if (const protocol::TargetSource& source = opened.target.source;
+        source != opened.recorded.source) {
       const std::string& file = source.file.empty() ? source.binary : source.file;
       std::cout << "  The target was taken from "
-                << Printable(ShortPath(std::filesystem::path(source.directory) / file)) << ".\n";
+                << protocol::Printable(ShortPath(std::filesystem::path(source.directory) / file))
+                << ".\n";
     }
     std::cout.flush();
   }
@@ -126,15 +129,15 @@ class ReplayRun {
   const ReplayOptions& options_;
   bool json_;
   Rerunner rerunner_;
-  ExitStatus status_ = ExitStatus::kHolds;
-  OrderedJson results_ = OrderedJson::array();
+  protocol::ExitStatus status_ = protocol::ExitStatus::kHolds;
+  protocol::OrderedJson results_ = protocol::OrderedJson::array();
   std::map<std::string, int> counts_;
   HtmlPage page_;
 };
 
 }  // namespace
 
-absl::StatusOr<ExitStatus> ReplayCommand(const ReplayOptions& options, bool json) {
+absl::StatusOr<protocol::ExitStatus> ReplayCommand(const ReplayOptions& options, bool json) {
   Paths files;
   for (const std::string& path : options.paths) {
     if (!IsFolder(path)) {

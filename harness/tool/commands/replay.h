@@ -22,7 +22,7 @@ struct ReplayOptions {
 };
 
 // `qqc replay`: runs each counterexample on today's code. A bad file does not stop the others.
-absl::StatusOr<ExitStatus> ReplayCommand(const ReplayOptions& options, bool json);
+absl::StatusOr<protocol::ExitStatus> ReplayCommand(const ReplayOptions& options, bool json);
 
 }  // namespace qqc::internal
 

@@ -50,8 +50,8 @@ class ReplayFixture : public Workspace {
     Write(file, absl::StrReplaceAll(Read(file), {{from, to}}));
   }
 
-  Counterexample Load(const std::string& file) const {
-    return ReadCounterexample(Path(file)).value();
+  protocol::Counterexample Load(const std::string& file) const {
+    return protocol::ReadCounterexample(Path(file)).value();
   }
 };
 
@@ -122,11 +122,12 @@ TEST_CASE_METHOD(ReplayFixture, "A bad file is named, and the others are still r
 
 TEST_CASE_METHOD(ReplayFixture, "minimize shrinks a padded counterexample, and then leaves it") {
   const std::string file = FindInBuiltIn();
-  const Counterexample smallest = Load(file);
-  Counterexample padded = smallest;
-  for (std::vector<NamedCall>& calls : padded.scenario.threads) calls.push_back(calls.front());
+  const protocol::Counterexample smallest = Load(file);
+  protocol::Counterexample padded = smallest;
+  for (std::vector<protocol::NamedCall>& calls : padded.scenario.threads)
+    calls.push_back(calls.front());
   padded.size.operations += padded.size.threads;
-  Write("padded.json", EncodeCounterexample(padded));
+  Write("padded.json", protocol::EncodeCounterexample(padded));
 
   CHECK(Shell("qqc minimize padded.json --out small.json") == 1);
   CHECK(Load("padded.json").size == padded.size);

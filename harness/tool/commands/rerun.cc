@@ -16,7 +16,8 @@ struct WatchedRun {
 };
 
 // Under a campaign's watch, so that a death is of the same kind here as it was there.
-absl::StatusOr<WatchedRun> RunWatched(const std::filesystem::path& binary, const Request& request,
+absl::StatusOr<WatchedRun> RunWatched(const std::filesystem::path& binary,
+                                      const protocol::Request& request,
                                       const WorkerLimits& limits) {
   // A worker keeps its own budget. These are for one that does not.
   constexpr double kGraceSeconds = 30;
@@ -29,22 +30,22 @@ absl::StatusOr<WatchedRun> RunWatched(const std::filesystem::path& binary, const
   WatchedRun run;
   while (!watched->finished()) {
     Worker::WaitForAny({watched->worker()}, kPollSeconds);
-    for (Event& event : watched->Poll()) run.result.events.push_back(std::move(event));
+    for (protocol::Reply& event : watched->Poll()) run.result.events.push_back(std::move(event));
   }
-  if (const Error* error = run.result.Last<Error>()) {
-    return absl::FailedPreconditionError(Printable(error->message));
+  if (const protocol::Error* error = run.result.Last<protocol::Error>()) {
+    return absl::FailedPreconditionError(protocol::Printable(error->message));
   }
   run.end = watched->TakeEnd();
   return run;
 }
 
 absl::Status AboutFile(const std::filesystem::path& file, const absl::Status& status) {
-  return {status.code(), absl::StrCat(Printable(file.string()), ": ", status.message())};
+  return {status.code(), absl::StrCat(protocol::Printable(file.string()), ": ", status.message())};
 }
 
-Replayed InterpretDeath(const OpenedCounterexample& opened, Request request,
-                        const WorkerEnd& death) {
-  Replayed replayed;
+protocol::Replayed InterpretDeath(const OpenedCounterexample& opened, protocol::Request request,
+                                  const WorkerEnd& death) {
+  protocol::Replayed replayed;
   replayed.explanation = "The run ended without a verdict: " + death.reason;
   replayed.trace.counterexample = opened.recorded;
   const std::string kind = death.Kind();
@@ -53,20 +54,21 @@ Replayed InterpretDeath(const OpenedCounterexample& opened, Request request,
 
   // Only a death inside an execution is the fault of the code under test.
   const bool verify = std::exchange(request.verify, false);
-  request.job = Job::kRecover;
+  request.job = protocol::Job::kRecover;
   request.flight_file = death.flight->path();
   request.recovered_kind = kind;
   request.recovered_reason = death.reason;
   const absl::StatusOr<WatchedRun> recovery = RunWatched(opened.target.binary, request, {});
-  const Finding* finding = recovery.ok() ? recovery->result.Last<Finding>() : nullptr;
+  const protocol::Finding* finding =
+      recovery.ok() ? recovery->result.Last<protocol::Finding>() : nullptr;
   if (finding == nullptr) return replayed;
   replayed.explanation = "During an execution " + death.reason;
   if (kind == opened.recorded.kind) {
-    replayed.outcome = ReplayOutcome::kReproduced;
+    replayed.outcome = protocol::ReplayOutcome::kReproduced;
   } else if (verify) {
-    replayed.outcome = ReplayOutcome::kDiffers;
+    replayed.outcome = protocol::ReplayOutcome::kDiffers;
   } else {
-    replayed.outcome = ReplayOutcome::kStillFailing;
+    replayed.outcome = protocol::ReplayOutcome::kStillFailing;
     replayed.trace = finding->trace;
   }
   return replayed;
@@ -80,9 +82,10 @@ Rerunner::Rerunner(const SourceOverride& source) : limits_(source.limits) {
 }
 
 absl::StatusOr<OpenedCounterexample> Rerunner::Open(const std::filesystem::path& file) {
-  absl::StatusOr<Counterexample> recorded = ReadCounterexample(file);
+  absl::StatusOr<protocol::Counterexample> recorded = protocol::ReadCounterexample(file);
   if (!recorded.ok()) {
-    return absl::InvalidArgumentError(Printable(std::string(recorded.status().message())));
+    return absl::InvalidArgumentError(
+        protocol::Printable(std::string(recorded.status().message())));
   }
   absl::StatusOr<ResolvedTarget> target = resolver_.Resolve(*recorded, file);
   if (!target.ok()) return AboutFile(file, target.status());
@@ -90,49 +93,51 @@ absl::StatusOr<OpenedCounterexample> Rerunner::Open(const std::filesystem::path&
   return OpenedCounterexample{file, *std::move(recorded), *std::move(target)};
 }
 
-absl::StatusOr<Replayed> Rerunner::Run(const OpenedCounterexample& opened, Request request) {
+absl::StatusOr<protocol::Replayed> Rerunner::Run(const OpenedCounterexample& opened,
+                                                 protocol::Request request) {
   request.target = opened.recorded.target;
   request.file = opened.file;
   const absl::StatusOr<WatchedRun> run = RunWatched(opened.target.binary, request, limits_);
   if (!run.ok()) return AboutFile(opened.file, run.status());
   warnings_.Print(run->result);
 
-  if (const Finding* finding = run->result.Last<Finding>()) {
-    return Replayed{ReplayOutcome::kStillFailing, "", finding->trace};
+  if (const protocol::Finding* finding = run->result.Last<protocol::Finding>()) {
+    return protocol::Replayed{protocol::ReplayOutcome::kStillFailing, "", finding->trace};
   }
-  const Replayed* answer = run->result.Last<Replayed>();
+  const protocol::Replayed* answer = run->result.Last<protocol::Replayed>();
   if (answer == nullptr) return InterpretDeath(opened, request, run->end);
-  Replayed replayed = *answer;
+  protocol::Replayed replayed = *answer;
   if (opened.recorded.kind == "out-of-memory") {
     absl::StrAppend(&replayed.explanation, " The memory limit was ", limits_.memory_megabytes,
                     " MB.");
   }
-  if (replayed.outcome == ReplayOutcome::kFixed && opened.target.has_unseen_atomics) {
-    replayed.outcome = ReplayOutcome::kUndecided;
+  if (replayed.outcome == protocol::ReplayOutcome::kFixed && opened.target.has_unseen_atomics) {
+    replayed.outcome = protocol::ReplayOutcome::kUndecided;
     replayed.explanation +=
         " But the scheduler cannot see some of the target's atomic instructions.";
   }
   return replayed;
 }
 
-bool Fails(const Replayed& replayed) {
-  return replayed.outcome == ReplayOutcome::kReproduced ||
-         replayed.outcome == ReplayOutcome::kStillFailing;
+bool Fails(const protocol::Replayed& replayed) {
+  return replayed.outcome == protocol::ReplayOutcome::kReproduced ||
+         replayed.outcome == protocol::ReplayOutcome::kStillFailing;
 }
 
-const char* OutcomeName(ReplayOutcome outcome) {
+const char* OutcomeName(protocol::ReplayOutcome outcome) {
   constexpr std::array kNames = {"reproduced", "still-failing", "fixed", "undecided", "differs"};
   return kNames[static_cast<size_t>(outcome)];
 }
 
-std::string OutcomeLine(const std::filesystem::path& file, const Replayed& replayed) {
-  return Printable(absl::StrCat(file.string(), ": ",
-                                absl::StrReplaceAll(OutcomeName(replayed.outcome), {{"-", " "}}),
-                                replayed.explanation.empty() ? "." : ". ", replayed.explanation));
+std::string OutcomeLine(const std::filesystem::path& file, const protocol::Replayed& replayed) {
+  return protocol::Printable(absl::StrCat(
+      file.string(), ": ", absl::StrReplaceAll(OutcomeName(replayed.outcome), {{"-", " "}}),
+      replayed.explanation.empty() ? "." : ". ", replayed.explanation));
 }
 
-OrderedJson OutcomeFields(const std::filesystem::path& file, const Replayed& replayed) {
-  OrderedJson json;
+protocol::OrderedJson OutcomeFields(const std::filesystem::path& file,
+                                    const protocol::Replayed& replayed) {
+  protocol::OrderedJson json;
   json["path"] = file.string();
   json["target"] = replayed.trace.counterexample.target;
   json["outcome"] = OutcomeName(replayed.outcome);
@@ -141,9 +146,10 @@ OrderedJson OutcomeFields(const std::filesystem::path& file, const Replayed& rep
   return json;
 }
 
-ExitStatus StatusOfOutcome(const Replayed& replayed) {
+protocol::ExitStatus StatusOfOutcome(const protocol::Replayed& replayed) {
   if (Fails(replayed)) return StatusOfFailure(replayed.trace.counterexample);
-  return replayed.outcome == ReplayOutcome::kFixed ? ExitStatus::kHolds : ExitStatus::kUndecided;
+  return replayed.outcome == protocol::ReplayOutcome::kFixed ? protocol::ExitStatus::kHolds
+                                                             : protocol::ExitStatus::kUndecided;
 }
 
 }  // namespace qqc::internal

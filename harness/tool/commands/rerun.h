@@ -23,7 +23,7 @@ struct SourceOverride {
 
 struct OpenedCounterexample {
   std::filesystem::path file;
-  Counterexample recorded;
+  protocol::Counterexample recorded;
   ResolvedTarget target;
 };
 
@@ -37,7 +37,8 @@ class Rerunner {
   // Runs `request`, a kReplay or a kMinimize, on the file. A minimized failure counts as
   // kStillFailing. The death of the process is an outcome too: it is what a crash, a hang or a lack
   // of memory looks like when it happens again.
-  absl::StatusOr<Replayed> Run(const OpenedCounterexample& opened, Request request);
+  absl::StatusOr<protocol::Replayed> Run(const OpenedCounterexample& opened,
+                                         protocol::Request request);
 
   const std::vector<std::string>& warnings() const { return warnings_.printed(); }
 
@@ -47,20 +48,21 @@ class Rerunner {
   WarningPrinter warnings_;
 };
 
-bool Fails(const Replayed& replayed);
+bool Fails(const protocol::Replayed& replayed);
 
 // "reproduced", "still-failing", "fixed", "undecided" or "differs".
-const char* OutcomeName(ReplayOutcome outcome);
+const char* OutcomeName(protocol::ReplayOutcome outcome);
 
 // "FILE: still failing. EXPLANATION"
-std::string OutcomeLine(const std::filesystem::path& file, const Replayed& replayed);
+std::string OutcomeLine(const std::filesystem::path& file, const protocol::Replayed& replayed);
 
 // path, target, outcome, explanation, and the fields of the failure: the recorded one if it is
 // gone.
-OrderedJson OutcomeFields(const std::filesystem::path& file, const Replayed& replayed);
+protocol::OrderedJson OutcomeFields(const std::filesystem::path& file,
+                                    const protocol::Replayed& replayed);
 
 // 1 if it fails, 0 if it is fixed, else 3.
-ExitStatus StatusOfOutcome(const Replayed& replayed);
+protocol::ExitStatus StatusOfOutcome(const protocol::Replayed& replayed);
 
 }  // namespace qqc::internal
 

@@ -15,21 +15,22 @@ namespace {
 
 // What a run on real threads has shown.
 struct StressOutcome {
-  Progress progress;
-  std::vector<Trace> findings;
+  protocol::Progress progress;
+  std::vector<protocol::Trace> findings;
   std::string unfinished;  // Why the run says less than it should, or empty.
-  ExitStatus status = ExitStatus::kHolds;
+  protocol::ExitStatus status = protocol::ExitStatus::kHolds;
 };
 
 StressOutcome InterpretStress(const RequestResult& result, const std::string& target) {
   StressOutcome outcome;
-  if (const Progress* progress = result.Last<Progress>()) outcome.progress = *progress;
-  for (const Event& event : result.events) {
-    if (const auto* finding = std::get_if<Finding>(&event))
+  if (const protocol::Progress* progress = result.Last<protocol::Progress>())
+    outcome.progress = *progress;
+  for (const protocol::Reply& event : result.events) {
+    if (const auto* finding = std::get_if<protocol::Finding>(&event))
       outcome.findings.push_back(finding->trace);
   }
   if (result.end == RequestResult::End::kDied) {
-    Counterexample& crash = outcome.findings.emplace_back().counterexample;
+    protocol::Counterexample& crash = outcome.findings.emplace_back().counterexample;
     crash.target = target;
     crash.kind = "crash";
     crash.reason = "It " + result.DescribeEnd();
@@ -38,25 +39,25 @@ StressOutcome InterpretStress(const RequestResult& result, const std::string& ta
   } else if (outcome.progress.executions == 0 && outcome.findings.empty()) {
     outcome.unfinished = "no execution finished in the time given";
   }
-  if (!outcome.unfinished.empty()) outcome.status = ExitStatus::kUndecided;
-  for (const Trace& trace : outcome.findings) {
-    if (trace.counterexample.severity == Severity::kExpected) continue;
-    outcome.status = Worse(outcome.status, StatusOfFailure(trace.counterexample));
+  if (!outcome.unfinished.empty()) outcome.status = protocol::ExitStatus::kUndecided;
+  for (const protocol::Trace& trace : outcome.findings) {
+    if (trace.counterexample.severity == protocol::Severity::kExpected) continue;
+    outcome.status = protocol::Worse(outcome.status, StatusOfFailure(trace.counterexample));
   }
   return outcome;
 }
 
 // The finding whose history is most worth keeping, or null.
-const Counterexample* WorstHistory(const StressOutcome& outcome) {
-  const Counterexample* worst = nullptr;
-  for (const Trace& trace : outcome.findings) {
-    const Counterexample& found = trace.counterexample;
+const protocol::Counterexample* WorstHistory(const StressOutcome& outcome) {
+  const protocol::Counterexample* worst = nullptr;
+  for (const protocol::Trace& trace : outcome.findings) {
+    const protocol::Counterexample& found = trace.counterexample;
     if (found.spec && (worst == nullptr || found.severity < worst->severity)) worst = &found;
   }
   return worst;
 }
 
-absl::Status SaveStressHistory(const Counterexample& found, const std::string& file) {
+absl::Status SaveStressHistory(const protocol::Counterexample& found, const std::string& file) {
   std::ostringstream text;
   const absl::Status status = WriteHistoryFile(
       found.history, found.spec.value_or(SpecKind::kCustom), HistoryFormat::kJsonLines, text);
@@ -64,22 +65,22 @@ absl::Status SaveStressHistory(const Counterexample& found, const std::string& f
 }
 
 void PrintStressText(const StressOutcome& outcome, const std::string& target) {
-  for (const Trace& trace : outcome.findings) {
-    const Counterexample& found = trace.counterexample;
+  for (const protocol::Trace& trace : outcome.findings) {
+    const protocol::Counterexample& found = trace.counterexample;
     if (found.history.operations.empty()) {
-      std::cout << Printable(target + " fails on real threads: " + found.kind + "\n  " +
-                             found.reason)
+      std::cout << protocol::Printable(target + " fails on real threads: " + found.kind + "\n  " +
+                                       found.reason)
                 << "\n\n";
     } else {
-      std::cout << RenderTimeline(trace, /*every_step=*/false) << "\n";
+      std::cout << protocol::RenderTimeline(trace, /*every_step=*/false) << "\n";
     }
   }
-  const std::string verdict = outcome.status == ExitStatus::kViolation ? "a violation"
+  const std::string verdict = outcome.status == protocol::ExitStatus::kViolation ? "a violation"
                               : !outcome.unfinished.empty() ? "undecided: " + outcome.unfinished
-                              : outcome.status == ExitStatus::kUndecided ? "undecided"
-                              : outcome.findings.empty()                 ? "nothing found"
+                              : outcome.status == protocol::ExitStatus::kUndecided ? "undecided"
+                              : outcome.findings.empty()                           ? "nothing found"
                                                          : "only what it is known to break";
-  std::cout << Printable(absl::StrFormat(
+  std::cout << protocol::Printable(absl::StrFormat(
       "%s: %d execution%s on real threads in %.1f s: %s\n", target, outcome.progress.executions,
       outcome.progress.executions == 1 ? "" : "s", outcome.progress.seconds, verdict));
   if (!outcome.findings.empty()) {
@@ -89,12 +90,12 @@ void PrintStressText(const StressOutcome& outcome, const std::string& target) {
 
 }  // namespace
 
-absl::StatusOr<ExitStatus> StressCommand(const StressOptions& options, bool json) {
+absl::StatusOr<protocol::ExitStatus> StressCommand(const StressOptions& options, bool json) {
   constexpr double kGraceSeconds = 15;
   const absl::StatusOr<ResolvedTarget> target = ResolveOneTarget(options.target, options.flags);
   if (!target.ok()) return target.status();
-  Request request = options.request;
-  request.job = Job::kStress;
+  protocol::Request request = options.request;
+  request.job = protocol::Job::kStress;
   request.target = target->info.name;
   const absl::StatusOr<RequestResult> result =
       RunRequest(target->binary, request,
@@ -105,20 +106,21 @@ absl::StatusOr<ExitStatus> StressCommand(const StressOptions& options, bool json
 
   const StressOutcome outcome = InterpretStress(*result, request.target);
   if (!json) PrintStressText(outcome, request.target);
-  const Counterexample* saved = options.out.empty() ? nullptr : WorstHistory(outcome);
+  const protocol::Counterexample* saved = options.out.empty() ? nullptr : WorstHistory(outcome);
   if (saved != nullptr) {
     if (absl::Status status = SaveStressHistory(*saved, options.out); !status.ok()) return status;
-    if (!json) std::cout << "The history is in " << Printable(options.out) << ".\n";
+    if (!json) std::cout << "The history is in " << protocol::Printable(options.out) << ".\n";
   }
   if (json) {
-    OrderedJson fields;
+    protocol::OrderedJson fields;
     fields["target"] = request.target;
     fields["executions"] = outcome.progress.executions;
     fields["seconds"] = outcome.progress.seconds;
-    fields["findings"] = OrderedJson::array();
-    for (const Trace& trace : outcome.findings) {
-      OrderedJson& finding = fields["findings"].emplace_back(FailureFields(trace.counterexample));
-      finding["expected"] = trace.counterexample.severity == Severity::kExpected;
+    fields["findings"] = protocol::OrderedJson::array();
+    for (const protocol::Trace& trace : outcome.findings) {
+      protocol::OrderedJson& finding =
+          fields["findings"].emplace_back(FailureFields(trace.counterexample));
+      finding["expected"] = trace.counterexample.severity == protocol::Severity::kExpected;
       if (&trace.counterexample == saved) finding["path"] = options.out;
     }
     if (!outcome.unfinished.empty()) fields["undecided"] = outcome.unfinished;

@@ -13,12 +13,12 @@ namespace qqc::internal {
 struct StressOptions {
   std::string target;
   std::vector<std::string> flags;
-  Request request;  // Its budget, seed, size and condition.
-  std::string out;  // Where to write a failing history; empty for nowhere.
+  protocol::Request request;  // Its budget, seed, size and condition.
+  std::string out;            // Where to write a failing history; empty for nowhere.
 };
 
 // `qqc stress`: runs a target on real threads, and checks the histories that they record.
-absl::StatusOr<ExitStatus> StressCommand(const StressOptions& options, bool json);
+absl::StatusOr<protocol::ExitStatus> StressCommand(const StressOptions& options, bool json);
 
 }  // namespace qqc::internal
 

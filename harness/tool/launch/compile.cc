@@ -30,7 +30,7 @@ Words Joined(std::initializer_list<Words> parts) {
 
 class TargetBuild {
  public:
-  TargetBuild(const TargetSource& source, SortedFlags flags, Installation installation,
+  TargetBuild(const protocol::TargetSource& source, SortedFlags flags, Installation installation,
               std::filesystem::path compiler)
       : directory_(source.directory),
         flags_(std::move(flags)),
@@ -117,7 +117,7 @@ class TargetBuild {
     const std::string messages = result->output.empty()
                                      ? "the compiler " + result->termination.Describe()
                                      : ShortenDiagnostics(result->output);
-    return absl::InvalidArgumentError(Printable(absl::StrCat(
+    return absl::InvalidArgumentError(protocol::Printable(absl::StrCat(
         ShortPath(directory_ / flags_.sources.front()), " does not compile:\n", messages)));
   }
 
@@ -146,7 +146,7 @@ absl::StatusOr<std::filesystem::path> BuildThroughCache(const TargetBuild& build
     if (HoldCacheEntry(entry)) return entry;
 
     if (isatty(STDERR_FILENO) != 0) {
-      std::fprintf(stderr, "compiling %s\n", Printable(ShortPath(file)).c_str());
+      std::fprintf(stderr, "compiling %s\n", protocol::Printable(ShortPath(file)).c_str());
     }
     if (absl::Status status = build.Build(draft); !status.ok()) return status;
     if (build.Key(*inputs) != key) continue;  // A file was saved in the meantime.
@@ -159,12 +159,13 @@ absl::StatusOr<std::filesystem::path> BuildThroughCache(const TargetBuild& build
     TrimCache(*cache, kCacheBytes);
     return entry;
   }
-  return absl::AbortedError(Printable(ShortPath(file)) + " keeps changing while it is compiled");
+  return absl::AbortedError(protocol::Printable(ShortPath(file)) +
+                            " keeps changing while it is compiled");
 }
 
 }  // namespace
 
-absl::StatusOr<std::filesystem::path> CompileTarget(const TargetSource& source) {
+absl::StatusOr<std::filesystem::path> CompileTarget(const protocol::TargetSource& source) {
   absl::StatusOr<SortedFlags> flags = SortFlags(source.flags);
   if (!flags.ok()) return flags.status();
   absl::StatusOr<Installation> installation = FindInstallation();

@@ -14,7 +14,7 @@ namespace qqc::internal {
 
 // Returns the binary, which stays in the cache while this process lives. The error of a file that
 // does not compile holds the compiler's messages, shortened.
-absl::StatusOr<std::filesystem::path> CompileTarget(const TargetSource& source);
+absl::StatusOr<std::filesystem::path> CompileTarget(const protocol::TargetSource& source);
 
 // The files that a rule in make's syntax depends on.
 std::vector<std::string> ParsePrerequisites(std::string_view rule);

@@ -165,7 +165,8 @@ absl::StatusOr<SortedFlags> SortFlags(const std::vector<std::string>& flags) {
     } else if (StartsWithAny(word, {"-fsanitize", "-fno-sanitize", "-flto", "-stdlib=libc++",
                                     "-static", "-o", "-M", "@"}) ||
                IsOneOf(word, {"-c", "-S", "-E", "-shared", "-fsyntax-only", "-m32"})) {
-      return absl::InvalidArgumentError("a target cannot be built with " + Printable(word) +
+      return absl::InvalidArgumentError("a target cannot be built with " +
+                                        protocol::Printable(word) +
                                         ": qqc instruments and links it in its own way");
     } else if (!flag.is_input()) {
       (StartsWithAny(word, {"-Wl,", "-fuse-ld="}) ? sorted.link : sorted.compile).push_back(word);
@@ -191,7 +192,7 @@ absl::Status CheckStoredFlags(const std::vector<std::string>& flags) {
     std::vector<std::string> words;
     flag.AppendTo(words);
     return absl::PermissionDeniedError(
-        "its compiler flag '" + Printable(words.front()) +
+        "its compiler flag '" + protocol::Printable(words.front()) +
         "' is not taken from a file, because such flags can load or run code. If you trust it, "
         "give all the flags yourself, after --");
   }

@@ -25,7 +25,7 @@ namespace {
 // Keeps our descriptors clear of the numbers that a child is given.
 Descriptor AboveChildDescriptors(int number) {
   const Descriptor original(number);
-  return Descriptor(fcntl(number, F_DUPFD_CLOEXEC, kEventDescriptor + 1));
+  return Descriptor(fcntl(number, F_DUPFD_CLOEXEC, protocol::kReplyDescriptor + 1));
 }
 
 std::vector<std::string> EnvironmentWith(const std::vector<std::string>& settings) {
@@ -55,7 +55,7 @@ bool PrepareChild(pid_t parent, const char* directory, int output, int events) {
     close(nothing);
   }
   return dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0 &&
-         (events < 0 || dup2(events, kEventDescriptor) >= 0) &&
+         (events < 0 || dup2(events, protocol::kReplyDescriptor) >= 0) &&
          (*directory == '\0' || chdir(directory) == 0);
 }
 

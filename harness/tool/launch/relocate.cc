@@ -51,14 +51,15 @@ std::optional<FolderMove> FindMove(const fs::path& file, const fs::path& counter
 
 }  // namespace
 
-absl::StatusOr<TargetSource> RelocateSource(const TargetSource& recorded,
-                                            const fs::path& counterexample_file) {
+absl::StatusOr<protocol::TargetSource> RelocateSource(const protocol::TargetSource& recorded,
+                                                      const fs::path& counterexample_file) {
   const fs::path old_directory = fs::current_path() / recorded.directory;
-  const auto member = recorded.file.empty() ? &TargetSource::binary : &TargetSource::file;
+  const auto member =
+      recorded.file.empty() ? &protocol::TargetSource::binary : &protocol::TargetSource::file;
   const fs::path old_file = (old_directory / recorded.*member).lexically_normal();
   const std::optional<FolderMove> move = FindMove(old_file, counterexample_file);
   if (!move) {
-    return absl::NotFoundError("its target was in " + Printable(old_file.string()) +
+    return absl::NotFoundError("its target was in " + protocol::Printable(old_file.string()) +
                                ", which is gone. Name the source or binary with --target");
   }
   if (move->from == move->to && IsFolder(old_directory)) return recorded;
@@ -73,7 +74,7 @@ absl::StatusOr<TargetSource> RelocateSource(const TargetSource& recorded,
     // A relative path stays relative, as __FILE__ shows it.
     return fs::path(path).is_absolute() ? moved : moved.lexically_relative(directory);
   };
-  TargetSource source;
+  protocol::TargetSource source;
   source.*member = relocate(recorded.*member);
   source.flags = MapFlagPaths(recorded.flags, relocate);
   source.directory = directory;

@@ -12,8 +12,8 @@ namespace qqc::internal {
 // A corpus usually travels with its project. So this looks for the end of the recorded path in each
 // folder above `counterexample_file`, nearest first; then at the recorded path itself; then in the
 // working directory. Paths among the flags move along with the source.
-absl::StatusOr<TargetSource> RelocateSource(const TargetSource& recorded,
-                                            const std::filesystem::path& counterexample_file);
+absl::StatusOr<protocol::TargetSource> RelocateSource(
+    const protocol::TargetSource& recorded, const std::filesystem::path& counterexample_file);
 
 }  // namespace qqc::internal
 

@@ -14,7 +14,7 @@ class RelocateFixture : public Workspace {
     return Write(root + "/corpus/queue/lin.json", "");
   }
 
-  TargetSource SourceIn(const std::string& root) const {
+  protocol::TargetSource SourceIn(const std::string& root) const {
     return {"test/queue.cc",
             {"-Iinclude", "-I", Path(root + "/include"), "-I/usr/include", "-DX"},
             Path(root),
@@ -37,9 +37,10 @@ TEST_CASE_METHOD(RelocateFixture, "A counterexample that is copied alone finds t
 }
 
 TEST_CASE_METHOD(RelocateFixture, "A clone need not have the folder that qqc was run in") {
-  const TargetSource recorded{"../test/queue.cc", {"-I../include"}, Path("old/build"), ""};
-  const TargetSource source = RelocateSource(recorded, MakeProject("new")).value();
-  CHECK(source == TargetSource{"queue.cc", {"-I../include"}, Path("new/test"), ""});
+  const protocol::TargetSource recorded{
+      "../test/queue.cc", {"-I../include"}, Path("old/build"), ""};
+  const protocol::TargetSource source = RelocateSource(recorded, MakeProject("new")).value();
+  CHECK(source == protocol::TargetSource{"queue.cc", {"-I../include"}, Path("new/test"), ""});
 }
 
 TEST_CASE_METHOD(RelocateFixture, "A source that is gone is named") {

@@ -20,9 +20,9 @@ namespace {
 
 using TargetList = std::vector<ResolvedTarget>;
 
-std::string ShownSource(const TargetSource& source) {
+std::string ShownSource(const protocol::TargetSource& source) {
   const std::string& file = source.file.empty() ? source.binary : source.file;
-  return Printable(ShortPath(std::filesystem::path(source.directory) / file));
+  return protocol::Printable(ShortPath(std::filesystem::path(source.directory) / file));
 }
 
 std::string TargetNames(const TargetList& targets) {
@@ -49,7 +49,7 @@ bool MayHoldTarget(const std::filesystem::path& binary, const std::string& name 
 absl::StatusOr<TargetList> DescribeBinary(const std::filesystem::path& binary,
                                           const std::string& shown) {
   constexpr RequestLimits kLimits{.seconds = 30, .resident_bytes = uint64_t{4} << 30};
-  const absl::StatusOr<RequestResult> result = RunRequest(binary, Request{}, kLimits);
+  const absl::StatusOr<RequestResult> result = RunRequest(binary, protocol::Request{}, kLimits);
   if (!result.ok()) {
     return absl::FailedPreconditionError(absl::StrCat(shown, ": ", result.status().message()));
   }
@@ -58,15 +58,15 @@ absl::StatusOr<TargetList> DescribeBinary(const std::filesystem::path& binary,
         absl::StrCat(shown, " does not start: it ", result->DescribeEnd()));
   }
   TargetList targets;
-  for (const Event& event : result->events) {
-    if (const auto* info = std::get_if<TargetInfo>(&event)) {
+  for (const protocol::Reply& event : result->events) {
+    if (const auto* info = std::get_if<protocol::TargetInfo>(&event)) {
       targets.push_back({.binary = binary, .info = *info, .source = {}, .warnings = {}});
     }
   }
   return targets;
 }
 
-absl::StatusOr<TargetList> LoadSource(const TargetSource& source) {
+absl::StatusOr<TargetList> LoadSource(const protocol::TargetSource& source) {
   const std::string shown = ShownSource(source);
   absl::StatusOr<std::filesystem::path> binary =
       std::filesystem::path(source.directory) / source.binary;
@@ -117,7 +117,8 @@ absl::Status UnknownTarget(const std::string& name) {
   }
   std::sort(close.begin(), close.end());
   close.resize(std::min(close.size(), kMostSuggestions));
-  std::string message = absl::StrCat("there is no target or file '", Printable(name), "'. ");
+  std::string message =
+      absl::StrCat("there is no target or file '", protocol::Printable(name), "'. ");
   for (size_t i = 0; i < close.size(); ++i) {
     absl::StrAppend(&message, i == 0 ? "Did you mean " : " or ", close[i].second,
                     i + 1 == close.size() ? "? " : "");
@@ -140,8 +141,9 @@ absl::StatusOr<std::optional<ResolvedTarget>> FindBuiltIn(const std::string& nam
   return std::nullopt;
 }
 
-TargetSource SourceOfFile(const std::string& file, const std::vector<std::string>& flags) {
-  TargetSource source;
+protocol::TargetSource SourceOfFile(const std::string& file,
+                                    const std::vector<std::string>& flags) {
+  protocol::TargetSource source;
   source.directory = std::filesystem::current_path();
   if (IsCxxSource(file)) {
     source.file = file;
@@ -157,7 +159,8 @@ absl::StatusOr<ResolvedTarget> PickTarget(const absl::StatusOr<TargetList>& targ
   if (!targets.ok()) return targets.status();
   if (const ResolvedTarget* target = TargetNamed(*targets, name)) return *target;
   return absl::NotFoundError(absl::StrCat(ShownSource(targets->front().source), " has no target '",
-                                          Printable(name), "', only ", TargetNames(*targets)));
+                                          protocol::Printable(name), "', only ",
+                                          TargetNames(*targets)));
 }
 
 absl::StatusOr<TargetList> ResolveName(const std::string& name,
@@ -176,7 +179,7 @@ absl::StatusOr<TargetList> ResolveName(const std::string& name,
     return TargetList{*target};
   }
   if (!is_path) return UnknownTarget(name);
-  return absl::NotFoundError(Printable(name) +
+  return absl::NotFoundError(protocol::Printable(name) +
                              (IsFolder(name) ? " is a folder, not a target" : ": no such file"));
 }
 
@@ -195,8 +198,8 @@ absl::StatusOr<TargetList> ResolveTargets(const std::vector<std::string>& names,
         all.push_back(std::move(target));
       } else if (earlier->binary != target.binary) {
         return absl::InvalidArgumentError(
-            absl::StrCat(Printable(name), ": another target is also called ", target.info.name,
-                         ", and the two would share counterexamples"));
+            absl::StrCat(protocol::Printable(name), ": another target is also called ",
+                         target.info.name, ", and the two would share counterexamples"));
       }
     }
   }
@@ -212,9 +215,9 @@ absl::StatusOr<ResolvedTarget> ResolveOneTarget(const std::string& name,
   const absl::StatusOr<TargetList> targets = ResolveTargets({name}, flags);
   if (!targets.ok()) return targets.status();
   if (targets->size() == 1) return targets->front();
-  return absl::InvalidArgumentError(absl::StrCat(Printable(name), " has several targets (",
-                                                 TargetNames(*targets), "). Choose one, as in ",
-                                                 Printable(name), ":", targets->front().info.name));
+  return absl::InvalidArgumentError(absl::StrCat(
+      protocol::Printable(name), " has several targets (", TargetNames(*targets),
+      "). Choose one, as in ", protocol::Printable(name), ":", targets->front().info.name));
 }
 
 absl::StatusOr<TargetList> BuiltInTargets() {
@@ -233,16 +236,16 @@ absl::StatusOr<TargetList> BuiltInTargets() {
   return all;
 }
 
-absl::StatusOr<TargetSource> CounterexampleResolver::ChooseSource(
-    const Counterexample& counterexample, const std::filesystem::path& file) const {
+absl::StatusOr<protocol::TargetSource> CounterexampleResolver::ChooseSource(
+    const protocol::Counterexample& counterexample, const std::filesystem::path& file) const {
   if (!target_override_.empty()) {
     if (IsFile(target_override_)) return SourceOfFile(target_override_, flags_override_);
-    return absl::InvalidArgumentError(Printable(target_override_) + ": no such file");
+    return absl::InvalidArgumentError(protocol::Printable(target_override_) + ": no such file");
   }
   if (counterexample.source.file.empty() && counterexample.source.binary.empty()) {
-    return TargetSource{};
+    return protocol::TargetSource{};
   }
-  absl::StatusOr<TargetSource> source = RelocateSource(counterexample.source, file);
+  absl::StatusOr<protocol::TargetSource> source = RelocateSource(counterexample.source, file);
   if (!source.ok() || source->file.empty()) return source;
   if (!flags_override_.empty()) {
     return SourceOfFile(ShortPath(std::filesystem::path(source->directory) / source->file),
@@ -252,16 +255,16 @@ absl::StatusOr<TargetSource> CounterexampleResolver::ChooseSource(
   return source;
 }
 
-absl::StatusOr<ResolvedTarget> CounterexampleResolver::Resolve(const Counterexample& counterexample,
-                                                               const std::filesystem::path& file) {
-  const absl::StatusOr<TargetSource> source = ChooseSource(counterexample, file);
+absl::StatusOr<ResolvedTarget> CounterexampleResolver::Resolve(
+    const protocol::Counterexample& counterexample, const std::filesystem::path& file) {
+  const absl::StatusOr<protocol::TargetSource> source = ChooseSource(counterexample, file);
   if (!source.ok()) return source.status();
-  if (*source == TargetSource{}) {
+  if (*source == protocol::TargetSource{}) {
     const absl::StatusOr<std::optional<ResolvedTarget>> found = FindBuiltIn(counterexample.target);
     if (!found.ok()) return found.status();
     if (const std::optional<ResolvedTarget>& target = *found) return *target;
     return absl::NotFoundError(absl::StrCat("there is no built-in target '",
-                                            Printable(counterexample.target),
+                                            protocol::Printable(counterexample.target),
                                             "'. Name its source or binary with --target"));
   }
   for (const auto& [loaded_source, targets] : loaded_) {

@@ -14,8 +14,8 @@ namespace qqc::internal {
 
 struct ResolvedTarget {
   std::filesystem::path binary;
-  TargetInfo info;
-  TargetSource source;  // To be stored in its counterexamples.
+  protocol::TargetInfo info;
+  protocol::TargetSource source;  // To be stored in its counterexamples.
   // Code that the scheduler cannot see, for the user to read. Already escaped.
   std::vector<std::string> warnings;
   // Some of that code is atomic. A search that finds nothing is then undecided, and not a pass.
@@ -40,7 +40,7 @@ class CounterexampleResolver {
  public:
   // `file` is where the counterexample is stored. If it has moved along with its source, the source
   // beside it is used. The status is kNotFound if the source or the target no longer exists.
-  absl::StatusOr<ResolvedTarget> Resolve(const Counterexample& counterexample,
+  absl::StatusOr<ResolvedTarget> Resolve(const protocol::Counterexample& counterexample,
                                          const std::filesystem::path& file);
 
   // From now on, look in this source file or binary, whatever a counterexample remembers.
@@ -51,12 +51,12 @@ class CounterexampleResolver {
  private:
   using Targets = absl::StatusOr<std::vector<ResolvedTarget>>;
 
-  absl::StatusOr<TargetSource> ChooseSource(const Counterexample& counterexample,
-                                            const std::filesystem::path& file) const;
+  absl::StatusOr<protocol::TargetSource> ChooseSource(
+      const protocol::Counterexample& counterexample, const std::filesystem::path& file) const;
 
   std::string target_override_;
   std::vector<std::string> flags_override_;
-  std::vector<std::pair<TargetSource, Targets>> loaded_;
+  std::vector<std::pair<protocol::TargetSource, Targets>> loaded_;
 };
 
 }  // namespace qqc::internal

@@ -41,7 +41,7 @@ absl::StatusOr<std::string> LlvmToolOutput(std::string_view name,
   if (!result.ok()) return result.status();
   if (result->termination.succeeded()) return std::move(result->output);
   return absl::InternalError(absl::StrCat(tool->string(), " ", result->termination.Describe(), ": ",
-                                          Printable(result->output.substr(0, 1000))));
+                                          protocol::Printable(result->output.substr(0, 1000))));
 }
 
 // The runtime stands in for the parts of these that synchronize.
@@ -134,7 +134,7 @@ absl::StatusOr<std::vector<std::string>> DescribeInstructions(
     const std::string place = line.starts_with("??") || line.ends_with(":0")
                                   ? "in " + lines[2 * i]
                                   : std::filesystem::path(line).lexically_normal().string();
-    std::string warning = Printable(absl::StrCat(
+    std::string warning = protocol::Printable(absl::StrCat(
         place, ": `", instructions[i].name,
         "` is inline assembly or code that is not instrumented: ", instructions[i].consequence));
     if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end()) {
@@ -182,10 +182,10 @@ absl::StatusOr<UnseenCode> InspectBinary(const std::filesystem::path& binary) {
   for (const std::string& library : code->libraries) {
     const bool has_atomics = LibraryHasAtomics(binary, library);
     unseen.has_atomics |= has_atomics;
-    unseen.warnings.push_back(
-        absl::StrCat(Printable(library), " is a prebuilt library: the scheduler does not see its ",
-                     has_atomics ? "atomic instructions" : "reads and writes",
-                     ". Compile its sources with the target instead"));
+    unseen.warnings.push_back(absl::StrCat(
+        protocol::Printable(library), " is a prebuilt library: the scheduler does not see its ",
+        has_atomics ? "atomic instructions" : "reads and writes",
+        ". Compile its sources with the target instead"));
   }
   return unseen;
 }

@@ -41,22 +41,23 @@ void DrainPipe(Descriptor& pipe, std::string& text) {
   }
 }
 
-Event EventOrError(std::string_view line) {
-  absl::StatusOr<Event> event = DecodeEvent(line);
+protocol::Reply EventOrError(std::string_view line) {
+  absl::StatusOr<protocol::Reply> event = protocol::DecodeReply(line);
   if (event.ok()) return *std::move(event);
-  return Error{absl::StrCat("the target sent something unreadable: ", event.status().message())};
+  return protocol::Error{
+      absl::StrCat("the target sent something unreadable: ", event.status().message())};
 }
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Worker>> Worker::Start(const std::filesystem::path& binary,
-                                                      const Request& request) {
+                                                      const protocol::Request& request) {
   absl::StatusOr<Pipe> events = OpenPipe();
   if (!events.ok()) return events.status();
   absl::StatusOr<Pipe> output = OpenPipe();
   if (!output.ok()) return output.status();
-  const Program program{
-      {std::filesystem::absolute(binary), std::string(kRequestFlag) + EncodeRequest(request)}};
+  const Program program{{std::filesystem::absolute(binary),
+                         std::string(protocol::kRequestFlag) + protocol::EncodeRequest(request)}};
   const absl::StatusOr<pid_t> pid =
       Spawn(program, output->write_end.number(), events->write_end.number());
   if (!pid.ok()) return pid.status();
@@ -92,7 +93,7 @@ void Worker::WaitForAny(const std::vector<Worker*>& workers, double seconds) {
   poll(pipes.data(), pipes.size(), static_cast<int>(std::ceil(seconds * 1000)));
 }
 
-std::vector<Event> Worker::TakeEvents() {
+std::vector<protocol::Reply> Worker::TakeEvents() {
   if (finished()) return {};
   // Reap first: whatever a dead process wrote is in the pipes by now.
   int status = 0;
@@ -104,13 +105,14 @@ std::vector<Event> Worker::TakeEvents() {
 
   const size_t searched = unfinished_line_.size();
   DrainPipe(events_, unfinished_line_);
-  std::vector<Event> events;
+  std::vector<protocol::Reply> events;
   size_t start = 0;
   for (size_t end = unfinished_line_.find('\n', searched); end != std::string::npos;
        start = end + 1, end = unfinished_line_.find('\n', start)) {
-    const Event& event = events.emplace_back(
+    const protocol::Reply& event = events.emplace_back(
         EventOrError(std::string_view(unfinished_line_).substr(start, end - start)));
-    concluded_ |= std::holds_alternative<Done>(event) || std::holds_alternative<Error>(event);
+    concluded_ |= std::holds_alternative<protocol::Done>(event) ||
+                  std::holds_alternative<protocol::Error>(event);
   }
   unfinished_line_.erase(0, start);
   return events;
@@ -138,13 +140,13 @@ std::string RequestResult::DescribeEnd() const {
                      : end == End::kOutOfMemory ? "used too much memory"
                                                 : termination.Describe();
   const std::string output(absl::StripAsciiWhitespace(output_tail));
-  if (!output.empty()) absl::StrAppend(&text, ". Its last output:\n", Printable(output));
+  if (!output.empty()) absl::StrAppend(&text, ". Its last output:\n", protocol::Printable(output));
   return text;
 }
 
-absl::StatusOr<RequestResult> RunRequest(const std::filesystem::path& binary,
-                                         const Request& request, const RequestLimits& limits,
-                                         const std::function<void(const Event&)>& observe) {
+absl::StatusOr<RequestResult> RunRequest(
+    const std::filesystem::path& binary, const protocol::Request& request,
+    const RequestLimits& limits, const std::function<void(const protocol::Reply&)>& observe) {
   using End = RequestResult::End;
   constexpr double kWatchSeconds = 0.05;
   const auto start = std::chrono::steady_clock::now();
@@ -156,14 +158,15 @@ absl::StatusOr<RequestResult> RunRequest(const std::filesystem::path& binary,
   End death = End::kDied;
   while (!worker.finished()) {
     Worker::WaitForAny({&worker}, kWatchSeconds);
-    for (Event& event : worker.TakeEvents()) {
-      if (const auto* error = std::get_if<Error>(&event)) {
-        return absl::FailedPreconditionError(Printable(error->message));
+    for (protocol::Reply& event : worker.TakeEvents()) {
+      if (const auto* error = std::get_if<protocol::Error>(&event)) {
+        return absl::FailedPreconditionError(protocol::Printable(error->message));
       }
       if (observe) observe(event);
-      if (std::holds_alternative<Progress>(event)) {
-        std::erase_if(result.events,
-                      [](const Event& old) { return std::holds_alternative<Progress>(old); });
+      if (std::holds_alternative<protocol::Progress>(event)) {
+        std::erase_if(result.events, [](const protocol::Reply& old) {
+          return std::holds_alternative<protocol::Progress>(old);
+        });
       }
       result.events.push_back(std::move(event));
     }

@@ -26,7 +26,7 @@ namespace qqc::internal {
 class Worker {
  public:
   static absl::StatusOr<std::unique_ptr<Worker>> Start(const std::filesystem::path& binary,
-                                                       const Request& request);
+                                                       const protocol::Request& request);
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
   ~Worker();
@@ -36,7 +36,7 @@ class Worker {
 
   // The events that have arrived; it never blocks. It also drains the output and notices the end
   // of the process. A line that is no event becomes an Error.
-  std::vector<Event> TakeEvents();
+  std::vector<protocol::Reply> TakeEvents();
 
   void Stop();  // Asks it to finish, with SIGTERM.
   void Kill();
@@ -71,7 +71,8 @@ struct RequestLimits {
 struct RequestResult {
   enum class End : uint8_t { kDone, kDied, kTimedOut, kOutOfMemory };
   End end = End::kDone;
-  std::vector<Event> events;  // In order. Of several Progress events only the last is kept.
+  std::vector<protocol::Reply>
+      events;  // In order. Of several Progress events only the last is kept.
   Termination termination;
   std::string output_tail;
 
@@ -90,9 +91,10 @@ struct RequestResult {
 
 // Runs one request to its end, and shows each event to `observe` as it arrives. An Error event
 // becomes the status.
-absl::StatusOr<RequestResult> RunRequest(const std::filesystem::path& binary,
-                                         const Request& request, const RequestLimits& limits = {},
-                                         const std::function<void(const Event&)>& observe = {});
+absl::StatusOr<RequestResult> RunRequest(
+    const std::filesystem::path& binary, const protocol::Request& request,
+    const RequestLimits& limits = {},
+    const std::function<void(const protocol::Reply&)>& observe = {});
 
 }  // namespace qqc::internal
 

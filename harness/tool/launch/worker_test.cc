@@ -18,18 +18,19 @@ class WorkerFixture : public Workspace {
     return script;
   }
 
-  static std::string Send(const Event& event) {
-    return "printf '%s\\n' " + ShellWord(EncodeEvent(event)) + " >&3\n";
+  static std::string Send(const protocol::Reply& event) {
+    return "printf '%s\\n' " + ShellWord(protocol::EncodeReply(event)) + " >&3\n";
   }
 };
 
 TEST_CASE_METHOD(WorkerFixture, "Events arrive whole, however much the target prints") {
   const std::string long_message(100'000, 'w');
-  const auto script = Script(Send(Warning{long_message}) + "seq 200000\n" + Send(Done{}));
+  const auto script =
+      Script(Send(protocol::Warning{long_message}) + "seq 200000\n" + Send(protocol::Done{}));
   const RequestResult result = RunRequest(script, {}).value();
   CHECK(result.end == End::kDone);
-  REQUIRE(result.Last<Warning>() != nullptr);
-  CHECK(result.Last<Warning>()->message == long_message);
+  REQUIRE(result.Last<protocol::Warning>() != nullptr);
+  CHECK(result.Last<protocol::Warning>()->message == long_message);
   CHECK(result.output_tail.ends_with("199999\n200000\n"));
   CHECK(result.output_tail.size() <= 4096);
 }
@@ -44,7 +45,8 @@ TEST_CASE_METHOD(WorkerFixture, "An end without Done is a death, with the last o
 }
 
 TEST_CASE_METHOD(WorkerFixture, "Errors of the target and of its start become the status") {
-  CHECK(MessageOf(RunRequest(Script(Send(Error{"unusable"})), {}).status()) == "unusable");
+  CHECK(MessageOf(RunRequest(Script(Send(protocol::Error{"unusable"})), {}).status()) ==
+        "unusable");
   CHECK_THAT(MessageOf(RunRequest(Script("echo noise >&3"), {}).status()),
              Catch::Contains("unreadable"));
   CHECK_THAT(MessageOf(RunRequest(Path("missing"), {}).status()), Catch::Contains("missing"));
@@ -57,13 +59,14 @@ TEST_CASE_METHOD(WorkerFixture, "Each limit ends a worker and is named") {
 }
 
 TEST_CASE_METHOD(WorkerFixture, "Stop lets a worker finish") {
-  const auto script = Script("finish() {\n" + Send(Done{}) + "exit\n}\ntrap finish TERM\n" +
-                             Send(Warning{"ready"}) + "while :; do sleep 0.02; done");
+  const auto script =
+      Script("finish() {\n" + Send(protocol::Done{}) + "exit\n}\ntrap finish TERM\n" +
+             Send(protocol::Warning{"ready"}) + "while :; do sleep 0.02; done");
   const std::unique_ptr<Worker> worker = Worker::Start(script, {}).value();
   while (!worker->finished()) {
     Worker::WaitForAny({worker.get()}, 1);
-    for (const Event& event : worker->TakeEvents()) {
-      if (std::holds_alternative<Warning>(event)) worker->Stop();
+    for (const protocol::Reply& event : worker->TakeEvents()) {
+      if (std::holds_alternative<protocol::Warning>(event)) worker->Stop();
     }
   }
   CHECK_FALSE(worker->died());

@@ -16,7 +16,7 @@ constexpr double kSecondsToReplay = 20;
 
 class SearchRun {
  public:
-  SearchRun(const ResolvedTarget& target, Request request, const CorpusStore& store)
+  SearchRun(const ResolvedTarget& target, protocol::Request request, const CorpusStore& store)
       : target_(target), request_(std::move(request)), store_(store) {
     result_.warnings = target.warnings;
   }
@@ -31,39 +31,39 @@ class SearchRun {
     while (!watched->finished()) {
       if (signals.count() > 0) watched->Stop(kStopGraceSeconds);
       Worker::WaitForAny({watched->worker()}, kPollSeconds);
-      for (const Event& event : watched->Poll()) Handle(event);
+      for (const protocol::Reply& event : watched->Poll()) Handle(event);
     }
     if (!refusal_.ok()) return refusal_;
     const WorkerEnd end = watched->TakeEnd();
     // The execution that was running need not be to blame for another death.
     if (end.way == WorkerEnd::Way::kCrashed || end.way == WorkerEnd::Way::kHung) Recover(end);
     result_.seconds = stopwatch.Seconds();
-    if (request_.job == Job::kFuzz) {
+    if (request_.job == protocol::Job::kFuzz) {
       result_.explored.complete = result_.explored.executions >= request_.runs;
     }
-    result_.undecided = end.died() ? Printable(end.reason) : WhyUndecided();
+    result_.undecided = end.died() ? protocol::Printable(end.reason) : WhyUndecided();
     return std::move(result_);
   }
 
  private:
-  void Handle(const Event& event) {
-    if (const auto* progress = std::get_if<Progress>(&event)) {
+  void Handle(const protocol::Reply& event) {
+    if (const auto* progress = std::get_if<protocol::Progress>(&event)) {
       if (concluded_) return;
       result_.explored.executions = progress->executions;
       result_.explored.judged = progress->judged;
-    } else if (const auto* explored = std::get_if<Explored>(&event)) {
+    } else if (const auto* explored = std::get_if<protocol::Explored>(&event)) {
       result_.explored = *explored;
       concluded_ = true;
-    } else if (const auto* finding = std::get_if<Finding>(&event)) {
+    } else if (const auto* finding = std::get_if<protocol::Finding>(&event)) {
       Keep(finding->trace);
-    } else if (const auto* warning = std::get_if<Warning>(&event)) {
-      result_.warnings.push_back(Printable(warning->message));
-    } else if (const auto* error = std::get_if<Error>(&event)) {
-      refusal_ = absl::InvalidArgumentError(Printable(error->message));
+    } else if (const auto* warning = std::get_if<protocol::Warning>(&event)) {
+      result_.warnings.push_back(protocol::Printable(warning->message));
+    } else if (const auto* error = std::get_if<protocol::Error>(&event)) {
+      refusal_ = absl::InvalidArgumentError(protocol::Printable(error->message));
     }
   }
 
-  void Keep(const Trace& trace) {
+  void Keep(const protocol::Trace& trace) {
     KeptFinding kept{trace, {.path = {}, .counterexample = trace.counterexample}};
     const absl::StatusOr<Saved> saved =
         store_.Save(trace.counterexample, target_.source,
@@ -80,27 +80,28 @@ class SearchRun {
   }
 
   bool StillFails(const StoredCounterexample& stored) const {
-    Request replay;
-    replay.job = Job::kReplay;
+    protocol::Request replay;
+    replay.job = protocol::Job::kReplay;
     replay.target = request_.target;
     replay.file = stored.path;
     const absl::StatusOr<RequestResult> result =
         RunRequest(target_.binary, replay, {.seconds = kSecondsToReplay});
-    const Replayed* replayed = result.ok() ? result->Last<Replayed>() : nullptr;
+    const protocol::Replayed* replayed = result.ok() ? result->Last<protocol::Replayed>() : nullptr;
     // A file of a crash or a hang gives no answer, since it takes the process with it.
-    return replayed == nullptr || replayed->outcome == ReplayOutcome::kReproduced ||
-           replayed->outcome == ReplayOutcome::kStillFailing;
+    return replayed == nullptr || replayed->outcome == protocol::ReplayOutcome::kReproduced ||
+           replayed->outcome == protocol::ReplayOutcome::kStillFailing;
   }
 
   void Recover(const WorkerEnd& death) {
-    Request recover = request_;
-    recover.job = Job::kRecover;
+    protocol::Request recover = request_;
+    recover.job = protocol::Job::kRecover;
     recover.flight_file = death.flight ? death.flight->path() : "";
     recover.recovered_kind = death.Kind();
     recover.recovered_reason = death.reason;
     const absl::StatusOr<RequestResult> result =
         RunRequest(target_.binary, recover, {.seconds = kSecondsToReplay});
-    if (const Finding* finding = result.ok() ? result->Last<Finding>() : nullptr) {
+    if (const protocol::Finding* finding =
+            result.ok() ? result->Last<protocol::Finding>() : nullptr) {
       Keep(finding->trace);
     }
   }
@@ -111,7 +112,7 @@ class SearchRun {
     if (target_.has_unseen_atomics)
       return "the target has atomic code that the scheduler cannot see";
     for (const KeptFinding& finding : result_.findings) {
-      if (finding.trace.counterexample.severity == Severity::kUndecided) {
+      if (finding.trace.counterexample.severity == protocol::Severity::kUndecided) {
         return "a limit ended an execution or its check";
       }
     }
@@ -119,7 +120,7 @@ class SearchRun {
   }
 
   const ResolvedTarget& target_;
-  Request request_;
+  protocol::Request request_;
   const CorpusStore& store_;
   BoundedSearch result_;
   bool concluded_ = false;
@@ -128,17 +129,17 @@ class SearchRun {
 
 }  // namespace
 
-ExitStatus BoundedSearch::Outcome() const {
-  if (!error.empty()) return ExitStatus::kBadInput;
+protocol::ExitStatus BoundedSearch::Outcome() const {
+  if (!error.empty()) return protocol::ExitStatus::kBadInput;
   const bool violated = std::any_of(findings.begin(), findings.end(), [](const KeptFinding& kept) {
-    return kept.trace.counterexample.severity == Severity::kViolation;
+    return kept.trace.counterexample.severity == protocol::Severity::kViolation;
   });
-  if (violated) return ExitStatus::kViolation;
-  return undecided.empty() ? ExitStatus::kHolds : ExitStatus::kUndecided;
+  if (violated) return protocol::ExitStatus::kViolation;
+  return undecided.empty() ? protocol::ExitStatus::kHolds : protocol::ExitStatus::kUndecided;
 }
 
-absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target, Request request,
-                                               const CorpusStore& store,
+absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target,
+                                               protocol::Request request, const CorpusStore& store,
                                                const StopSignals& signals) {
   return SearchRun(target, std::move(request), store).Run(signals);
 }

@@ -15,26 +15,26 @@
 namespace qqc::internal {
 
 struct KeptFinding {
-  Trace trace;  // The smallest that this search found for its cause.
+  protocol::Trace trace;  // The smallest that this search found for its cause.
   // What the corpus has for that cause, which may be smaller. The path is empty if saving failed.
   StoredCounterexample stored;
 };
 
 struct BoundedSearch {
-  Explored explored;  // For Job::kFuzz: the counts, and whether all the runs were made.
+  protocol::Explored explored;  // For Job::kFuzz: the counts, and whether all the runs were made.
   double seconds = 0;
   std::vector<KeptFinding> findings;
   std::vector<std::string> warnings;  // Escaped.
   std::string undecided;              // Why finding nothing is not a pass, or empty.
   std::string error;                  // Why a finding could not be stored, or empty.
 
-  ExitStatus Outcome() const;
+  protocol::ExitStatus Outcome() const;
 };
 
 // `request` is for Job::kExplore, or for Job::kFuzz with `runs`. A crash or a hang ends the search,
 // and becomes a finding. A signal cuts it short.
-absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target, Request request,
-                                               const CorpusStore& store,
+absl::StatusOr<BoundedSearch> RunBoundedSearch(const ResolvedTarget& target,
+                                               protocol::Request request, const CorpusStore& store,
                                                const StopSignals& signals);
 
 // "qqc replay PATH", as it must be typed.

@@ -19,7 +19,8 @@ absl::StatusOr<std::vector<PaperClaim>> SelectClaims(const std::vector<std::stri
     const auto claim =
         std::find_if(all.begin(), all.end(), [&](const PaperClaim& c) { return c.id == id; });
     if (claim == all.end()) {
-      std::string message = absl::StrCat("no claim is called '", Printable(id), "'. They are:");
+      std::string message =
+          absl::StrCat("no claim is called '", protocol::Printable(id), "'. They are:");
       for (const PaperClaim& known : all) absl::StrAppend(&message, " ", known.id);
       return absl::InvalidArgumentError(message);
     }
@@ -35,12 +36,13 @@ ClaimRow TestClaim(const PaperClaim& claim, Laboratory& lab) {
   return row;
 }
 
-ExitStatus ClaimsOutcome(std::span<const ClaimRow> rows) {
-  ExitStatus outcome = ExitStatus::kHolds;
+protocol::ExitStatus ClaimsOutcome(std::span<const ClaimRow> rows) {
+  protocol::ExitStatus outcome = protocol::ExitStatus::kHolds;
   for (const ClaimRow& row : rows) {
     if (row.agrees()) continue;
     const bool decided = row.evidence.ruling != Ruling::kUndecided;
-    outcome = Worse(outcome, decided ? ExitStatus::kViolation : ExitStatus::kUndecided);
+    outcome = protocol::Worse(
+        outcome, decided ? protocol::ExitStatus::kViolation : protocol::ExitStatus::kUndecided);
   }
   return outcome;
 }

@@ -37,7 +37,7 @@ struct ClaimRow {
 ClaimRow TestClaim(const PaperClaim& claim, Laboratory& lab);
 
 // A violation if a decided row differs from the documented one.
-ExitStatus ClaimsOutcome(std::span<const ClaimRow> rows);
+protocol::ExitStatus ClaimsOutcome(std::span<const ClaimRow> rows);
 
 }  // namespace qqc::internal
 

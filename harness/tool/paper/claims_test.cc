@@ -46,7 +46,7 @@ TEST_CASE_METHOD(EmptyCorpus, "A row that differs from the documented one is a v
                          [](Laboratory& l) { return l.Explore({"n_counter", 3, 2}, "lin"); }};
   const ClaimRow row = TestClaim(wrong, lab);
   CHECK(row.evidence.ruling == Ruling::kRefuted);
-  CHECK(ClaimsOutcome({&row, 1}) == ExitStatus::kViolation);
+  CHECK(ClaimsOutcome({&row, 1}) == protocol::ExitStatus::kViolation);
 }
 
 TEST_CASE("Finding no instance neither proves nor refutes that there is one") {

@@ -21,9 +21,9 @@ Evidence Inconclusive(const absl::Status& why) {
 
 absl::Status OutOfTime() { return absl::DeadlineExceededError("the time ran out"); }
 
-Request ExplorationOf(const Executions& executions) {
-  Request request;
-  request.job = Job::kExplore;
+protocol::Request ExplorationOf(const Executions& executions) {
+  protocol::Request request;
+  request.job = protocol::Job::kExplore;
   request.max_ops = executions.operations;
   request.max_open = executions.open;
   request.assume = executions.assume;
@@ -39,11 +39,11 @@ std::string BoundsOf(const Executions& executions) {
 // A finding of another kind than `property`, such as a race, leaves the claim undecided.
 Evidence FromSearch(const BoundedSearch& search, const std::string& property, std::string bound) {
   for (const KeptFinding& finding : search.findings) {
-    const Counterexample& found = finding.trace.counterexample;
+    const protocol::Counterexample& found = finding.trace.counterexample;
     if (found.kind != property) continue;
     return {.ruling = Ruling::kRefuted,
             .example = absl::StrCat(found.target, " breaks ", property, ": ",
-                                    BracketHistory(found).value_or(found.reason)),
+                                    protocol::BracketHistory(found).value_or(found.reason)),
             .path = finding.stored.path,
             .again = ReplayCommandFor(finding.stored)};
   }
@@ -124,7 +124,8 @@ double Laboratory::SecondsLeft() const {
   return signals_.count() > 0 ? 0 : seconds_ - stopwatch_.Seconds();
 }
 
-absl::StatusOr<BoundedSearch> Laboratory::Run(const std::string& target, Request request) {
+absl::StatusOr<BoundedSearch> Laboratory::Run(const std::string& target,
+                                              protocol::Request request) {
   request.seconds = SecondsLeft();
   if (request.seconds <= 0) return OutOfTime();
   const absl::StatusOr<ResolvedTarget> resolved = ResolveOneTarget(target, {});
@@ -137,7 +138,7 @@ absl::StatusOr<BoundedSearch> Laboratory::Run(const std::string& target, Request
 }
 
 Evidence Laboratory::Explore(const Executions& executions, const std::string& property) {
-  Request request = ExplorationOf(executions);
+  protocol::Request request = ExplorationOf(executions);
   request.condition = property;
   const absl::StatusOr<BoundedSearch> search = Run(executions.target, std::move(request));
   if (!search.ok()) return Inconclusive(search.status());
@@ -147,8 +148,8 @@ Evidence Laboratory::Explore(const Executions& executions, const std::string& pr
 }
 
 Evidence Laboratory::Fuzz(const std::string& target, const std::string& property, uint64_t runs) {
-  Request request;
-  request.job = Job::kFuzz;
+  protocol::Request request;
+  request.job = protocol::Job::kFuzz;
   request.condition = property;
   request.runs = runs;
   const absl::StatusOr<BoundedSearch> search = Run(target, std::move(request));
@@ -158,7 +159,7 @@ Evidence Laboratory::Fuzz(const std::string& target, const std::string& property
 }
 
 absl::StatusOr<ListedHistories> Laboratory::List(const Executions& executions) {
-  Request request = ExplorationOf(executions);
+  protocol::Request request = ExplorationOf(executions);
   request.list_histories = true;
   const absl::StatusOr<ResolvedTarget> target = ResolveOneTarget(executions.target, {});
   const absl::StatusOr<BoundedSearch> search = Run(executions.target, std::move(request));

@@ -79,7 +79,7 @@ class Laboratory {
 
  private:
   double SecondsLeft() const;
-  absl::StatusOr<BoundedSearch> Run(const std::string& target, Request request);
+  absl::StatusOr<BoundedSearch> Run(const std::string& target, protocol::Request request);
   absl::StatusOr<ListedHistories> List(const Executions& executions);
   Evidence Settle(Evidence evidence);
 

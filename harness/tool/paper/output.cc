@@ -20,7 +20,7 @@ std::string JsonLine(const OrderedJson& json) {
 }
 
 OrderedJson KeptFindingJson(const KeptFinding& finding) {
-  const Counterexample& stored = finding.stored.counterexample;
+  const protocol::Counterexample& stored = finding.stored.counterexample;
   OrderedJson json = {
       {"target", stored.target},
       {"kind", stored.kind},
@@ -33,13 +33,14 @@ OrderedJson KeptFindingJson(const KeptFinding& finding) {
       {"preemptions", stored.size.preemptions},
       {"reason", stored.reason},
   };
-  if (const std::optional<std::string> history = BracketHistory(stored)) json["history"] = *history;
+  if (const std::optional<std::string> history = protocol::BracketHistory(stored))
+    json["history"] = *history;
   return json;
 }
 
 std::string Conclusion(const BoundedSearch& search) {
   if (!search.error.empty()) return "a finding could not be stored";
-  if (search.Outcome() == ExitStatus::kViolation) return "a violation was found";
+  if (search.Outcome() == protocol::ExitStatus::kViolation) return "a violation was found";
   if (!search.undecided.empty()) return "undecided, since " + search.undecided;
   return "no claim is broken within these bounds";
 }
@@ -53,21 +54,23 @@ double TotalSeconds(std::span<const ClaimRow> rows) {
 }  // namespace
 
 std::string ExplorationText(const std::string& target, const BoundedSearch& search) {
-  const Explored& explored = search.explored;
+  const protocol::Explored& explored = search.explored;
   std::string text;
   for (const std::string& history : explored.histories) absl::StrAppend(&text, history, "\n");
   for (const KeptFinding& finding : search.findings) {
-    text += RenderTimeline(finding.trace, /*every_step=*/false);
-    if (finding.trace.counterexample.severity == Severity::kExpected) {
+    text += protocol::RenderTimeline(finding.trace, /*every_step=*/false);
+    if (finding.trace.counterexample.severity == protocol::Severity::kExpected) {
       text += "  The target says that it breaks this.\n";
     }
     if (!finding.stored.path.empty()) {
-      absl::StrAppend(&text, "  again: ", Printable(ReplayCommandFor(finding.stored)), "\n");
+      absl::StrAppend(&text, "  again: ", protocol::Printable(ReplayCommandFor(finding.stored)),
+                      "\n");
     }
     text += "\n";
   }
-  absl::StrAppend(&text, Printable(target), ": ", Conclusion(search), ".\n");
-  if (!explored.coverage.empty()) absl::StrAppend(&text, "  ", Printable(explored.coverage), "\n");
+  absl::StrAppend(&text, protocol::Printable(target), ": ", Conclusion(search), ".\n");
+  if (!explored.coverage.empty())
+    absl::StrAppend(&text, "  ", protocol::Printable(explored.coverage), "\n");
   absl::StrAppendFormat(&text, "  %d executions, %d judged, %d distinct histories, %.1f s\n",
                         explored.executions, explored.judged, explored.distinct_histories,
                         search.seconds);
@@ -76,13 +79,13 @@ std::string ExplorationText(const std::string& target, const BoundedSearch& sear
                     " histories are not listed, as bracket notation cannot express them\n");
   }
   for (const auto& [cause, executions] : explored.violations) {
-    absl::StrAppend(&text, "  ", executions, " with ", Printable(cause), "\n");
+    absl::StrAppend(&text, "  ", executions, " with ", protocol::Printable(cause), "\n");
   }
   return text;
 }
 
 std::string ExplorationJson(const std::string& target, const BoundedSearch& search) {
-  const Explored& explored = search.explored;
+  const protocol::Explored& explored = search.explored;
   OrderedJson json = {
       {"version", kOutputVersion},
       {"target", target},
@@ -101,7 +104,7 @@ std::string ExplorationJson(const std::string& target, const BoundedSearch& sear
   for (const KeptFinding& finding : search.findings) {
     json["findings"].push_back(KeptFindingJson(finding));
   }
-  if (search.Outcome() == ExitStatus::kUndecided) json["undecided"] = search.undecided;
+  if (search.Outcome() == protocol::ExitStatus::kUndecided) json["undecided"] = search.undecided;
   if (!search.error.empty()) json["error"] = search.error;
   if (!explored.histories.empty()) json["histories"] = explored.histories;
   return JsonLine(json);
@@ -112,7 +115,8 @@ std::string ClaimRowText(const ClaimRow& row) {
   std::string text = absl::StrFormat("%-10s%s  [%s]\n", RulingName(evidence.ruling),
                                      row.claim.statement, row.claim.id);
   const auto add = [&](const char* label, const std::string& line) {
-    if (!line.empty()) absl::StrAppendFormat(&text, "%10s  %s%s\n", "", label, Printable(line));
+    if (!line.empty())
+      absl::StrAppendFormat(&text, "%10s  %s%s\n", "", label, protocol::Printable(line));
   };
   add("", evidence.example);
   add("searched: ", evidence.bound);
@@ -153,7 +157,7 @@ std::string ClaimsJson(std::span<const ClaimRow> rows) {
     claims.push_back(std::move(json));
   }
   return JsonLine({{"version", kOutputVersion},
-                   {"agrees", ClaimsOutcome(rows) == ExitStatus::kHolds},
+                   {"agrees", ClaimsOutcome(rows) == protocol::ExitStatus::kHolds},
                    {"seconds", TotalSeconds(rows)},
                    {"claims", std::move(claims)}});
 }

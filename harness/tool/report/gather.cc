@@ -6,14 +6,15 @@ namespace qqc::internal {
 namespace {
 
 // The execution with its steps, if the code still does exactly what the file records.
-absl::StatusOr<Trace> ReplayForSteps(const OpenedCounterexample& opened, Rerunner& rerunner) {
-  Request request;
-  request.job = Job::kReplay;
+absl::StatusOr<protocol::Trace> ReplayForSteps(const OpenedCounterexample& opened,
+                                               Rerunner& rerunner) {
+  protocol::Request request;
+  request.job = protocol::Job::kReplay;
   request.verify = true;
   request.seconds = 10;
-  absl::StatusOr<Replayed> replayed = rerunner.Run(opened, request);
+  absl::StatusOr<protocol::Replayed> replayed = rerunner.Run(opened, request);
   if (!replayed.ok()) return replayed.status();
-  if (replayed->outcome == ReplayOutcome::kReproduced) return std::move(replayed->trace);
+  if (replayed->outcome == protocol::ReplayOutcome::kReproduced) return std::move(replayed->trace);
   return absl::AbortedError(replayed->explanation +
                             "\nThe command below tells whether it still fails.");
 }
@@ -39,7 +40,8 @@ ReportedFinding ReportFinding(const StoredCounterexample& stored, ReportedTarget
   }
   const absl::StatusOr<OpenedCounterexample> opened = rerunner.Open(stored.path);
   if (opened.ok() && !target.state) target.info = opened->target.info;
-  absl::StatusOr<Trace> trace = opened.ok() ? ReplayForSteps(*opened, rerunner) : opened.status();
+  absl::StatusOr<protocol::Trace> trace =
+      opened.ok() ? ReplayForSteps(*opened, rerunner) : opened.status();
   if (trace.ok()) {
     finding.trace = *std::move(trace);
     if (finding.trace.steps.empty())
@@ -65,7 +67,7 @@ StoredFiles ListFindings(const CorpusStore& store, const ReportedTarget& target)
   if (!target.state) return files;
   for (const FindingRecord& record : target.state->findings) {
     if (!std::filesystem::path(record.file).is_absolute()) continue;
-    absl::StatusOr<Counterexample> outside = ReadCounterexample(record.file);
+    absl::StatusOr<protocol::Counterexample> outside = protocol::ReadCounterexample(record.file);
     if (outside.ok()) {
       files.readable.push_back({record.file, *std::move(outside)});
     } else {

@@ -16,18 +16,18 @@ namespace qqc::internal {
 
 struct ReportedFinding {
   std::filesystem::path file;
-  Trace trace;                               // Without steps, if it did not replay exactly.
+  protocol::Trace trace;                     // Without steps, if it did not replay exactly.
   std::string notice = {};                   // Why it has no steps.
   std::optional<FindingRecord> record = {};  // Absent if no campaign on record has met the file.
   // The record's, or else what the file and its replay show.
   FindingStatus status = FindingStatus::kKnown;
-  Severity severity = Severity::kViolation;
+  protocol::Severity severity = protocol::Severity::kViolation;
 
   bool fails() const { return status == FindingStatus::kNew || status == FindingStatus::kKnown; }
 };
 
 struct ReportedTarget {
-  TargetInfo info;                        // Only the name, if neither state nor code was found.
+  protocol::TargetInfo info;              // Only the name, if neither state nor code was found.
   std::optional<TargetState> state = {};  // Absent if no campaign is on record.
   std::vector<ReportedFinding> findings = {};
   bool has_unreadable_files = false;

@@ -48,7 +48,9 @@ bool HtmlPage::Admit(std::string_view name, const History& history) {
   return false;
 }
 
-void HtmlPage::AddProblem(std::string_view message) { AppendJson(Printable(message), problems_); }
+void HtmlPage::AddProblem(std::string_view message) {
+  AppendJson(protocol::Printable(message), problems_);
+}
 
 void HtmlPage::AddCheck(std::string_view name, const History& history, const Spec& spec,
                         Condition condition, const CheckResult& result) {
@@ -56,7 +58,7 @@ void HtmlPage::AddCheck(std::string_view name, const History& history, const Spe
 }
 
 void HtmlPage::AddReplay(const std::filesystem::path& file, const SourceOverride& source,
-                         const Replayed& replayed) {
+                         const protocol::Replayed& replayed) {
   if (Admit(file.string(), replayed.trace.counterexample.history)) {
     AppendJson(ReplayView(file, source, replayed), views_);
   }

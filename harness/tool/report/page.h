@@ -33,7 +33,7 @@ class HtmlPage {
   void AddCheck(std::string_view name, const History& history, const Spec& spec,
                 Condition condition, const CheckResult& result);
   void AddReplay(const std::filesystem::path& file, const SourceOverride& source,
-                 const Replayed& replayed);
+                 const protocol::Replayed& replayed);
   // Adds every finding, and opens the page on the campaign's overview.
   void AddCorpus(const CorpusReport& report);
   // Says on the page that something is missing from it.

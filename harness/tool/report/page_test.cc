@@ -19,9 +19,9 @@ namespace fs = std::filesystem;
 // page_test.js has the same, with the last two bytes as they must be shown.
 constexpr const char* kMarkup = "</script><!--<script><img src=x onerror=hacked=1>&lt;'\"\xff\x1b";
 
-Counterexample Failure(const std::string& target, const std::string& kind,
-                       std::string_view notation) {
-  Counterexample failure;
+protocol::Counterexample Failure(const std::string& target, const std::string& kind,
+                                 std::string_view notation) {
+  protocol::Counterexample failure;
   failure.target = target;
   failure.kind = failure.cause = kind;
   if (notation.empty()) return failure;
@@ -31,8 +31,8 @@ Counterexample Failure(const std::string& target, const std::string& kind,
   return failure;
 }
 
-Trace OvertakingTrace() {
-  Trace trace = {Failure("n_stack", "qqc", "+1 +2 [+3 -1 +3]"), {}, {{2, 3, 4, 5, 6, 7}}};
+protocol::Trace OvertakingTrace() {
+  protocol::Trace trace = {Failure("n_stack", "qqc", "+1 +2 [+3 -1 +3]"), {}, {{2, 3, 4, 5, 6, 7}}};
   trace.counterexample.size = {4, 2, 1, 8};
   trace.counterexample.reason = "pop → 1 needs 2 off the stack first, and nothing pops 2.";
   trace.counterexample.culprits = {1, 3};
@@ -57,8 +57,8 @@ Trace OvertakingTrace() {
   return trace;
 }
 
-Trace RaceWithMarkup() {
-  Trace trace = {Failure(kMarkup, "race", ""), {}, {}};
+protocol::Trace RaceWithMarkup() {
+  protocol::Trace trace = {Failure(kMarkup, "race", ""), {}, {}};
   trace.counterexample.reason = kMarkup;
   for (const uint32_t thread : {0U, 0U, 1U, 1U, 2U, 2U, 1U}) {
     trace.steps.push_back({thread, -1, 0, "load flag: 0", "/src/a.h", 7, "flag.load();", ""});
@@ -67,12 +67,14 @@ Trace RaceWithMarkup() {
   return trace;
 }
 
-ReportedTarget FuzzedTarget(const std::string& name, std::vector<ClaimInfo> claims, bool rising) {
+ReportedTarget FuzzedTarget(const std::string& name, std::vector<protocol::ClaimInfo> claims,
+                            bool rising) {
   ReportedTarget target = {.info = {name, "stack", "Summary of " + name, std::move(claims)},
                            .state = TargetState()};
   target.state->totals = {9'000'000, 9'000'000, 80'000'000, 0, 40, {{"pct", 9'000'000}}};
   for (uint64_t hash = 0; hash < 100; ++hash) {
-    target.state->histories.Add(hash, static_cast<HistoryClass>(hash < 70 ? 0 : hash / 10 - 6));
+    target.state->histories.Add(hash,
+                                static_cast<protocol::HistoryClass>(hash < 70 ? 0 : hash / 10 - 6));
   }
   for (uint64_t i = 0; i <= 4; ++i) {
     const uint64_t histories = rising ? 25 * i : std::min<uint64_t>(100, 100 * i);

@@ -31,7 +31,7 @@ class ReportFixture {
 
   // Of a target that does not exist.
   std::filesystem::path StoreCounterexample() const {
-    Counterexample failure;
+    protocol::Counterexample failure;
     failure.target = "gone";
     failure.kind = failure.cause = "lin";
     failure.spec = SpecKind::kCounter;
@@ -99,7 +99,7 @@ TEST_CASE_METHOD(ReportFixture, "A real finding has its steps, until it no longe
 
   StoredCounterexample stored = store_.List("n_counter")->readable.at(0);
   stored.counterexample.history.operations[0].result = Value::Int(99);
-  REQUIRE(ReplaceBytes(stored.path, EncodeCounterexample(stored.counterexample)).ok());
+  REQUIRE(ReplaceBytes(stored.path, protocol::EncodeCounterexample(stored.counterexample)).ok());
   REQUIRE(Report() == 0);
   CHECK(PageData()["views"][0]["steps"].empty());
   CHECK_THAT(PageData()["views"][0]["notice"].get<std::string>(), Contains("stored history"));

@@ -17,7 +17,7 @@ constexpr size_t kLongestNotation = 120;
 constexpr size_t kMostSlicesInWords = 40;
 
 std::string OperationLabel(const History& history, SpecKind spec, const Operation& operation) {
-  return Printable(DescribeOperation(history, spec, operation));
+  return protocol::Printable(DescribeOperation(history, spec, operation));
 }
 
 // The fields of every view, with those that a history alone can fill.
@@ -36,7 +36,7 @@ PageJson HistoryView(const History& history, SpecKind spec) {
                           operation.object, has_lines ? operation.call_line : 0});
   }
   for (const Value object : history.objects) {
-    view["objects"].push_back(Printable(DescribeValue(history, object)));
+    view["objects"].push_back(protocol::Printable(DescribeValue(history, object)));
   }
   return view;
 }
@@ -58,24 +58,24 @@ PageJson WitnessView(const History& history, SpecKind spec, const Witness& witne
   return entries;
 }
 
-PageJson StepView(const TraceStep& step) {
+PageJson StepView(const protocol::TraceStep& step) {
   std::string source = step.source;
   std::ranges::replace_if(source, [](char c) { return c == '\t' || c == '\r'; }, ' ');
   return {{"thread", step.thread},
           {"operation", step.operation},
           {"eventsBefore", step.events_before},
-          {"text", Printable(step.text)},
-          {"file", Printable(std::filesystem::path(step.file).filename().string())},
+          {"text", protocol::Printable(step.text)},
+          {"file", protocol::Printable(std::filesystem::path(step.file).filename().string())},
           {"line", step.line},
-          {"source", Printable(source)},
-          {"note", Printable(step.note)},
+          {"source", protocol::Printable(source)},
+          {"note", protocol::Printable(step.note)},
           {"preempted", step.preempted}};
 }
 
 // All that a stored file can show of an execution that has no history.
-std::string ScheduleInWords(const Schedule& schedule) {
+std::string ScheduleInWords(const protocol::Schedule& schedule) {
   std::vector<std::string> turns;
-  for (const Slice& slice : schedule.slices) {
+  for (const protocol::Slice& slice : schedule.slices) {
     if (turns.size() == kMostSlicesInWords) {
       turns.emplace_back("…");
       break;
@@ -86,21 +86,21 @@ std::string ScheduleInWords(const Schedule& schedule) {
   return "steps in turn: " + absl::StrJoin(turns, ", ");
 }
 
-PageJson TraceView(const Trace& trace) {
-  const Counterexample& failure = trace.counterexample;
+PageJson TraceView(const protocol::Trace& trace) {
+  const protocol::Counterexample& failure = trace.counterexample;
   PageJson view = HistoryView(failure.history, failure.spec.value_or(SpecKind::kCustom));
-  const std::string headline = Headline(failure);
+  const std::string headline = protocol::Headline(failure);
   const size_t size_start = headline.rfind("  (");
   view["title"] = headline.substr(0, size_start);
   view["size"] = headline.substr(size_start + 3, headline.size() - size_start - 4);
   view["outcome"] = FindingSeverityName(failure.severity);
-  view["reason"] = Printable(failure.reason);
+  view["reason"] = protocol::Printable(failure.reason);
   view["scheduled"] = !failure.schedule.slices.empty() || !trace.steps.empty();
   view["culprits"] = failure.culprits;
 
-  const std::optional<std::string> notation = BracketHistory(failure);
+  const std::optional<std::string> notation = protocol::BracketHistory(failure);
   if (notation && notation->size() <= kLongestNotation) {
-    view["facts"].push_back("history " + Printable(*notation));
+    view["facts"].push_back("history " + protocol::Printable(*notation));
   } else if (!failure.spec && trace.steps.empty() && !failure.schedule.slices.empty()) {
     view["facts"].push_back(ScheduleInWords(failure.schedule));
   }
@@ -119,13 +119,13 @@ PageJson TraceView(const Trace& trace) {
     view["witness"].push_back(id < 0 ? PageJson{{"label", "an added operation"}} : PageJson(id));
   }
   // Destroying the object has no bearing on a verdict about its history.
-  std::span<const TraceStep> steps = trace.steps;
+  std::span<const protocol::TraceStep> steps = trace.steps;
   while (condition && !steps.empty() && steps.back().thread == 0 && steps.back().operation < 0 &&
          steps.back().note.empty()) {
     steps = steps.first(steps.size() - 1);
   }
-  for (const TraceStep& step : steps) view["steps"].push_back(StepView(step));
-  for (const TraceOvertaking& pair : trace.overtaking) {
+  for (const protocol::TraceStep& step : steps) view["steps"].push_back(StepView(step));
+  for (const protocol::TraceOvertaking& pair : trace.overtaking) {
     view["overtaking"].push_back({{"slow", pair.slow},
                                   {"fast", pair.fast},
                                   {"slowT1", pair.slow_t1},
@@ -145,11 +145,12 @@ PageJson CheckView(std::string_view name, const History& history, const Spec& sp
   const auto verdict = static_cast<size_t>(result.verdict);
   const std::string condition_name(Info(condition).name);
   PageJson view = HistoryView(history, spec.kind);
-  view["id"] = Printable(name) + "/" + condition_name;
-  view["title"] = Printable(name) + kVerbs[verdict] + std::string(Info(condition).adjective);
+  view["id"] = protocol::Printable(name) + "/" + condition_name;
+  view["title"] =
+      protocol::Printable(name) + kVerbs[verdict] + std::string(Info(condition).adjective);
   view["facts"].push_back("specification: " + std::string(SpecName(spec.kind)));
   view["outcome"] = kOutcomes[verdict];
-  view["reason"] = Printable(result.reason);
+  view["reason"] = protocol::Printable(result.reason);
   view["condition"] = condition_name;
   view["witness"] = WitnessView(history, spec.kind,
                                 result.verdict == Verdict::kNo
@@ -161,14 +162,14 @@ PageJson CheckView(std::string_view name, const History& history, const Spec& sp
 }
 
 PageJson ReplayView(const std::filesystem::path& file, const SourceOverride& source,
-                    const Replayed& replayed) {
+                    const protocol::Replayed& replayed) {
   PageJson view = TraceView(replayed.trace);
   view["command"] = ReplayCommandLine(file, source);
-  view["id"] = Printable(file.string());
-  if (replayed.outcome == ReplayOutcome::kReproduced) return view;
-  std::string notice = Printable(replayed.explanation);
-  if (replayed.outcome != ReplayOutcome::kStillFailing) {
-    view["outcome"] = replayed.outcome == ReplayOutcome::kFixed ? "fixed" : "undecided";
+  view["id"] = protocol::Printable(file.string());
+  if (replayed.outcome == protocol::ReplayOutcome::kReproduced) return view;
+  std::string notice = protocol::Printable(replayed.explanation);
+  if (replayed.outcome != protocol::ReplayOutcome::kStillFailing) {
+    view["outcome"] = replayed.outcome == protocol::ReplayOutcome::kFixed ? "fixed" : "undecided";
     if (replayed.trace.steps.empty()) notice += "\nThis is what the file records, without steps.";
   }
   view["notice"] = notice;
@@ -182,9 +183,9 @@ PageJson FindingView(const ReportedFinding& finding) {
   view["outcome"] =
       finding.status == FindingStatus::kFixed ? "fixed" : FindingSeverityName(finding.severity);
   view["status"] = FindingStatusName(finding.status);
-  view["notice"] = Printable(finding.notice);
+  view["notice"] = protocol::Printable(finding.notice);
   if (finding.record && finding.record->strategy != "replay") {
-    view["found"] = {{"strategy", Printable(finding.record->strategy)},
+    view["found"] = {{"strategy", protocol::Printable(finding.record->strategy)},
                      {"executions", finding.record->executions},
                      {"seconds", finding.record->seconds}};
   }
@@ -192,7 +193,8 @@ PageJson FindingView(const ReportedFinding& finding) {
 }
 
 std::string FindingId(const ReportedFinding& finding) {
-  return Printable((finding.file.parent_path().filename() / finding.file.stem()).string());
+  return protocol::Printable(
+      (finding.file.parent_path().filename() / finding.file.stem()).string());
 }
 
 }  // namespace qqc::internal

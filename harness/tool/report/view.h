@@ -31,7 +31,7 @@ using PageJson = nlohmann::json;
 PageJson CheckView(std::string_view name, const History& history, const Spec& spec,
                    Condition condition, const CheckResult& result);
 PageJson ReplayView(const std::filesystem::path& file, const SourceOverride& source,
-                    const Replayed& replayed);
+                    const protocol::Replayed& replayed);
 PageJson FindingView(const ReportedFinding& finding);
 
 // The id of a finding's view.

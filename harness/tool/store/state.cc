@@ -78,14 +78,16 @@ Totals& Totals::operator+=(const Totals& other) {
   return *this;
 }
 
-ExitStatus TargetState::Outcome() const {
-  if (!error.empty()) return ExitStatus::kBadInput;
-  ExitStatus outcome =
-      undecided.empty() && totals.judged > 0 ? ExitStatus::kHolds : ExitStatus::kUndecided;
+protocol::ExitStatus TargetState::Outcome() const {
+  if (!error.empty()) return protocol::ExitStatus::kBadInput;
+  protocol::ExitStatus outcome = undecided.empty() && totals.judged > 0
+                                     ? protocol::ExitStatus::kHolds
+                                     : protocol::ExitStatus::kUndecided;
   for (const FindingRecord& finding : findings) {
-    if (!finding.fails() || finding.severity == Severity::kExpected) continue;
-    outcome = Worse(outcome, finding.severity == Severity::kViolation ? ExitStatus::kViolation
-                                                                      : ExitStatus::kUndecided);
+    if (!finding.fails() || finding.severity == protocol::Severity::kExpected) continue;
+    outcome = protocol::Worse(outcome, finding.severity == protocol::Severity::kViolation
+                                           ? protocol::ExitStatus::kViolation
+                                           : protocol::ExitStatus::kUndecided);
   }
   return outcome;
 }
@@ -133,11 +135,11 @@ const char* FindingStatusName(FindingStatus status) {
   return std::array{"new", "known", "fixed", "unconfirmed"}[static_cast<size_t>(status)];
 }
 
-const char* FindingSeverityName(Severity severity) {
+const char* FindingSeverityName(protocol::Severity severity) {
   return std::array{"violation", "expected", "undecided"}[static_cast<size_t>(severity)];
 }
 
-const char* TargetOutcomeName(ExitStatus outcome) {
+const char* TargetOutcomeName(protocol::ExitStatus outcome) {
   return std::array{"holds", "violation", "error", "undecided"}[static_cast<size_t>(outcome)];
 }
 

@@ -38,9 +38,10 @@ struct FindingRecord {
   std::string cause;
   std::string kind;
   std::string assuming;
-  Severity severity = Severity::kViolation;  // By the latest campaign's claims, not the file's.
+  protocol::Severity severity =
+      protocol::Severity::kViolation;  // By the latest campaign's claims, not the file's.
   FindingStatus status = FindingStatus::kNew;
-  Size size;
+  protocol::Size size;
   std::string reason;
   std::optional<std::string> history;  // In bracket notation.
 
@@ -74,7 +75,7 @@ struct SeriesPoint {
 };
 
 struct TargetState {
-  TargetInfo info;  // The name, and the target's own claims.
+  protocol::TargetInfo info;  // The name, and the target's own claims.
 
   // Of the latest campaign.
   std::string campaign;   // Identifies it. The tasks of a Slurm job share one.
@@ -91,11 +92,11 @@ struct TargetState {
 
   // Of all campaigns since the target binary last changed, as other code has other histories.
   uint64_t build = 0;  // The binary's ContentHash.
-  HistorySample histories;
+  protocol::HistorySample histories;
   std::vector<SeriesPoint> series;  // At most kMostSeriesPoints, spread over the whole time.
 
   // Bad input for an error, else a violation, else undecided (also if nothing was judged).
-  ExitStatus Outcome() const;
+  protocol::ExitStatus Outcome() const;
   // Adds a warning, unless it has it or has too many. Returns whether it did.
   bool Warn(const std::string& warning);
   // Adds what happened later or elsewhere. The series of `later` counts totals from its own start.
@@ -105,8 +106,8 @@ struct TargetState {
 // "new", "known", "fixed", "unconfirmed"; "violation", "expected", "undecided"; "holds",
 // "violation", "error", "undecided".
 const char* FindingStatusName(FindingStatus status);
-const char* FindingSeverityName(Severity severity);
-const char* TargetOutcomeName(ExitStatus outcome);
+const char* FindingSeverityName(protocol::Severity severity);
+const char* TargetOutcomeName(protocol::ExitStatus outcome);
 
 // One line of JSON. Decoding fails with kUnimplemented if a newer qqc wrote it, else kDataLoss.
 std::string EncodeState(const TargetState& state);

@@ -12,11 +12,11 @@ template <class Record, class Visitor>
 void VisitStateFields(Record& record, Visitor visit) {
   using Plain = std::remove_const_t<Record>;
 #define QQC_FIELD(name) visit(#name, record.name)
-  if constexpr (std::is_same_v<Plain, ClaimInfo>) {
+  if constexpr (std::is_same_v<Plain, protocol::ClaimInfo>) {
     QQC_FIELD(property), QQC_FIELD(assuming), QQC_FIELD(known_to_break);
-  } else if constexpr (std::is_same_v<Plain, TargetInfo>) {
+  } else if constexpr (std::is_same_v<Plain, protocol::TargetInfo>) {
     QQC_FIELD(name), QQC_FIELD(spec), QQC_FIELD(summary), QQC_FIELD(claims);
-  } else if constexpr (std::is_same_v<Plain, Size>) {
+  } else if constexpr (std::is_same_v<Plain, protocol::Size>) {
     QQC_FIELD(operations), QQC_FIELD(threads), QQC_FIELD(preemptions), QQC_FIELD(steps);
   } else if constexpr (std::is_same_v<Plain, FindingRecord>) {
     QQC_FIELD(file), QQC_FIELD(cause), QQC_FIELD(kind), QQC_FIELD(assuming), QQC_FIELD(severity);
@@ -36,9 +36,11 @@ void VisitStateFields(Record& record, Visitor visit) {
 #undef QQC_FIELD
 }
 
-const char* StoredName(Severity severity) { return FindingSeverityName(severity); }
+const char* StoredName(protocol::Severity severity) { return FindingSeverityName(severity); }
 const char* StoredName(FindingStatus status) { return FindingStatusName(status); }
-constexpr int StoredNameCount(Severity) { return static_cast<int>(Severity::kUndecided) + 1; }
+constexpr int StoredNameCount(protocol::Severity) {
+  return static_cast<int>(protocol::Severity::kUndecided) + 1;
+}
 constexpr int StoredNameCount(FindingStatus) {
   return static_cast<int>(FindingStatus::kUnconfirmed) + 1;
 }
@@ -50,7 +52,7 @@ template <class T>
 nlohmann::json WriteStateField(const T& value) {
   if constexpr (std::is_enum_v<T>) {
     return StoredName(value);
-  } else if constexpr (std::is_same_v<T, HistorySample>) {
+  } else if constexpr (std::is_same_v<T, protocol::HistorySample>) {
     return value.Encode();
   } else if constexpr (std::is_same_v<T, std::optional<std::string>>) {
     return value ? nlohmann::json(*value) : nlohmann::json();
@@ -77,8 +79,9 @@ void ReadStateField(const nlohmann::json& json, T& value) {
       if (json.get<std::string>() == StoredName(value)) return;
     }
     throw std::invalid_argument("unknown name " + json.dump());
-  } else if constexpr (std::is_same_v<T, HistorySample>) {
-    absl::StatusOr<HistorySample> sample = HistorySample::Decode(json.get<std::string>());
+  } else if constexpr (std::is_same_v<T, protocol::HistorySample>) {
+    absl::StatusOr<protocol::HistorySample> sample =
+        protocol::HistorySample::Decode(json.get<std::string>());
     if (!sample.ok()) throw std::invalid_argument(std::string(sample.status().message()));
     value = *std::move(sample);
   } else if constexpr (std::is_same_v<T, std::optional<std::string>>) {

@@ -15,7 +15,7 @@ TargetState Work(const std::string& campaign, uint64_t first, uint64_t last) {
   state.campaign = campaign;
   state.totals = {100, 90, 700, 1, 1.0, {{"pct", 100}}};
   for (uint64_t hash = first; hash <= last; ++hash)
-    state.histories.Add(hash, HistoryClass::kOnlyQqc);
+    state.histories.Add(hash, protocol::HistoryClass::kOnlyQqc);
   return state;
 }
 
@@ -88,16 +88,16 @@ TEST_CASE("Other code starts the histories again, and keeps the totals") {
 
 TEST_CASE("A finding goes from new to known to fixed, and remembers who found it") {
   TargetState state;
-  CHECK(state.Outcome() == ExitStatus::kUndecided);
+  CHECK(state.Outcome() == protocol::ExitStatus::kUndecided);
   state.Merge(Sighting("a", FindingStatus::kNew, "pct"));
   state.Merge(Sighting("a", FindingStatus::kKnown, "replay"));  // Another task of one job.
   CHECK(state.findings.at(0).status == FindingStatus::kNew);
   state.Merge(Sighting("b", FindingStatus::kKnown, "replay"));
   CHECK(state.findings.at(0).status == FindingStatus::kKnown);
-  CHECK(state.Outcome() == ExitStatus::kViolation);
+  CHECK(state.Outcome() == protocol::ExitStatus::kViolation);
   state.Merge(Sighting("c", FindingStatus::kFixed, "replay"));
   CHECK(state.findings.at(0).strategy == "pct");
-  CHECK(state.Outcome() == ExitStatus::kHolds);
+  CHECK(state.Outcome() == protocol::ExitStatus::kHolds);
 }
 
 TEST_CASE("A damaged state is set aside, and a newer one is left alone") {

@@ -13,9 +13,9 @@ bool IsPlainFolderName(const std::string& name) {
 }
 
 // Leaves out the source, which depends on who ran the campaign.
-std::pair<Size, std::string> RankInCorpus(Counterexample counterexample) {
+std::pair<protocol::Size, std::string> RankInCorpus(protocol::Counterexample counterexample) {
   counterexample.source = {};
-  return {counterexample.size, EncodeCounterexample(counterexample)};
+  return {counterexample.size, protocol::EncodeCounterexample(counterexample)};
 }
 
 std::filesystem::path WithStemSuffix(const std::filesystem::path& path, const std::string& suffix) {
@@ -31,12 +31,13 @@ absl::Status KeepAsRegressionTest(const std::filesystem::path& path) {
 }
 
 absl::StatusOr<Saved> WriteToCorpus(StoredCounterexample stored, SaveResult result) {
-  const absl::Status status = ReplaceFile(stored.path, EncodeCounterexample(stored.counterexample));
+  const absl::Status status =
+      ReplaceFile(stored.path, protocol::EncodeCounterexample(stored.counterexample));
   if (!status.ok()) return status;
   return Saved{result, std::move(stored)};
 }
 
-absl::StatusOr<Saved> KeepBetter(StoredCounterexample stored, Counterexample found,
+absl::StatusOr<Saved> KeepBetter(StoredCounterexample stored, protocol::Counterexample found,
                                  const CorpusStore::StillFails& still_fails) {
   const auto order = RankInCorpus(found) <=> RankInCorpus(stored.counterexample);
   if (order == 0 && found.source != stored.counterexample.source) {
@@ -74,7 +75,7 @@ absl::StatusOr<StoredFiles> CorpusStore::List(const std::string& target) const {
   StoredFiles files;
   for (const std::filesystem::path& path : *paths) {
     if (path.extension() != ".json" || path.filename().string().starts_with('.')) continue;
-    absl::StatusOr<Counterexample> counterexample = ReadCounterexample(path);
+    absl::StatusOr<protocol::Counterexample> counterexample = protocol::ReadCounterexample(path);
     if (counterexample.ok()) {
       files.readable.push_back({path, *std::move(counterexample)});
     } else {
@@ -84,7 +85,8 @@ absl::StatusOr<StoredFiles> CorpusStore::List(const std::string& target) const {
   return files;
 }
 
-absl::StatusOr<Saved> CorpusStore::Save(Counterexample counterexample, const TargetSource& source,
+absl::StatusOr<Saved> CorpusStore::Save(protocol::Counterexample counterexample,
+                                        const protocol::TargetSource& source,
                                         const StillFails& still_fails) const {
   counterexample.source = source;
   const absl::StatusOr<Descriptor> lock = Lock(counterexample.target);
@@ -92,7 +94,7 @@ absl::StatusOr<Saved> CorpusStore::Save(Counterexample counterexample, const Tar
   const std::filesystem::path folder = folder_ / counterexample.target;
   if (absl::Status status = MakeFolders(folder); !status.ok()) return status;
 
-  const std::filesystem::path first = folder / CounterexampleFileName(counterexample);
+  const std::filesystem::path first = folder / protocol::CounterexampleFileName(counterexample);
   for (int number = 1;; ++number) {
     const std::filesystem::path path =
         number == 1 ? first : WithStemSuffix(first, absl::StrCat("-", number));
@@ -102,7 +104,7 @@ absl::StatusOr<Saved> CorpusStore::Save(Counterexample counterexample, const Tar
       return WriteToCorpus({path, std::move(counterexample)}, SaveResult::kAdded);
     }
     if (error) return FileError("read", path, error.value());
-    absl::StatusOr<Counterexample> stored = ReadCounterexample(path);
+    absl::StatusOr<protocol::Counterexample> stored = protocol::ReadCounterexample(path);
     if (stored.ok() && stored->target == counterexample.target &&
         stored->cause == counterexample.cause) {
       return KeepBetter({path, *std::move(stored)}, std::move(counterexample), still_fails);
@@ -111,14 +113,14 @@ absl::StatusOr<Saved> CorpusStore::Save(Counterexample counterexample, const Tar
 }
 
 absl::Status CorpusStore::Refresh(const StoredCounterexample& stored,
-                                  const Counterexample& current) const {
+                                  const protocol::Counterexample& current) const {
   const absl::StatusOr<Descriptor> lock = Lock(current.target);
   if (!lock.ok()) return lock.status();
-  const absl::StatusOr<Counterexample> now = ReadCounterexample(stored.path);
+  const absl::StatusOr<protocol::Counterexample> now = protocol::ReadCounterexample(stored.path);
   if (!now.ok() || RankInCorpus(*now) != RankInCorpus(stored.counterexample)) {
     return absl::OkStatus();
   }
-  return ReplaceFile(stored.path, EncodeCounterexample(current));
+  return ReplaceFile(stored.path, protocol::EncodeCounterexample(current));
 }
 
 absl::StatusOr<Descriptor> CorpusStore::Lock(const std::string& target) const {

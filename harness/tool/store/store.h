@@ -25,7 +25,7 @@ inline constexpr const char* kDefaultCorpus = "corpus";
 
 struct StoredCounterexample {
   std::filesystem::path path;
-  Counterexample counterexample;
+  protocol::Counterexample counterexample;
 };
 
 struct StoredFiles {
@@ -67,11 +67,13 @@ class CorpusStore {
   // `still_fails` is asked about the stored one, if that differs; without it the answer is yes. One
   // that no longer fails stays as a regression test, under another name. A damaged or newer file is
   // left alone, and the counterexample gets a name with a number.
-  absl::StatusOr<Saved> Save(Counterexample counterexample, const TargetSource& source,
+  absl::StatusOr<Saved> Save(protocol::Counterexample counterexample,
+                             const protocol::TargetSource& source,
                              const StillFails& still_fails = {}) const;
 
   // Rewrites a file as `current`, unless it has changed since it was read.
-  absl::Status Refresh(const StoredCounterexample& stored, const Counterexample& current) const;
+  absl::Status Refresh(const StoredCounterexample& stored,
+                       const protocol::Counterexample& current) const;
 
   // Makes the target's working folder, and takes the lock that its writers share.
   absl::StatusOr<Descriptor> Lock(const std::string& target) const;

@@ -8,12 +8,14 @@
 namespace qqc::internal {
 namespace {
 
-Counterexample OfSize(uint32_t operations) { return SampleCounterexample("t", "lin", operations); }
+protocol::Counterexample OfSize(uint32_t operations) {
+  return SampleCounterexample("t", "lin", operations);
+}
 
 TEST_CASE("The store keeps the smallest of each cause") {
   const TestFolder folder;
   const CorpusStore store(folder.path() / "corpus");
-  const TargetSource source{"t.cc", {"-DX"}, "/project", ""};
+  const protocol::TargetSource source{"t.cc", {"-DX"}, "/project", ""};
   CHECK(store.Save(OfSize(4), source)->result == SaveResult::kAdded);
   CHECK(store.Save(OfSize(5), source)->result == SaveResult::kKept);
   CHECK(store.Save(OfSize(3), source)->result == SaveResult::kReplaced);
@@ -21,7 +23,8 @@ TEST_CASE("The store keeps the smallest of each cause") {
 
   const StoredFiles files = *store.List("t");
   REQUIRE(files.readable.size() == 2);
-  CHECK(files.readable[0].path == store.folder() / "t" / CounterexampleFileName(OfSize(3)));
+  CHECK(files.readable[0].path ==
+        store.folder() / "t" / protocol::CounterexampleFileName(OfSize(3)));
   CHECK(files.readable[0].counterexample.size.operations == 3);
   CHECK(files.readable[0].counterexample.source == source);
   CHECK(*store.Targets() == std::vector<std::string>{"t"});
@@ -34,7 +37,7 @@ TEST_CASE("The order of saving does not decide between equal sizes") {
     const TestFolder folder;
     const CorpusStore store(folder.path());
     for (const std::string& reason : reasons) {
-      Counterexample counterexample = OfSize(3);
+      protocol::Counterexample counterexample = OfSize(3);
       counterexample.reason = reason;
       REQUIRE(store.Save(counterexample, {}).ok());
     }
@@ -50,7 +53,7 @@ TEST_CASE("A file that no longer fails stays beside a new one of its cause") {
   const Saved saved = *store.Save(OfSize(operations), {}, [](const auto&) { return false; });
   CHECK(saved.result == SaveResult::kAdded);
   CHECK(saved.stored.path == path);
-  CHECK(ReadCounterexample(path)->size.operations == operations);
+  CHECK(protocol::ReadCounterexample(path)->size.operations == operations);
   const StoredFiles files = *store.List("t");
   REQUIRE(files.readable.size() == 2);
   CHECK(files.readable[0].counterexample.size.operations == 3);

@@ -38,13 +38,13 @@ class TestFolder {
 };
 
 // One thread increments a counter `operations` times.
-inline Counterexample SampleCounterexample(const std::string& target, const std::string& kind,
-                                           uint32_t operations) {
-  Counterexample sample;
+inline protocol::Counterexample SampleCounterexample(const std::string& target,
+                                                     const std::string& kind, uint32_t operations) {
+  protocol::Counterexample sample;
   sample.target = target;
   sample.kind = sample.cause = kind;
   sample.reason = "it went wrong";
-  sample.scenario.threads = {std::vector<NamedCall>(operations, {"inc", {}})};
+  sample.scenario.threads = {std::vector<protocol::NamedCall>(operations, {"inc", {}})};
   sample.schedule.slices = {{1, operations}};
   sample.size = {operations, 1, 0, operations};
   return sample;

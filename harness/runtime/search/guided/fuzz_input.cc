@@ -61,7 +61,7 @@ size_t EncodeFuzzInput(const Plan& plan, std::span<uint8_t> bytes) {
     for (const int32_t argument : call.arguments) PutInInput(rest, argument);
   }
   for (const uint32_t choice : plan.choices) PutInInput(rest, static_cast<uint16_t>(choice));
-  for (const Slice& slice : plan.slices) {
+  for (const protocol::Slice& slice : plan.slices) {
     for (uint32_t done = 0; done < slice.steps; done += kLongestEncodedSlice) {
       PutInInput(rest, static_cast<uint8_t>(slice.thread));
       PutInInput(rest, static_cast<uint8_t>(std::min(slice.steps - done, kLongestEncodedSlice)));

@@ -139,7 +139,7 @@ bool GuidedSearch::RunRandomized(size_t strategy) {
 
 size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t seed) {
   if (batches_ == 0) options_.on_started();
-  random_ = Random(HashStep(seed, ++batches_));
+  random_ = Random(base::HashStep(seed, ++batches_));
   if (random_.OneIn(kOddsOfByteMutation))
     return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
   Decode(buffer.first(size), parent_);

@@ -37,11 +37,12 @@ void InterleavingCoverage::ForEachFeature(const Execution& execution, Sink sink)
     const bool changes = step.before != step.after;
     const uint64_t place = uint64_t{step.pc} << 32 | (changes ? 1 : 0);
     const auto add = [&](uint64_t kind, uint64_t detail) {
-      sink(step, HashStep(place | kind << 1, detail << 8) % kHalf);
+      sink(step, base::HashStep(place | kind << 1, detail << 8) % kHalf);
     };
 
     const bool is_own = variable.writer == step.thread;
-    const uint64_t edge = HashStep(place, uint64_t{variable.writer_pc} << 2 | (is_own ? 2 : 0));
+    const uint64_t edge =
+        base::HashStep(place, uint64_t{variable.writer_pc} << 2 | (is_own ? 2 : 0));
     sink(step, (edge ^ thread.last_edge >> 1) % kHalf);
     if (visit.pass == pass && visit.step >= thread.call_began && visit.writes != variable.writes) {
       const auto missed = static_cast<uint16_t>(variable.writes - visit.writes);
@@ -56,8 +57,9 @@ void InterleavingCoverage::ForEachFeature(const Execution& execution, Sink sink)
       if (step.after < kHighestCount) add(3, step.after);
     }
     if (changes && is_test_) {
-      state ^= HashStep(step.address, step.before << 20) ^ HashStep(step.address, step.after << 20);
-      sink(step, kHalf + HashStep(state, 0) % kHalf);
+      state ^= base::HashStep(step.address, step.before << 20) ^
+               base::HashStep(step.address, step.after << 20);
+      sink(step, kHalf + base::HashStep(state, 0) % kHalf);
     }
     visit = {step.after, pass, variable.writes, static_cast<uint16_t>(index)};
     thread.last_edge = static_cast<uint32_t>(edge);

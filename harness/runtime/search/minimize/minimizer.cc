@@ -79,8 +79,8 @@ class Minimizer {
     spent_ += kStepsPerExecution + std::max<uint64_t>(scheduler.steps(), scheduler.log().size());
     if (fails || ++tries_ % 64 == 0) out_of_time_ = std::chrono::steady_clock::now() > deadline_;
     if (!fails) return false;
-    const Size size = runner_.LastSize(scenario);
-    Size limit = size_;
+    const protocol::Size size = runner_.LastSize(scenario);
+    protocol::Size limit = size_;
     if (accept == Accept::kIfNoMorePreemptions) limit.steps += limit.steps / 8 + 1;
     if (accept == Accept::kIfSmaller ? size >= limit : size > limit) return false;
     if (accept == Accept::kIfNoMorePreemptions) wandering_ = runner_.LastPlan(scenario);
@@ -140,7 +140,8 @@ class Minimizer {
   template <class Predicate>
   Plan Without(Predicate is_cut) const {
     std::vector<ThreadId> picks;
-    for (const Slice& slice : best_.slices) picks.insert(picks.end(), slice.steps, slice.thread);
+    for (const protocol::Slice& slice : best_.slices)
+      picks.insert(picks.end(), slice.steps, slice.thread);
     for (const OperationOrigin& origin : origins_) {
       const Lane lane = best_.scenario.calls[origin.call].lane;
       if (!is_cut(origin.call) || origin.first_decision == 0) continue;
@@ -164,7 +165,7 @@ class Minimizer {
   }
 
   bool CutCalls(uint64_t effort) {
-    const Size before = size_;
+    const protocol::Size before = size_;
     const std::vector<Call>& calls = best_.scenario.calls;
     for (size_t i = calls.size(); i-- > 0;) {
       if (i >= calls.size() || (i > 0 && calls[i - 1].lane == calls[i].lane)) continue;
@@ -207,7 +208,7 @@ class Minimizer {
           Call& call = joined.scenario.calls[i] = calls[order[i]];
           if (call.lane % kDrainLane == from) call.lane = static_cast<Lane>(to);
         }
-        for (Slice& slice : joined.slices) {
+        for (protocol::Slice& slice : joined.slices) {
           if (slice.thread == from) slice.thread = to;
         }
         Tidy(joined);
@@ -247,7 +248,7 @@ class Minimizer {
   }
 
   bool JoinSlices() {
-    const Size before = size_;
+    const protocol::Size before = size_;
     for (size_t i = best_.slices.size(); i-- > 0 && !OutOfTime();) {
       for (int way = 0; way < 3 && i < best_.slices.size(); ++way) {
         Plan plan = best_;
@@ -290,7 +291,7 @@ class Minimizer {
   }
 
   bool SimplifySchedule() {
-    const Size before = size_;
+    const protocol::Size before = size_;
     while (JoinSlices()) {
     }
     uint32_t fewest = 0;
@@ -362,7 +363,7 @@ class Minimizer {
       return found == threads.end() ? lane : static_cast<uint32_t>(found - threads.begin() + 1);
     };
     for (Call& call : plan.scenario.calls) call.lane = static_cast<Lane>(renumber(call.lane));
-    for (Slice& slice : plan.slices) slice.thread = renumber(slice.thread);
+    for (protocol::Slice& slice : plan.slices) slice.thread = renumber(slice.thread);
     Tidy(plan);
     Follow(plan, Accept::kIfNoLarger);
   }
@@ -373,7 +374,7 @@ class Minimizer {
   ScenarioGenerator generator_;
   std::vector<std::unique_ptr<Strategy>> strategies_ = MakeRandomizedStrategies(random_);
   Plan best_;
-  Size size_;
+  protocol::Size size_;
   std::vector<OperationOrigin> origins_;  // Of the best.
   Plan wandering_;
   std::set<std::vector<Call>> exhausted_;

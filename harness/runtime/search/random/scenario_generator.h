@@ -17,7 +17,7 @@ struct ScenarioShape {
   std::vector<std::string> methods = {};  // If given, each thread calls these in turn.
 };
 
-inline ScenarioShape ShapeOf(const Request& request) {
+inline ScenarioShape ShapeOf(const protocol::Request& request) {
   return {request.threads, request.ops, request.calls};
 }
 

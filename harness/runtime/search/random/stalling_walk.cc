@@ -71,7 +71,7 @@ class StallingWalk final : public RandomizedStrategy {
   }
 
   bool WantsStall(const PendingStep& step) {
-    uint64_t& visits = visits_[HashStep(step.pc, 0) % visits_.size()];
+    uint64_t& visits = visits_[base::HashStep(step.pc, 0) % visits_.size()];
     most_visits_ = std::max(most_visits_, ++visits);
     const auto rarity =
         static_cast<uint32_t>(1 + std::countl_zero(visits) - std::countl_zero(most_visits_));

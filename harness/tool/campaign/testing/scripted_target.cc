@@ -21,38 +21,39 @@ constexpr useconds_t kTickMicroseconds = 5000;
 
 volatile std::sig_atomic_t told_to_stop = 0;
 
-void SendEvent(const Event& event) {
-  dprintf(kEventDescriptor, "%s\n", EncodeEvent(event).c_str());
+void SendEvent(const protocol::Reply& event) {
+  dprintf(protocol::kReplyDescriptor, "%s\n", protocol::EncodeReply(event).c_str());
 }
 
 class Script {
  public:
-  explicit Script(Request request)
+  explicit Script(protocol::Request request)
       : request_(std::move(request)),
         name_(std::getenv("QQC_SCRIPT_FIXED") != nullptr ? "quiet" : request_.target) {}
 
   void Run() {
     if (name_ == "stillborn") _exit(7);
-    if (name_ == "unusable") return SendEvent(Error{"it has no scheduling points"});
-    if (request_.job == Job::kFuzz) Fuzz();
-    if (request_.job == Job::kReplay) Replay();
-    if (request_.job == Job::kMinimize) Report("lin", 2);
-    if (request_.job == Job::kRecover && std::filesystem::file_size(request_.flight_file) > 0) {
+    if (name_ == "unusable") return SendEvent(protocol::Error{"it has no scheduling points"});
+    if (request_.job == protocol::Job::kFuzz) Fuzz();
+    if (request_.job == protocol::Job::kReplay) Replay();
+    if (request_.job == protocol::Job::kMinimize) Report("lin", 2);
+    if (request_.job == protocol::Job::kRecover &&
+        std::filesystem::file_size(request_.flight_file) > 0) {
       Report(request_.recovered_kind, 7);
     }
-    SendEvent(Done{});
+    SendEvent(protocol::Done{});
   }
 
  private:
   void Fuzz() {
     std::ofstream(request_.inputs_dir + "/pid-" + std::to_string(getpid())) << request_.seed;
-    if (name_ == "warning") SendEvent(Warning{"it has \x1b[31m inline assembly"});
+    if (name_ == "warning") SendEvent(protocol::Warning{"it has \x1b[31m inline assembly"});
     for (uint32_t tick = 0; told_to_stop == 0; ++tick) {
       Execute(tick);
       if (name_ == "buggy" && tick < 3) Report("lin", 5 - tick);
       if (name_ == "shrinking" && tick < 500) Report("lin", 500 - tick);
-      if (name_ == "expected") Report("qc", 4, Severity::kExpected);
-      if (name_ == "limited") Report("step-limit", 4, Severity::kUndecided);
+      if (name_ == "expected") Report("qc", 4, protocol::Severity::kExpected);
+      if (name_ == "limited") Report("step-limit", 4, protocol::Severity::kUndecided);
       if (name_ == "racy" && request_.races) Report("race", 2);
       if (progress_.executions == request_.runs) break;
       if (request_.seconds > 0 && clock_.Seconds() >= request_.seconds) break;
@@ -70,8 +71,8 @@ class Script {
     progress_.executions_by_strategy["scripted"] = progress_.executions;
     progress_.seconds = clock_.Seconds();
     progress_.new_histories = {};
-    progress_.new_histories.Add(name_ == "growing" ? HashStep(request_.seed, tick) : tick % 3,
-                                HistoryClass::kLinearizable);
+    progress_.new_histories.Add(name_ == "growing" ? base::HashStep(request_.seed, tick) : tick % 3,
+                                protocol::HistoryClass::kLinearizable);
     if (name_ != "silent" || progress_.seconds >= request_.seconds) SendEvent(progress_);
   }
 
@@ -81,7 +82,7 @@ class Script {
       std::abort();
     }
     if (name_ == "self_killing") std::raise(SIGKILL);
-    if (name_ == "hogging" || (name_ == "leaking" && request_.job == Job::kFuzz)) {
+    if (name_ == "hogging" || (name_ == "leaking" && request_.job == protocol::Job::kFuzz)) {
       static std::string hoard(100 << 20, 'x');
       while (!hoard.empty()) pause();
     }
@@ -89,28 +90,31 @@ class Script {
   }
 
   void Replay() {
-    const Counterexample stored = *ReadCounterexample(request_.file);
+    const protocol::Counterexample stored = *protocol::ReadCounterexample(request_.file);
     Misbehave();
     const bool fails = name_ != "quiet" && name_ != "leaking";
-    SendEvent(
-        Replayed{fails ? ReplayOutcome::kReproduced : ReplayOutcome::kFixed, "", {stored, {}, {}}});
+    SendEvent(protocol::Replayed{
+        fails ? protocol::ReplayOutcome::kReproduced : protocol::ReplayOutcome::kFixed,
+        "",
+        {stored, {}, {}}});
   }
 
   void Report(const std::string& kind, uint32_t operations,
-              Severity severity = Severity::kViolation) {
-    Counterexample found = SampleCounterexample(request_.target, kind, operations);
+              protocol::Severity severity = protocol::Severity::kViolation) {
+    protocol::Counterexample found = SampleCounterexample(request_.target, kind, operations);
     found.severity = severity;
-    if (request_.job == Job::kRecover) found.reason = request_.recovered_reason;
+    if (request_.job == protocol::Job::kRecover) found.reason = request_.recovered_reason;
     const auto [known, is_new] = request_.known.try_emplace(kind, found.size);
     if (!is_new && known->second <= found.size) return;
     known->second = found.size;
-    SendEvent(Finding{{found, {}, {}}, "scripted", progress_.executions, clock_.Seconds(), 0});
+    SendEvent(
+        protocol::Finding{{found, {}, {}}, "scripted", progress_.executions, clock_.Seconds(), 0});
   }
 
-  Request request_;
+  protocol::Request request_;
   std::string name_;
   CampaignStopwatch clock_;
-  Progress progress_;
+  protocol::Progress progress_;
 };
 
 }  // namespace
@@ -120,5 +124,6 @@ int main(int argc, char** argv) {
   namespace internal = qqc::internal;
   if (argc != 2) return 2;
   std::signal(SIGTERM, [](int) { internal::told_to_stop = 1; });
-  internal::Script(*internal::DecodeRequest(argv[1] + internal::kRequestFlag.size())).Run();
+  internal::Script(*qqc::protocol::DecodeRequest(argv[1] + qqc::protocol::kRequestFlag.size()))
+      .Run();
 }
