@@ -27,7 +27,7 @@ jobs:
           submodules: true
       - run: $QQC_SOURCE/dev build product
 
-      # Last night's counterexamples, working inputs and totals.
+      # Last night's counterexamples, fuzz inputs and totals.
       - uses: actions/cache/restore@v4
         with:
           path: corpus
