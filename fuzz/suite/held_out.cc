@@ -1,5 +1,5 @@
-// Well-known algorithms with one fault each, which the template argument `true` turns on. Each has
-// a correct twin, NAME_fixed.
+// More faults of the kind in classics.cc. The search is never tuned on these, so that they show how
+// it does on code that it has not seen. Each has a correct twin, NAME_fixed.
 #include <qqc/qqc.h>
 
 #include <array>
