@@ -117,7 +117,7 @@ std::string Narrator::TellWait(const VirtualThread& thread) const {
   switch (thread.wait.reason) {
     case WaitReason::kMutex:
     case WaitReason::kOnce: {
-      const ThreadId owner = memory.races().ObjectAt(address).owner;
+      const ThreadId owner = memory.SyncObjectAt(address).owner;
       const std::string holder = owner == kNoThread   ? "readers hold"
                                  : owner == thread.id ? "it holds itself"
                                                       : ThreadName(owner) + " holds";

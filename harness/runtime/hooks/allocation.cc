@@ -77,7 +77,7 @@ void FreeFor(Address pc, void* block) {
   if (kHeap.Has(address) || kStacks.Has(address) || loaded_code.program.Has(address)) {
     return memory.Free(*self, address, pc);
   }
-  memory.races().Forget(address, SizeOfBlock(block));
+  memory.Forget({address, SizeOfBlock(block)});
   __libc_free(block);
 }
 

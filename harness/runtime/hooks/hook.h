@@ -77,7 +77,7 @@ class Caller {
 };
 
 inline SyncObject& StateOf(const volatile void* object) {
-  return memory.races().ObjectAt(AddressOf(object));
+  return memory.SyncObjectAt(AddressOf(object));
 }
 
 inline constexpr Instant kNanosecondsPerSecond = 1'000'000'000;

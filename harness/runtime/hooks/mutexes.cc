@@ -1,5 +1,4 @@
-// Mutexes, spin locks and read-write locks. Their state is kept in the shadow and not in them, so
-// an execution that is cut short leaves none locked.
+// Mutexes, spin locks and read-write locks.
 #include <pthread.h>
 
 #include <cerrno>

@@ -18,7 +18,7 @@ class RaceLevelPicker {
       return RaceLevel::kExact;
     }
     if (!has_tripped_) return RaceLevel::kTripwire;
-    if (threads > RaceScreen::kMostThreads) return RaceLevel::kExact;
+    if (threads > PackedClocks::kThreads) return RaceLevel::kExact;
     if (debt_ > 0) --debt_;
     return RaceLevel::kScreen;
   }

@@ -52,6 +52,7 @@ bool Memory::AtomicBytes(VirtualThread& self, const AtomicCall& call, size_t siz
   const bool writes = UpdateBytes(object, size, expected, desired, old);
   const Site site = scheduler.Record(self, before, base::HashText({object, size}), writes);
   races_.OnAtomicAccess(self.id, call.Outcome(1, writes), site);
+  KeepLoopProvable(self);
   return writes;
 }
 
@@ -69,6 +70,7 @@ void Memory::Plain(VirtualThread& self, Address address, size_t size, bool write
   if (races_.level() == RaceLevel::kOff) return;
   races_.OnPlainAccess(self.id, address, size, writes,
                        scheduler.Note(self, kind, address, size, pc));
+  KeepLoopProvable(self);
 }
 
 void Memory::Volatile(VirtualThread& self, Address address, uint8_t size, bool writes, Address pc) {
@@ -83,6 +85,7 @@ void Memory::Volatile(VirtualThread& self, Address address, uint8_t size, bool w
   const Site site =
       scheduler.Record(self, Fold(value), writes ? ~Fold(value) : Fold(value), writes);
   races_.OnPlainAccess(self.id, address, size, writes, site);
+  KeepLoopProvable(self);
 }
 
 void* Memory::Allocate(VirtualThread& self, size_t size, size_t alignment, Address pc) {
@@ -91,7 +94,7 @@ void* Memory::Allocate(VirtualThread& self, size_t size, size_t alignment, Addre
   const Site site = scheduler.Note(self, StepKind::kAllocate, 0, size, pc);
   const Heap::Block* const block = heap_.Allocate(size, alignment, site, reused);
   if (block == nullptr) FailAllocation(size);
-  if (reused) races_.Forget(block->begin, block->capacity);
+  if (reused) Forget({block->begin, block->capacity});
   return PointerTo(block->begin);
 }
 
@@ -101,7 +104,7 @@ void Memory::Free(VirtualThread& self, Address address, Address pc) {
   scheduler.Touch(Footprint::kHeap);
   const Site site = scheduler.Note(self, StepKind::kFree, address, block->size, pc);
   // A library may order its own frees by atomics that we cannot see.
-  if (loaded_code.program.Has(pc)) races_.OnFree(self.id, address, block->size, site);
+  if (loaded_code.program.Has(pc)) races_.OnFree(self.id, {address, block->size}, site);
   heap_.Free(*block, site);
 }
 

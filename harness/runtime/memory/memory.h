@@ -29,11 +29,22 @@ struct AtomicCall {
   Address pc;
 };
 
+// A mutex, semaphore, barrier or once flag. Its state is kept outside it, so an execution that is
+// cut short leaves none locked.
+struct SyncObject {
+  ClockId released = VectorClocks::kZero;
+  ClockId released_shared = VectorClocks::kZero;  // By readers, or into a barrier's open round.
+  ThreadId owner = kNoThread;
+  int32_t count = 0;
+  bool initialized = false;
+};
+
 class Memory {
  public:
   void Reset(bool reuse_blocks, const RunOptions& options, ThreadId threads) {
     globals_.Restore();
     heap_.Reset(reuse_blocks);
+    sync_objects_.Clear();
     races_.Reset(options, threads);
   }
 
@@ -51,6 +62,7 @@ class Memory {
     const Site site =
         scheduler.Record(self, step, Fold(before), Fold(after.value_or(before)), after.has_value());
     races_.OnAtomicAccess(self.id, call.Outcome(sizeof(T), after.has_value()), site);
+    if (races_.level() == RaceLevel::kExact) KeepLoopProvable(self);
     return before;
   }
 
@@ -90,8 +102,15 @@ class Memory {
 
   void* Allocate(VirtualThread& self, size_t size, size_t alignment, Address pc);
   void Free(VirtualThread& self, Address address, Address pc);
+  // The memory now holds something else.
+  void Forget(AddressRange range) {
+    sync_objects_.Forget(range);
+    races_.Forget(range);
+  }
   void FailOnLeak();
 
+  // The reference lasts until another object is first used.
+  SyncObject& SyncObjectAt(Address address) { return sync_objects_.At(address); }
   Heap& heap() { return heap_; }
   Globals& globals() { return globals_; }
   RaceWatch& races() { return races_; }
@@ -109,6 +128,9 @@ class Memory {
     }
   }
 
+  [[gnu::always_inline]] static void KeepLoopProvable(const VirtualThread& self) {
+    if (self.burst_left > 0) Scheduler::ClearDeadStack();
+  }
   void CheckOutsideBlocks(Address address, size_t size, StepKind kind);
   [[noreturn]] static void FailAccess(const Heap::Block& block, Address address, size_t size,
                                       StepKind kind);
@@ -116,6 +138,7 @@ class Memory {
   Heap heap_;
   Globals globals_;
   RaceWatch races_;
+  AddressTable<SyncObject> sync_objects_;
 };
 
 extern constinit Memory memory;

@@ -1,10 +1,7 @@
-// Finds data races by C++20's happens-before.
+// Finds data races: accesses that conflict, and that happens-before does not order.
 //
-// Each thread has a vector clock. An atomic variable has the clock of the release sequence that its
-// value ends: a store replaces it, and a read-modify-write adds to it. A relaxed write carries the
-// writer's clock as of its last release fence, and what a relaxed read saw is acquired by the
-// reader's next acquire fence. For each 8 bytes we keep every access that no later one stands for,
-// with the bytes that it touched, so no race in an execution is missed and none is made up.
+// For each word we keep every access that no later one stands for, with the bytes that it touched,
+// so no race in an execution is missed and none is made up.
 #ifndef QQC_HARNESS_RUNTIME_MEMORY_RACE_DETECTOR_H_
 #define QQC_HARNESS_RUNTIME_MEMORY_RACE_DETECTOR_H_
 
@@ -15,9 +12,7 @@
 #include <vector>
 
 #include "harness/runtime/core/call_stack.h"
-#include "harness/runtime/memory/memory_order.h"
-#include "harness/runtime/memory/shadow.h"
-#include "harness/runtime/memory/vector_clocks.h"
+#include "harness/runtime/memory/happens_before.h"
 
 namespace qqc::internal {
 
@@ -27,39 +22,37 @@ struct Race {
   uint64_t context = 0;  // A hash of the second access's callers.
 };
 
+// Each access is checked as of now, by `order`.
 class RaceDetector {
  public:
-  void Reset() {
-    shadow_.Reset();
+  void Reset(size_t most_races) {
+    most_races_ = most_races;
+    cells_.Clear();
+    accesses_.resize(1);
     races_.clear();
   }
-  std::span<const Race> races() const { return races_; }
-  SyncObject& ObjectAt(Address address) {
-    return shadow_.ObjectIn(shadow_.CellAt(address), address);
-  }
-  void Forget(Address begin, size_t size);
 
-  // The rest need this call first.
-  void StartClocks(ThreadId threads, size_t most_races, uint64_t (*hash_callers)());
-  void OnSpawn(ThreadId parent, ThreadId child);
-  void OnJoin(ThreadId parent, ThreadId child) {
-    clocks_.Join(threads_[parent].now, threads_[child].now);
+  void OnPlainAccess(const HappensBefore& order, ThreadId thread, AddressRange range, bool writes,
+                     Site site);
+  [[gnu::always_inline]] void OnAtomicAccess(const HappensBefore& order, ThreadId thread,
+                                             AddressRange range, bool writes, Site site) {
+    CheckAtomic(order, CellAt(range.begin),
+                MakeAccess(order, thread, BytesOf(range.begin, range.end()), writes, site));
+    if (range.size > kWord)
+      CheckAtomic(order, CellAt(range.begin + kWord),
+                  MakeAccess(order, thread, 0xff, writes, site));
   }
-  void OnPlainAccess(ThreadId thread, Address address, size_t size, bool writes, Site site);
-  void OnAtomicAccess(ThreadId thread, const AtomicAccess& access, Site site);
-  void OnFence(ThreadId thread, MemoryOrder order);
-  void OnFree(ThreadId thread, Address begin, size_t size, Site site);
-  void Acquire(ThreadId thread, ClockId from) { clocks_.Join(threads_[thread].now, from); }
-  void Release(ThreadId thread, ClockId& into) {
-    clocks_.Join(into, threads_[thread].now);
-    clocks_.Tick(threads_[thread].now, thread);
-  }
+  // Freeing writes the whole block.
+  void OnFree(const HappensBefore& order, ThreadId thread, AddressRange block, Site site);
+  void Forget(AddressRange range) { cells_.Forget(range); }
+
+  std::span<const Race> races() const { return races_; }
 
  private:
-  struct ThreadClocks {
-    ClockId now = VectorClocks::kZero;
-    ClockId at_release_fence = VectorClocks::kZero;
-    ClockId to_acquire = VectorClocks::kZero;
+  // Lists of one word's accesses. A link is an index, and 0 is none.
+  struct Cell {
+    uint32_t plain_accesses = 0;
+    uint32_t atomic_accesses = 0;
   };
 
   struct Access {
@@ -71,29 +64,27 @@ class RaceDetector {
     bool writes = false;
   };
 
-  // Those of the granule at `begin`, as a mask.
+  // Those of the word at `begin`, as a mask.
   static uint8_t BytesOf(Address begin, Address end) {
-    const size_t count = std::min<size_t>(end - begin, Shadow::kGranule);
-    return static_cast<uint8_t>(((1U << count) - 1) << (begin % Shadow::kGranule));
+    const size_t count = std::min<size_t>(end - begin, kWord);
+    return static_cast<uint8_t>(((1U << count) - 1) << (begin % kWord));
   }
 
-  Access MakeAccess(ThreadId thread, uint8_t bytes, bool writes, Site site) const {
-    return {0,     clocks_.Get(threads_[thread].now, thread),
-            site,  static_cast<uint8_t>(thread),
-            bytes, writes};
+  [[gnu::always_inline]] Cell& CellAt(Address address) { return cells_.At(address & ~(kWord - 1)); }
+  static Access MakeAccess(const HappensBefore& order, ThreadId thread, uint8_t bytes, bool writes,
+                           Site site) {
+    return {0, order.EpochOf(thread), site, static_cast<uint8_t>(thread), bytes, writes};
   }
   static bool Conflict(const Access& a, const Access& b) {
     return (a.bytes & b.bytes) != 0 && (a.writes || b.writes);
   }
-  bool HappensBefore(const Access& earlier, const Access& later) const {
-    return earlier.thread == later.thread ||
-           earlier.epoch <= clocks_.Get(threads_[later.thread].now, earlier.thread);
-  }
 
-  [[gnu::always_inline]] void CheckAgainst(uint32_t list, const Access& access) {
+  [[gnu::always_inline]] void CheckAgainst(const HappensBefore& order, uint32_t list,
+                                           const Access& access) {
     for (uint32_t index = list; index != 0; index = accesses_[index].next) {
       const Access& earlier = accesses_[index];
-      if (Conflict(earlier, access) && !HappensBefore(earlier, access)) [[unlikely]] {
+      if (Conflict(earlier, access) &&
+          !order.Precedes(earlier.thread, earlier.epoch, access.thread)) [[unlikely]] {
         Report(earlier.site, access.site);
       }
     }
@@ -101,12 +92,13 @@ class RaceDetector {
 
   // `access` takes the place of the earlier ones that it stands for: whatever races with one of
   // them races with it too.
-  [[gnu::always_inline]] void CheckAndRemember(uint32_t& list, const Access& access) {
+  [[gnu::always_inline]] void CheckAndRemember(const HappensBefore& order, uint32_t& list,
+                                               const Access& access) {
     bool placed = false;
     for (uint32_t* link = &list; *link != 0;) {
       Access& earlier = accesses_[*link];
       const uint32_t next = earlier.next;
-      if (!HappensBefore(earlier, access)) {
+      if (!order.Precedes(earlier.thread, earlier.epoch, access.thread)) {
         if (Conflict(earlier, access)) [[unlikely]]
           Report(earlier.site, access.site);
         link = &earlier.next;
@@ -123,8 +115,9 @@ class RaceDetector {
     if (!placed) Prepend(list, access);
   }
 
-  [[gnu::always_inline]] void CheckAtomic(Shadow::Cell& cell, const Access& access) {
-    CheckAgainst(cell.plain_accesses, access);
+  [[gnu::always_inline]] void CheckAtomic(const HappensBefore& order, Cell& cell,
+                                          const Access& access) {
+    CheckAgainst(order, cell.plain_accesses, access);
     // Few of these are ever looked at, so only a repeat of the latest takes its place.
     Access& latest = accesses_[cell.atomic_accesses];
     if (latest.thread == access.thread && latest.bytes == access.bytes &&
@@ -150,16 +143,13 @@ class RaceDetector {
     to.writes = access.writes;
   }
 
-  void CheckAgainstAtomics(Shadow::Cell& cell, Access access);
+  void CheckAgainstAtomics(const HappensBefore& order, Cell& cell, Access access);
   void Report(Site first, Site second);
 
-  uint64_t (*hash_callers_)() = nullptr;
   size_t most_races_ = 0;
-  VectorClocks clocks_;
   std::vector<Access> accesses_;
   std::vector<Race> races_;
-  std::array<ThreadClocks, kMaxThreads> threads_{};
-  Shadow shadow_;
+  AddressTable<Cell> cells_;
 };
 
 }  // namespace qqc::internal

@@ -87,50 +87,54 @@ class PlainDetector {
 struct Watchers {
   void Begin(ThreadId threads) {
     plain = {};
-    detector->Reset();
-    detector->StartClocks(threads, 1, [] { return uint64_t{0}; });
+    order->Reset(threads);
+    detector->Reset(1);
     screen->Reset();
     detector_lock = screen_lock = VectorClocks::kZero;
     for (ThreadId child = 1; child < threads; ++child) {
       plain.OnSpawn(0, child);
-      detector->OnSpawn(0, child);
+      order->OnSpawn(0, child);
       screen->OnSpawn(0, child);
     }
   }
   void Plain(ThreadId thread, Address address, size_t size, bool writes) {
     plain.OnPlainAccess(thread, address, size, writes);
-    detector->OnPlainAccess(thread, address, size, writes, 0);
+    detector->OnPlainAccess(*order, thread, {address, size}, writes, {});
     screen->OnPlainAccess(thread, address, size, writes);
   }
   void Atomic(ThreadId thread, const AtomicAccess& access) {
     plain.OnAtomicAccess(thread, access);
-    detector->OnAtomicAccess(thread, access, 0);
+    order->OnAtomic(thread, access, [&] {
+      detector->OnAtomicAccess(*order, thread, {access.address, access.size}, access.writes, {});
+    });
     screen->OnAtomicAccess(thread, access);
   }
-  void Fence(ThreadId thread, MemoryOrder order) {
-    plain.OnFence(thread, order);
-    detector->OnFence(thread, order);
-    screen->OnFence(thread, order);
+  void Fence(ThreadId thread, MemoryOrder fence) {
+    plain.OnFence(thread, fence);
+    order->OnFence(thread, fence);
+    screen->OnFence(thread, fence);
   }
   void Acquire(ThreadId thread) {
     plain.Acquire(thread);
-    detector->Acquire(thread, detector_lock);
+    order->Acquire(thread, detector_lock);
     screen->Acquire(thread, screen_lock);
   }
   void Release(ThreadId thread) {
     plain.Release(thread);
-    detector->Release(thread, detector_lock);
+    order->Release(thread, detector_lock);
     screen->Release(thread, screen_lock);
   }
   void Recycle(ThreadId thread, Address begin, size_t size) {
     plain.Recycle(thread, begin, size);
-    detector->OnFree(thread, begin, size, 0);
-    detector->Forget(begin, size);
-    screen->OnFree(thread, begin, size);
-    screen->Forget(begin, size);
+    detector->OnFree(*order, thread, {begin, size}, {});
+    order->Forget({begin, size});
+    detector->Forget({begin, size});
+    screen->OnFree(thread, {begin, size});
+    screen->Forget({begin, size});
   }
 
   PlainDetector plain;
+  std::unique_ptr<HappensBefore> order = std::make_unique<HappensBefore>();
   std::unique_ptr<RaceDetector> detector = std::make_unique<RaceDetector>();
   std::unique_ptr<RaceScreen> screen = std::make_unique<RaceScreen>();
   ClockId detector_lock = VectorClocks::kZero;
@@ -181,7 +185,7 @@ TEST_CASE("the detector finds exactly the races, and the screen clears none") {
     for (int event = 0; event < 50 && !watchers.plain.found_race(); ++event) {
       AddRandomEvent(watchers, random, threads, narrowest);
       const bool races = watchers.plain.found_race();
-      const bool must_agree = races || (narrowest == 4 && threads <= RaceScreen::kMostThreads);
+      const bool must_agree = races || (narrowest == 4 && threads <= PackedClocks::kThreads);
       if (watchers.detector->races().empty() == races) FAIL("the detector, in round " << round);
       if (must_agree && watchers.screen->in_doubt() != races)
         FAIL("the screen, in round " << round);

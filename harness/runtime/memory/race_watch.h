@@ -21,16 +21,20 @@ class RaceWatch {
     level_ = RaceLevel::kOff;
     unjoined_threads_ = 0;
     tripped_ = false;
-    detector_.Reset();
     is_screened_ = asked_ == RaceLevel::kScreen;
     if (is_screened_) screen_.Reset();
-    if (asked_ == RaceLevel::kExact) detector_.StartClocks(threads, most_races, HashCallers);
+    is_exact_ = asked_ == RaceLevel::kExact;
+    if (!is_exact_) return;
+    order_.Reset(threads);
+    detector_.Reset(most_races);
   }
 
   // kOff while one thread is alone, when all that it does is ordered with everything else.
   RaceLevel level() const { return level_; }
   bool in_doubt() const { return tripped_ || (is_screened_ && screen_.in_doubt()); }
-  std::span<const Race> races() const { return detector_.races(); }
+  std::span<const Race> races() const {
+    return is_exact_ ? detector_.races() : std::span<const Race>();
+  }
 
   void StopWatching() { asked_ = level_ = RaceLevel::kOff; }
   void OnSpawn(ThreadId parent, ThreadId child) {
@@ -46,16 +50,16 @@ class RaceWatch {
   void OnPlainAccess(ThreadId thread, Address address, size_t size, bool writes, Site site) {
     if (level_ == RaceLevel::kTripwire) tripped_ = true;
     if (level_ == RaceLevel::kScreen) screen_.OnPlainAccess(thread, address, size, writes);
-    if (level_ == RaceLevel::kExact) detector_.OnPlainAccess(thread, address, size, writes, site);
-    KeepLoopsProvable(thread);
+    if (level_ == RaceLevel::kExact)
+      detector_.OnPlainAccess(order_, thread, {address, size}, writes, site);
   }
   // The same, if that can be done without a call and a site. Returns whether it was.
   [[gnu::always_inline]] bool TryPlainAccess(ThreadId thread, Address address, size_t size,
                                              bool writes) {
     if (level_ != RaceLevel::kScreen) return level_ == RaceLevel::kOff;
-    if (RaceScreen::IsInOneGranule(address, size)) {
+    if (RaceScreen::IsInOneWord(address, size)) {
       screen_.OnNarrowAccess(thread, address, size, writes);
-    } else if (size == 2 * RaceScreen::kGranule && address % RaceScreen::kGranule == 0) {
+    } else if (size == 2 * kWord && address % kWord == 0) {
       screen_.OnNarrowAccess(thread, address, size / 2, writes);
       screen_.OnNarrowAccess(thread, address + size / 2, size / 2, writes);
     } else {
@@ -73,19 +77,19 @@ class RaceWatch {
   void OnFence(ThreadId thread, MemoryOrder order) {
     Pass([&](auto& watcher) { watcher.OnFence(thread, order); });
   }
-  // Freeing writes the whole block.
-  void OnFree(ThreadId thread, Address begin, size_t size, Site site) {
+  void OnFree(ThreadId thread, AddressRange block, Site site) {
     if (level_ == RaceLevel::kTripwire) tripped_ = true;
-    if (level_ == RaceLevel::kScreen) screen_.OnFree(thread, begin, size);
-    if (level_ == RaceLevel::kExact) detector_.OnFree(thread, begin, size, site);
+    if (level_ == RaceLevel::kScreen) screen_.OnFree(thread, block);
+    if (level_ == RaceLevel::kExact) detector_.OnFree(order_, thread, block, site);
   }
   // The memory now holds something else.
-  void Forget(Address begin, size_t size) {
-    if (is_screened_) screen_.Forget(begin, size);
-    detector_.Forget(begin, size);
+  void Forget(AddressRange range) {
+    if (is_screened_) screen_.Forget(range);
+    if (!is_exact_) return;
+    order_.Forget(range);
+    detector_.Forget(range);
   }
 
-  SyncObject& ObjectAt(Address address) { return detector_.ObjectAt(address); }
   void Acquire(ThreadId thread, ClockId from) {
     Pass([&](auto& watcher) { watcher.Acquire(thread, from); });
   }
@@ -94,30 +98,29 @@ class RaceWatch {
   }
 
  private:
-  [[gnu::always_inline]] static void KeepLoopsProvable(ThreadId thread) {
-    if (scheduler.thread(thread).burst_left > 0) Scheduler::ClearDeadStack();
-  }
-
   // It takes the access in parts, so that the hooks need not build one.
   [[gnu::noinline]] void DetectAtomic(ThreadId thread, Address address, uint8_t size, bool reads,
                                       bool writes, MemoryOrder order, Site site) {
-    detector_.OnAtomicAccess(thread, {address, size, reads, writes, order}, site);
-    KeepLoopsProvable(thread);
+    order_.OnAtomic(thread, {address, size, reads, writes, order}, [&] {
+      detector_.OnAtomicAccess(order_, thread, {address, size}, writes, site);
+    });
   }
 
   // To whichever keeps the clocks.
-  template <class Event>
-  void Pass(Event event) {
-    if (level_ == RaceLevel::kScreen) event(screen_);
-    if (level_ == RaceLevel::kExact) event(detector_);
+  template <class Function>
+  void Pass(Function tell) {
+    if (level_ == RaceLevel::kScreen) tell(screen_);
+    if (level_ == RaceLevel::kExact) tell(order_);
   }
 
   RaceLevel asked_ = RaceLevel::kOff;
   RaceLevel level_ = RaceLevel::kOff;
   bool is_screened_ = false;
+  bool is_exact_ = false;
   bool tripped_ = false;
   uint32_t unjoined_threads_ = 0;
   RaceScreen screen_;
+  HappensBefore order_;
   RaceDetector detector_;
 };
 

@@ -1,8 +1,9 @@
-// A pool of vector clocks, all as wide as the execution has threads.
+// Two kinds of vector clocks, for happens_before.h. A clock that is value-initialized is zero.
 #ifndef QQC_HARNESS_RUNTIME_MEMORY_VECTOR_CLOCKS_H_
 #define QQC_HARNESS_RUNTIME_MEMORY_VECTOR_CLOCKS_H_
 
-#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -13,8 +14,11 @@ namespace qqc::internal {
 using ClockId = uint32_t;
 using Epoch = int32_t;
 
+// A pool of clocks, all as wide as the execution has threads.
 class VectorClocks {
  public:
+  using Clock = ClockId;
+  static constexpr ThreadId kThreads = kMaxThreads;
   // Always zero. A clock that is set or joined into is made on demand in its place.
   static constexpr ClockId kZero = 0;
 
@@ -85,6 +89,36 @@ class VectorClocks {
   size_t width_ = 0;  // In groups.
   size_t count_ = 0;
   std::vector<Group> groups_;
+};
+
+// A clock in 8 bytes, for a few threads and a short execution. It stands twice in a register, so
+// that the race screen can treat the two halves of a word at once.
+class PackedClocks {
+ public:
+  static constexpr ThreadId kThreads = 8;
+  using Clock = uint8_t __attribute__((vector_size(2 * kThreads)));
+  using Halves = uint64_t __attribute__((vector_size(sizeof(Clock))));
+
+  static Clock Max(Clock a, Clock b) { return __builtin_elementwise_max(a, b); }
+  static Clock Make() { return Clock{}; }
+  static void Assign(Clock& to, Clock from) { to = from; }
+  static void Join(Clock& into, Clock from) { into = Max(into, from); }
+
+  void Reset(ThreadId /*threads*/) { *this = {}; }
+  void Widen(ThreadId threads) { overflowed_ |= threads > kThreads; }
+  void Tick(Clock& clock, ThreadId thread) {
+    const uint64_t lane = uint64_t{1} << 8 * thread;
+    clock += std::bit_cast<Clock>(Halves{lane, lane});
+    if (++ticks_[thread] == UINT8_MAX) [[unlikely]]
+      overflowed_ = true;
+  }
+
+  // Then the clocks mean nothing.
+  bool overflowed() const { return overflowed_; }
+
+ private:
+  std::array<uint16_t, kThreads> ticks_{};
+  bool overflowed_ = false;
 };
 
 }  // namespace qqc::internal
