@@ -3,9 +3,11 @@ qqc_library(qqc_checkers
           internal/causality.cc internal/chronology.cc internal/decide.cc internal/explain.cc
           internal/padding.cc internal/parts.cc internal/reasons.cc internal/search.cc
           internal/sequential_object.cc internal/weak_quiescence.cc internal/well_formed.cc
-          internal/cuts.cc internal/proxy.cc internal/trace.cc
+          internal/cuts.cc internal/trace.cc
           internal/machines/collection_machine.cc internal/machines/machine.cc
-          internal/machines/register_machine.cc support/order.cc
+          internal/machines/register_machine.cc
+          support/definitions.cc support/order.cc support/partial_witness.cc support/proxy.cc
+          support/spec_kinds.cc support/text.cc
   DEPS absl::strings absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::statusor)
 add_library(qqc::checkers ALIAS qqc_checkers)
 add_subdirectory(internal/fast)
@@ -16,7 +18,7 @@ if(QQC_BUILD_TESTS OR QQC_BUILD_BENCHMARKS)
               DEPS qqc_checkers)
 endif()
 
-qqc_test(checkers_test
+qqc_test(checkers_test SANITIZE
   SOURCES bracket_test.cc check_test.cc overtaking_test.cc internal/cuts_test.cc
           internal/search_test.cc
   DEPS qqc_checkers_testing)

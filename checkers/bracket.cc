@@ -14,6 +14,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/specs/collection.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc {
 namespace {
@@ -177,7 +178,7 @@ std::optional<std::string> BracketLabel(const History& history, SpecKind kind,
 }  // namespace
 
 absl::StatusOr<History> ParseBracketNotation(std::string_view text, SpecKind kind) {
-  if (kind != SpecKind::kCounter && !internal::IsCollection(kind)) {
+  if (kind != SpecKind::kCounter && !support::IsCollection(kind)) {
     return absl::InvalidArgumentError(
         absl::StrCat("bracket notation is for a counter, stack, queue, priority-queue or pool, "
                      "not a ",
@@ -215,7 +216,7 @@ absl::StatusOr<History> ParseBracketNotation(std::string_view text, SpecKind kin
 }
 
 std::optional<std::string> ToBracketNotation(const History& history, SpecKind kind) {
-  if (kind != SpecKind::kCounter && !internal::IsCollection(kind)) return std::nullopt;
+  if (kind != SpecKind::kCounter && !support::IsCollection(kind)) return std::nullopt;
   if (history.objects.size() > 1) return std::nullopt;
   const bool always_sign =
       kind != SpecKind::kCounter || std::ranges::any_of(history.operations, [](const Operation& o) {

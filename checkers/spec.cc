@@ -7,6 +7,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/specs/collection.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc {
 namespace {
@@ -62,7 +63,7 @@ std::string DescribeArguments(const History& history, SpecKind kind, const Opera
 // Empty for a result that is not worth showing.
 std::string DescribeResult(const History& history, SpecKind kind, const Operation& operation) {
   const Method method = operation.method;
-  if (internal::IsCollection(kind)) {
+  if (support::IsCollection(kind)) {
     if (method == Method::kAdd) return internal::IsRefusedAdd(operation) ? "full" : "";
     if (!operation.pending() && operation.result.is_nil()) return "empty";
   }

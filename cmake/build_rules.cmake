@@ -49,15 +49,17 @@ if(QQC_BUILD_TESTS)
   add_library(qqc_test_main STATIC ${CMAKE_CURRENT_LIST_DIR}/test_main.cc)
   target_compile_options(qqc_test_main PRIVATE -O0)
   target_link_libraries(qqc_test_main PUBLIC Catch2::Catch2)
+  add_custom_target(sanitized_tests)
 endif()
 
-# qqc_test(NAME SOURCES file... [DEPS target...] [NEEDS target...])
-# One Catch2 binary and one ctest. NEEDS names the programs that the test runs.
+# qqc_test(NAME [SANITIZE] SOURCES file... [DEPS target...] [NEEDS target...])
+# One Catch2 binary and one ctest. NEEDS names the programs that the test runs. With SANITIZE,
+# `./dev sanitize` runs it too, so it must use no fibers, no target binary and no runtime library.
 function(qqc_test name)
   if(NOT QQC_BUILD_TESTS)
     return()
   endif()
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;DEPS;NEEDS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "SANITIZE" "" "SOURCES;DEPS;NEEDS")
   add_executable(${name} ${arg_SOURCES})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
   # Tests take far longer to optimize than to run.
@@ -70,6 +72,10 @@ function(qqc_test name)
   endif()
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  if(arg_SANITIZE)
+    set_tests_properties(${name} PROPERTIES LABELS sanitize)
+    add_dependencies(sanitized_tests ${name})
+  endif()
 endfunction()
 
 if(QQC_BUILD_BENCHMARKS)

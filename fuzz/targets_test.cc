@@ -4,19 +4,22 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "harness/base/files.h"
+#include "harness/tests/commands/empty_corpus.h"
 #include "harness/tool/launch/resolve.h"
-#include "harness/tool/paper/empty_corpus_test.h"
 
-namespace qqc::internal {
+namespace qqc::tests {
 namespace {
 
 using KindSet = std::set<std::string>;
 
 // False, with a note, if the target's package is not installed.
 bool IsBuilt(const std::string& target) {
-  static const std::vector<ResolvedTarget> kBuilt = BuiltInTargets().value();
-  const bool built = std::any_of(kBuilt.begin(), kBuilt.end(),
-                                 [&](const ResolvedTarget& t) { return t.info.name == target; });
+  static const std::vector<tool::launch::ResolvedTarget> kBuilt =
+      tool::launch::BuiltInTargets().value();
+  const bool built =
+      std::any_of(kBuilt.begin(), kBuilt.end(),
+                  [&](const tool::launch::ResolvedTarget& t) { return t.info.name == target; });
   if (built) return true;
   REQUIRE_THAT(target, Catch::Matches("(moodycamel|atomic_queue|boost).*"));
   WARN("skipped " << target << ": its package is not installed");
@@ -56,8 +59,8 @@ TEST_CASE_METHOD(EmptyCorpus, "Two threads come to own one node of SafeStack") {
 
 // This takes in the correct twins, which say that they break nothing.
 TEST_CASE_METHOD(EmptyCorpus, "No target fails in a way that it does not declare") {
-  const std::vector<ResolvedTarget> targets = BuiltInTargets().value();
-  for (const ResolvedTarget& target : targets) {
+  const std::vector<tool::launch::ResolvedTarget> targets = tool::launch::BuiltInTargets().value();
+  for (const tool::launch::ResolvedTarget& target : targets) {
     if (target.info.name == "safe_stack") continue;
     INFO(target.info.name);
     CHECK(Search(FuzzLine(target.info.name, 5'000)).status == 0);
@@ -66,12 +69,12 @@ TEST_CASE_METHOD(EmptyCorpus, "No target fails in a way that it does not declare
 
 TEST_CASE("The corpus replays exactly, and shows all that the targets say they break") {
   const std::filesystem::path corpus = QQC_SOURCE_DIR "/corpus";
-  const std::vector<ResolvedTarget> targets = BuiltInTargets().value();
+  const std::vector<tool::launch::ResolvedTarget> targets = tool::launch::BuiltInTargets().value();
   std::vector<std::string> replay = {"replay", "--verify"};
-  for (const ResolvedTarget& target : targets) {
+  for (const tool::launch::ResolvedTarget& target : targets) {
     const std::filesystem::path folder = corpus / target.info.name;
     KindSet stored;
-    for (const std::filesystem::path& file : FolderEntries(folder)) {
+    for (const std::filesystem::path& file : base::FolderEntries(folder)) {
       const protocol::Counterexample counterexample = protocol::ReadCounterexample(file).value();
       stored.insert(counterexample.kind + "/" + counterexample.assuming);
     }
@@ -90,4 +93,4 @@ TEST_CASE("The paper's example for the causal proxy is not QQC") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tests

@@ -13,7 +13,7 @@ add_library(qqc::formats ALIAS qqc_formats)
 # Small files that call one another for every line: together they compile and run faster.
 set_target_properties(qqc_formats PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-qqc_test(formats_test
+qqc_test(formats_test SANITIZE
   SOURCES bad_input_test.cc history_file_test.cc public_histories_test.cc ../recorder_test.cc
   DEPS qqc_formats qqc_checkers_testing Threads::Threads)
 if(QQC_BUILD_TESTS)

@@ -7,11 +7,12 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "checkers/internal/specs/collection.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
 
 std::optional<OperationId> FindAcausalRemoval(const History& history, SpecKind kind) {
-  if (!IsCollection(kind) && kind != SpecKind::kSet) return std::nullopt;
+  if (!support::IsCollection(kind) && kind != SpecKind::kSet) return std::nullopt;
   const std::vector<Operation>& all = history.operations;
   std::vector<std::pair<EventIndex, OperationId>> removals;
   for (OperationId id = 0; id < all.size(); ++id) {

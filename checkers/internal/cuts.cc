@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "checkers/internal/sequential_object.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
 namespace {
@@ -154,7 +155,7 @@ std::vector<Operation> PlausibleCalls(const History& history, const Spec& spec) 
     } else if (spec.kind == SpecKind::kSet) {
       offer(Method::kAdd, operation.argument);
       offer(Method::kRemove, operation.argument);
-    } else if (IsCollection(spec.kind)) {
+    } else if (support::IsCollection(spec.kind)) {
       offer(Method::kRemove);
       if (operation.method != Method::kAdd && !result.is_nil()) offer(Method::kAdd, result);
     } else if (spec.kind != SpecKind::kCustom) {

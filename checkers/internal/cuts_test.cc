@@ -6,7 +6,7 @@
 
 #include "checkers/bracket.h"
 #include "checkers/check.h"
-#include "checkers/internal/proxy.h"
+#include "checkers/support/proxy.h"
 #include "checkers/testing/random_history.h"
 
 namespace qqc::internal {
@@ -63,7 +63,7 @@ TEST_CASE("Cuts, counting, the proxy and Check agree on histories") {
       // Under qc a pending call allows more padding than was tried.
       const bool bounded = condition == Condition::kQuiescent && pending > 0;
       REQUIRE((cuts == holds || (bounded && holds)));
-      if (condition == Condition::kQqc) REQUIRE(ProxyAccepts(history, spec) == holds);
+      if (condition == Condition::kQqc) REQUIRE(support::ProxyAccepts(history, spec) == holds);
     }
   }
 }
@@ -84,8 +84,8 @@ TEST_CASE("The proxy makes only QQC histories, and not only linearizable ones") 
   std::mt19937_64 random(6);
   int linearizable = 0;
   for (uint32_t round = 0; round < 300; ++round) {
-    const History history = RunProxy(testing::RandomHistory(spec, {.operations = 12}, random), spec,
-                                     1 + round % 4, random);
+    const History history = support::RunProxy(
+        testing::RandomHistory(spec, {.operations = 12}, random), spec, 1 + round % 4, random);
     INFO(testing::DumpHistory(history, spec.kind));
     REQUIRE(std::ranges::none_of(history.operations, &Operation::pending));
     REQUIRE(Check(history, spec, Condition::kQqc).verdict == Verdict::kYes);

@@ -10,6 +10,7 @@
 #include "checkers/internal/specs/collection.h"
 #include "checkers/internal/specs/register.h"
 #include "checkers/internal/specs/set.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
 namespace {
@@ -45,7 +46,7 @@ class PatternFinder {
     const bool may_add = condition_ == Condition::kQqc || condition_ == Condition::kQuiescent;
     if (spec_.kind == SpecKind::kCounter) return AgainstCount(suspect);
     if (may_add && chronology_.times[suspect].burst == chronology_.open_burst) return std::nullopt;
-    if (IsCollection(spec_.kind)) return AgainstRemoval(suspect);
+    if (support::IsCollection(spec_.kind)) return AgainstRemoval(suspect);
     return spec_.kind == SpecKind::kCustom ? std::nullopt : AgainstRead(suspect);
   }
 

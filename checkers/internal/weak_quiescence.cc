@@ -19,6 +19,7 @@
 #include "checkers/internal/reasons.h"
 #include "checkers/internal/search.h"
 #include "checkers/internal/sequential_object.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
 namespace {
@@ -38,7 +39,7 @@ class RunChecker {
 
   Verdict Fits(Run run) {
     if (spec_.kind == SpecKind::kCustom) return FitsModel(run);
-    if (IsCollection(spec_.kind)) return FitsCollection(run);
+    if (support::IsCollection(spec_.kind)) return FitsCollection(run);
     const bool fits = spec_.kind == SpecKind::kCounter ? FitsCounter(run)
                       : spec_.kind == SpecKind::kSet   ? FitsSet(run)
                                                        : FitsRegister(run);

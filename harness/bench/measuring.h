@@ -14,7 +14,7 @@
 #include "absl/strings/str_format.h"
 #include "harness/tool/launch/worker.h"
 
-namespace qqc::internal {
+namespace qqc::bench {
 
 inline std::filesystem::path BuildPath(const std::string& relative) {
   return std::filesystem::path(QQC_BINARY_DIR) / relative;
@@ -25,8 +25,10 @@ inline std::filesystem::path BuildPath(const std::string& relative) {
   std::exit(1);
 }
 
-inline RequestResult RunOrGiveUp(const std::string& binary, const protocol::Request& request) {
-  absl::StatusOr<RequestResult> result = RunRequest(BuildPath(binary), request);
+inline tool::launch::RequestResult RunOrGiveUp(const std::string& binary,
+                                               const protocol::Request& request) {
+  absl::StatusOr<tool::launch::RequestResult> result =
+      tool::launch::RunRequest(BuildPath(binary), request);
   if (!result.ok()) GiveUpMeasuring(binary + ": " + std::string(result.status().message()));
   if (result->Last<protocol::Progress>() == nullptr)
     GiveUpMeasuring(binary + " " + result->DescribeEnd());
@@ -46,9 +48,9 @@ struct RelacyRun {
 
 inline RelacyRun RunRelacy(const std::string& workload, uint64_t first, uint64_t iterations) {
   const auto start = std::chrono::steady_clock::now();
-  const absl::StatusOr<ProgramResult> run =
-      RunProgram({{BuildPath("suite/relacy_workloads").string(), workload, std::to_string(first),
-                   std::to_string(iterations)}});
+  const absl::StatusOr<tool::launch::ProgramResult> run =
+      tool::launch::RunProgram({{BuildPath("suite/relacy_workloads").string(), workload,
+                                 std::to_string(first), std::to_string(iterations)}});
   RelacyRun result;
   std::istringstream output(run.ok() ? run->output : "");
   if (!(output >> result.iterations >> result.failed))
@@ -57,6 +59,6 @@ inline RelacyRun RunRelacy(const std::string& workload, uint64_t first, uint64_t
   return result;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::bench
 
 #endif  // QQC_HARNESS_BENCH_MEASURING_H_

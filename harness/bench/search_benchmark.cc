@@ -22,7 +22,7 @@ ABSL_FLAG(std::vector<std::string>, strategies,
 ABSL_FLAG(std::string, only, "", "The name of one fault or group");
 ABSL_FLAG(bool, relacy, true, "Also run Relacy on SafeStack, and time the minimizer");
 
-namespace qqc::internal {
+namespace qqc::bench {
 namespace {
 
 struct Fault {
@@ -91,7 +91,7 @@ double LimitFor(const std::string& strategy) {
 
 Attempts Attempt(const Fault& fault, const std::string& strategy) {
   Attempts attempts;
-  for (const RequestResult& result : ForEachSeed([&](int seed) {
+  for (const tool::launch::RequestResult& result : ForEachSeed([&](int seed) {
          protocol::Request request = RequestFor(fault, seed, LimitFor(strategy));
          request.strategy = strategy;
          request.stop_at_first = true;
@@ -178,7 +178,7 @@ void MeasureMinimizer() {
                           {"safe_stack", "fuzz/safe_stack", "", ""}}) {
     protocol::Size most;
     std::vector<double> seconds;
-    for (const RequestResult& result : ForEachSeed([&](int seed) {
+    for (const tool::launch::RequestResult& result : ForEachSeed([&](int seed) {
            protocol::Request request = RequestFor(fault, seed, 60);
            request.races = !fault.condition.empty();
            request.stop_at_first = true;
@@ -197,12 +197,12 @@ void MeasureMinimizer() {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::bench
 
 int main(int argc, char** argv) {
   absl::ParseCommandLine(argc, argv);
-  qqc::internal::CompareStrategies(qqc::internal::ReadSuite());
+  qqc::bench::CompareStrategies(qqc::bench::ReadSuite());
   if (!absl::GetFlag(FLAGS_relacy)) return 0;
-  qqc::internal::MeasureRelacyOnSafeStack();
-  qqc::internal::MeasureMinimizer();
+  qqc::bench::MeasureRelacyOnSafeStack();
+  qqc::bench::MeasureMinimizer();
 }

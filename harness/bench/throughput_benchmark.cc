@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "harness/bench/measuring.h"
 
-namespace qqc::internal {
+namespace qqc::bench {
 namespace {
 
 constexpr int kRounds = 15;
@@ -86,9 +86,9 @@ void CompareWithRelacy(const Workload& workload) {
 double CampaignRate(int jobs) {
   const std::filesystem::path corpus = BuildPath("suite/throughput_corpus");
   std::filesystem::remove_all(corpus);
-  const absl::StatusOr<ProgramResult> run =
-      RunProgram({{BuildPath("qqc").string(), "fuzz", "treiber_stack", "--time", "4s", "--jobs",
-                   std::to_string(jobs), "--corpus", corpus.string(), "--json"}});
+  const absl::StatusOr<tool::launch::ProgramResult> run = tool::launch::RunProgram(
+      {{BuildPath("qqc").string(), "fuzz", "treiber_stack", "--time", "4s", "--jobs",
+        std::to_string(jobs), "--corpus", corpus.string(), "--json"}});
   const size_t start = run.ok() ? run->output.find('{') : std::string::npos;
   if (start == std::string::npos) GiveUpMeasuring("qqc fuzz did not run");
   const auto json =
@@ -125,10 +125,10 @@ void MeasureSteps(const std::vector<Workload>& workloads) {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::bench
 
 int main() {
-  using namespace qqc::internal;  // NOLINT(google-build-using-namespace)
+  using namespace qqc::bench;  // NOLINT(google-build-using-namespace)
   const std::vector<Workload> workloads = {
       {"2-Counter", "n_counter", "qqc", "counter", {"inc"}},
       {"Treiber stack", "treiber_stack", "lin", "treiber", {"push", "pop"}}};

@@ -79,7 +79,7 @@ TEST_CASE("A file's name depends on its cause alone") {
   CHECK_THAT(CounterexampleFileName(other), Catch::Matches("---up-[0-9a-f]{6}\\.json"));
 }
 
-TEST_CASE("Requests and events survive the pipe") {
+TEST_CASE("Requests and replies survive the pipe") {
   Request request;
   request.job = Job::kExplore;
   request.seed = ~uint64_t{0};

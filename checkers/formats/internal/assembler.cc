@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "checkers/formats/internal/text.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
 namespace {
@@ -72,7 +73,7 @@ void Assembler::AddHeader(const Record& record) {
     Refuse(record.line(), "the file is of version ", Describe(version), ", and this qqc reads ",
            kNativeVersion);
   }
-  const std::optional<SpecKind> spec = FindSpec(record[Field::kSpec].text);
+  const std::optional<SpecKind> spec = support::FindSpec(record[Field::kSpec].text);
   if (!spec) Refuse(record.line(), "unknown specification ", Describe(record[Field::kSpec]));
   DeclareSpec(*spec, record.line());
 }

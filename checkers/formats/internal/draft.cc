@@ -6,7 +6,7 @@
 #include "checkers/formats/internal/refusal.h"
 #include "checkers/formats/internal/scalar.h"
 #include "checkers/formats/internal/text.h"
-#include "checkers/internal/specs/collection.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
 namespace {
@@ -265,7 +265,7 @@ SpecKind InferSpec(const Draft& draft) {
 }
 
 bool UsesMinusOneForEmpty(const History& history, SpecKind kind) {
-  if (!IsCollection(kind)) return false;
+  if (!support::IsCollection(kind)) return false;
   bool comes_out = false;
   for (const Operation& operation : history.operations) {
     if (operation.argument == Value::Int(-1)) return false;

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "absl/strings/ascii.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
 namespace {
@@ -76,7 +77,7 @@ void ReadDirective(std::string_view comment, uint32_t line, Assembler& assembler
   const bool is_explicit = SameIgnoringCase(keyword, "@object");
   if (!is_explicit && !SameIgnoringCase(keyword, "spec")) name = text;
 
-  const std::optional<SpecKind> spec = FindSpec(name);
+  const std::optional<SpecKind> spec = support::FindSpec(name);
   if (assembler.options().spec) return;
   if (SameIgnoringCase(text, "priorityqueue")) {
     Refuse(line,

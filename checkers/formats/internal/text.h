@@ -1,4 +1,4 @@
-// Abseil's string functions for std::string_view, which Debian's build of Abseil does not take.
+// Takes the text of a history file apart.
 #ifndef QQC_CHECKERS_FORMATS_INTERNAL_TEXT_H_
 #define QQC_CHECKERS_FORMATS_INTERNAL_TEXT_H_
 
@@ -6,25 +6,15 @@
 #include <string_view>
 
 #include "absl/strings/match.h"
-#include "absl/strings/str_cat.h"
+#include "checkers/support/text.h"
 
 namespace qqc::internal {
 
-inline absl::string_view ForAbseil(std::string_view text) { return {text.data(), text.size()}; }
-template <typename Other>
-const Other& ForAbseil(const Other& other) {
-  return other;
-}
-
-template <typename... Parts>
-std::string Concat(const Parts&... parts) {
-  return absl::StrCat(ForAbseil(parts)...);
-}
-
-template <typename... Parts>
-void Append(std::string& text, const Parts&... parts) {
-  absl::StrAppend(&text, ForAbseil(parts)...);
-}
+using support::Append;
+using support::Concat;
+using support::Excerpt;
+using support::ForAbseil;
+using support::PrintableLine;
 
 inline bool Contains(std::string_view text, auto part) { return text.find(part) != text.npos; }
 
@@ -56,12 +46,6 @@ inline std::string_view Trim(std::string_view text) {
   return text.empty() || (is_plain(text.front()) && is_plain(text.back())) ? text
                                                                            : TrimUnusual(text);
 }
-
-// `text` with control characters and malformed UTF-8 escaped, so that a terminal only shows it.
-std::string PrintableLine(std::string_view text);
-
-// The start of a piece of the input, printable and in quotes.
-std::string Excerpt(std::string_view text);
 
 inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 

@@ -3,11 +3,9 @@
 #include <algorithm>
 #include <string>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_split.h"
 #include "checkers/formats/internal/text.h"
-#include "checkers/internal/specs/collection.h"
+#include "checkers/support/spec_kinds.h"
+#include "checkers/support/synonyms.h"
 
 namespace qqc::internal {
 namespace {
@@ -59,66 +57,18 @@ constexpr std::string_view kVerbNames[kVerbCount] = {
     "delete del erase",
 };
 
-constexpr std::string_view kSpecNames[] = {
-    "counter",         "stack lifo",    "queue fifo fifoqueue",    "set", "register casregister",
-    "kv map keyvalue", "priorityqueue", "pool bag unorderedqueue",
-};
-
-struct NamePlace {
-  uint8_t row;
-  uint8_t rank;
-};
-using NameIndex = absl::flat_hash_map<std::string_view, NamePlace>;
-
-template <const auto& kTable>
-std::optional<NamePlace> FindFolded(std::string_view name) {
-  static const NameIndex* const index = [] {
-    auto* names = new NameIndex;
-    uint8_t row = 0;
-    for (const std::string_view synonyms : kTable) {
-      uint8_t rank = 0;
-      for (const absl::string_view each : absl::StrSplit(ForAbseil(synonyms), ' ')) {
-        names->emplace(std::string_view(each.data(), each.size()), NamePlace{row, rank++});
-      }
-      ++row;
-    }
-    return names;
-  }();
-  const auto found = index->find(name);
-  return found == index->end() ? std::nullopt : std::optional(found->second);
-}
-
-// In lower case, without spaces and punctuation.
-std::string Fold(std::string_view name) {
-  constexpr size_t kLongerThanAnyName = 40;
-  std::string folded;
-  for (const char c : name) {
-    const auto byte = static_cast<unsigned char>(c);
-    if (absl::ascii_isalnum(byte) || byte >= 0x80) folded += absl::ascii_tolower(byte);
-    if (folded.size() > kLongerThanAnyName) break;
-  }
-  return folded;
-}
-
-template <typename Enum, const auto& kTable>
-std::optional<Enum> FindName(std::string_view name, std::string_view optional_prefix = "") {
-  const std::string folded = Fold(name);
-  const std::optional<NamePlace> place = FindFolded<kTable>(WithoutPrefix(folded, optional_prefix));
-  return place ? std::optional(static_cast<Enum>(place->row)) : std::nullopt;
-}
-
 }  // namespace
 
 std::optional<FieldName> FindField(std::string_view name) {
-  const std::string folded = Fold(name);
-  if (const std::optional<NamePlace> place = FindFolded<kFieldNames>(folded)) {
+  const std::string folded = support::Fold(name);
+  if (const std::optional<support::NamePlace> place = support::FindFolded<kFieldNames>(folded)) {
     return FieldName{static_cast<Field>(place->row), place->rank};
   }
   // A timestamp may name its unit, as in `start_ns` or `End (ms)`.
   for (const std::string_view unit : {"ns", "us", "µs", "ms", "s", "ts", "at"}) {
     std::string_view stem = folded;
     if (!TakeSuffix(stem, unit)) continue;
-    const std::optional<NamePlace> place = FindFolded<kFieldNames>(stem);
+    const std::optional<support::NamePlace> place = support::FindFolded<kFieldNames>(stem);
     if (!place) continue;
     const auto field = static_cast<Field>(place->row);
     if (field == Field::kStart || field == Field::kEnd) {
@@ -131,11 +81,11 @@ std::optional<FieldName> FindField(std::string_view name) {
 std::optional<EventType> FindEventType(std::string_view name) {
   if (name == "invoke") return EventType::kInvoke;
   if (name == "ok") return EventType::kOk;
-  return FindName<EventType, kEventTypeNames>(name);
+  return support::FindName<EventType, kEventTypeNames>(name);
 }
 
 std::optional<Verb> FindVerb(std::string_view name) {
-  return FindName<Verb, kVerbNames>(name, "try");
+  return support::FindName<Verb, kVerbNames>(name, "try");
 }
 
 std::string_view VerbName(Verb verb) {
@@ -143,12 +93,8 @@ std::string_view VerbName(Verb verb) {
   return names.substr(0, names.find(' '));
 }
 
-std::optional<SpecKind> FindSpec(std::string_view name) {
-  return FindName<SpecKind, kSpecNames>(name, "atomic");
-}
-
 std::optional<Method> MethodOf(Verb verb, SpecKind spec) {
-  const bool container = IsCollection(spec);
+  const bool container = support::IsCollection(spec);
   const bool set = spec == SpecKind::kSet;
   const bool map = spec == SpecKind::kKeyValue;
   const bool cell = map || spec == SpecKind::kRegister;

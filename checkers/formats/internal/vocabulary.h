@@ -94,9 +94,6 @@ std::string_view VerbName(Verb verb);
 // What `verb` means for such an object, if anything.
 std::optional<Method> MethodOf(Verb verb, SpecKind spec);
 
-// Also takes other tools' names, such as `atomic-queue` and `cas-register`.
-std::optional<SpecKind> FindSpec(std::string_view name);
-
 }  // namespace qqc::internal
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_VOCABULARY_H_

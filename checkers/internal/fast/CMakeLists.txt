@@ -7,7 +7,7 @@ if(QQC_BUILD_TESTS OR QQC_BUILD_BENCHMARKS)
   qqc_library(qqc_long_history SOURCES long_history.cc DEPS qqc_checkers)
 endif()
 
-qqc_test(checkers_fast_test SOURCES fast_test.cc DEPS qqc_checkers_testing qqc_long_history)
+qqc_test(checkers_fast_test SANITIZE SOURCES fast_test.cc DEPS qqc_checkers_testing qqc_long_history)
 
 if(QQC_BUILD_BENCHMARKS)
   find_package(benchmark REQUIRED)

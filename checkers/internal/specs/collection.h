@@ -13,11 +13,6 @@
 
 namespace qqc::internal {
 
-constexpr bool IsCollection(SpecKind kind) {
-  return kind == SpecKind::kStack || kind == SpecKind::kQueue || kind == SpecKind::kPriorityQueue ||
-         kind == SpecKind::kPool;
-}
-
 inline bool IsRefusedAdd(const Operation& operation) {
   return operation.method == Method::kAdd && !operation.pending() &&
          operation.result == Value::Bool(false);

@@ -9,7 +9,7 @@
 #include "harness/tool/launch/testing/workspace.h"
 #include "harness/tool/launch/worker.h"
 
-namespace qqc::internal {
+namespace qqc::tests {
 
 class CaseBinary {
  public:
@@ -19,20 +19,20 @@ class CaseBinary {
   std::string path() const { return QQC_BINARY_DIR "/harness/tests/runtime/" + name_; }
 
   // Each request has a process of its own.
-  absl::StatusOr<RequestResult> Run(const protocol::Request& request) const {
-    return RunRequest(path(), request);
+  absl::StatusOr<tool::launch::RequestResult> Run(const protocol::Request& request) const {
+    return tool::launch::RunRequest(path(), request);
   }
 
   protocol::Replayed Replay(const protocol::Counterexample& counterexample, bool verify,
                             double seconds = 300) const {
-    const Workspace workspace;
+    const tool::launch::Workspace workspace;
     protocol::Request request;
     request.job = protocol::Job::kReplay;
     request.file = workspace.Write("found.json", protocol::EncodeCounterexample(counterexample));
     request.verify = verify;
     request.seconds = seconds;
-    const absl::StatusOr<RequestResult> result = Run(request);
-    REQUIRE_THAT(MessageOf(result.status()), Catch::Equals(""));
+    const absl::StatusOr<tool::launch::RequestResult> result = Run(request);
+    REQUIRE_THAT(tool::launch::MessageOf(result.status()), Catch::Equals(""));
     REQUIRE(result->Last<protocol::Replayed>() != nullptr);
     return *result->Last<protocol::Replayed>();
   }
@@ -50,15 +50,15 @@ inline protocol::Request FuzzRequest(const std::string& target, uint64_t runs, u
   return request;
 }
 
-inline std::vector<protocol::Trace> FindingsOf(const RequestResult& result) {
+inline std::vector<protocol::Trace> FindingsOf(const tool::launch::RequestResult& result) {
   std::vector<protocol::Trace> traces;
-  for (const protocol::Reply& event : result.events) {
-    if (const auto* finding = std::get_if<protocol::Finding>(&event))
+  for (const protocol::Reply& reply : result.replies) {
+    if (const auto* finding = std::get_if<protocol::Finding>(&reply))
       traces.push_back(finding->trace);
   }
   return traces;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tests
 
 #endif  // QQC_HARNESS_TESTS_RUNTIME_CASE_BINARY_H_

@@ -8,7 +8,7 @@
 #include "harness/protocol/timeline.h"
 #include "harness/tests/runtime/case_binary.h"
 
-namespace qqc::internal {
+namespace qqc::tests {
 namespace {
 
 // "file.cc:12" for each line that is marked with the target's name.
@@ -26,15 +26,17 @@ std::vector<std::string> MarkedLines(const std::string& binary, const std::strin
 
 void CheckCase(const CaseBinary& binary, const protocol::TargetInfo& target) {
   const uint64_t runs = target.name.starts_with("slow_") ? 2 : 2000;
-  const absl::StatusOr<RequestResult> result = binary.Run(FuzzRequest(target.name, runs));
+  const absl::StatusOr<tool::launch::RequestResult> result =
+      binary.Run(FuzzRequest(target.name, runs));
   const std::string_view error = "error: ";
   if (target.summary.starts_with(error)) {
-    CHECK_THAT(MessageOf(result.status()), Catch::Contains(target.summary.substr(error.size())));
+    CHECK_THAT(tool::launch::MessageOf(result.status()),
+               Catch::Contains(target.summary.substr(error.size())));
     return;
   }
-  CHECK_THAT(MessageOf(result.status()), Catch::Equals(""));
+  CHECK_THAT(tool::launch::MessageOf(result.status()), Catch::Equals(""));
   if (!result.ok()) return;
-  CHECK(result->end == RequestResult::End::kDone);
+  CHECK(result->end == tool::launch::RequestResult::End::kDone);
 
   std::set<std::string> kinds;
   std::string reasons;
@@ -61,11 +63,11 @@ void CheckCase(const CaseBinary& binary, const protocol::TargetInfo& target) {
 void CheckCases(const CaseBinary& binary) {
   static std::map<std::string, std::vector<protocol::Reply>>
       described;  // Catch comes here for each section.
-  std::vector<protocol::Reply>& events = described[binary.name()];
-  if (events.empty()) events = binary.Run({}).value().events;
-  REQUIRE(events.size() > 1);
-  for (const protocol::Reply& event : events) {
-    const auto* const target = std::get_if<protocol::TargetInfo>(&event);
+  std::vector<protocol::Reply>& replies = described[binary.name()];
+  if (replies.empty()) replies = binary.Run({}).value().replies;
+  REQUIRE(replies.size() > 1);
+  for (const protocol::Reply& reply : replies) {
+    const auto* const target = std::get_if<protocol::TargetInfo>(&reply);
     if (target == nullptr) continue;
     DYNAMIC_SECTION(target->name) { CheckCase(binary, *target); }
   }
@@ -77,4 +79,4 @@ TEST_CASE("Progress and memory") { CheckCases(CaseBinary("progress_cases")); }
 TEST_CASE("Structures") { CheckCases(CaseBinary("structure_cases")); }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tests

@@ -3,9 +3,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/check.h"
+#include "harness/base/files.h"
 #include "harness/tests/runtime/case_binary.h"
 
-namespace qqc::internal {
+namespace qqc::tests {
 namespace {
 
 protocol::Counterexample FirstFinding(const CaseBinary& binary, const protocol::Request& request) {
@@ -26,7 +27,7 @@ TEST_CASE("One seed gives one run in any process") {
   const auto run = [&](uint64_t seed) {
     protocol::Request request = FuzzRequest("queue_faulty", 6000, seed);
     request.strategy = strategy;
-    const RequestResult result = binary.Run(request).value();
+    const tool::launch::RequestResult result = binary.Run(request).value();
     std::string record = absl::StrCat(result.Last<protocol::Progress>()->steps);
     for (const protocol::Trace& trace : FindingsOf(result))
       record += protocol::EncodeCounterexample(trace.counterexample);
@@ -70,12 +71,12 @@ TEST_CASE("ABA needs freed addresses to come back") {
 }
 
 TEST_CASE("A target binary works alone, with libFuzzer's flags") {
-  Workspace workspace;
+  tool::launch::Workspace workspace;
   const std::string binary = CaseBinary("structure_cases").path();
   REQUIRE(workspace.Shell("mkdir inputs; " + binary + " --target=stack -seed=1 -runs=500 inputs") ==
           0);
   CHECK_THAT(workspace.err(), Catch::Contains("Done 500 runs"));
-  CHECK(!FolderEntries(workspace.Path("inputs")).empty());
+  CHECK(!base::FolderEntries(workspace.Path("inputs")).empty());
   CHECK(workspace.Shell(binary + " --target=stack inputs/*") == 0);
 
   const std::string faulty = "QQC_TARGET=stack_faulty " + binary;
@@ -110,7 +111,8 @@ TEST_CASE("Stress passes correct targets") {
       {"library_cases", "blocks_on_a_pipe"},
   }));
   INFO(target);
-  const RequestResult result = CaseBinary(binary).Run(StressRequest(target, 8)).value();
+  const tool::launch::RequestResult result =
+      CaseBinary(binary).Run(StressRequest(target, 8)).value();
   CHECK(result.Last<protocol::Progress>()->executions == 8);
   for (const protocol::Trace& trace : FindingsOf(result)) FAIL_CHECK(trace.counterexample.reason);
 }
@@ -146,7 +148,7 @@ TEST_CASE("Stress names each way of failing") {
 TEST_CASE("Stress says which claims it cannot check") {
   const CaseBinary binary("structure_cases");
   protocol::Request request = StressRequest("obstruction", 1);
-  const RequestResult result = binary.Run(request).value();
+  const tool::launch::RequestResult result = binary.Run(request).value();
   REQUIRE(result.Last<protocol::Warning>() != nullptr);
   CHECK_THAT(result.Last<protocol::Warning>()->message,
              Catch::StartsWith("obstruction-free is not checked"));
@@ -155,4 +157,4 @@ TEST_CASE("Stress says which claims it cannot check") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tests

@@ -1,7 +1,7 @@
 // Each part of the search finds the fault that it is for, and the search without it does not.
 #include "harness/tests/runtime/case_binary.h"
 
-namespace qqc::internal {
+namespace qqc::tests {
 namespace {
 
 bool Finds(const std::string& target, const std::string& strategy, uint64_t runs, uint64_t seed) {
@@ -30,4 +30,4 @@ TEST_CASE("A history that is hard to refute is a violation or undecided, and nev
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tests

@@ -5,7 +5,7 @@
 
 #include "harness/base/stable_hash.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 constexpr double kLeastWeight = 0.125;
@@ -136,4 +136,4 @@ double Allotment::Weight(size_t target) const {
   return std::clamp(2 * late, kLeastWeight, 1.0);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

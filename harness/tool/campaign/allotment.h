@@ -17,7 +17,7 @@
 
 #include "harness/tool/campaign/options.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 struct Turn {
   size_t target = 0;
@@ -70,6 +70,6 @@ class Allotment {
   double least_turn_seconds_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_ALLOTMENT_H_

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <catch2/catch.hpp>
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 // One worker takes turns until the time is up. Returns each target's seconds.
@@ -68,4 +68,4 @@ TEST_CASE("Runs that a turn leaves are handed out again") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -9,10 +9,12 @@
 #include <deque>
 #include <list>
 
+#include "harness/base/files.h"
+#include "harness/base/stopwatch.h"
 #include "harness/tool/campaign/inputs.h"
 #include "harness/tool/campaign/tasks.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 constexpr double kTickSeconds = 0.05;
@@ -35,8 +37,8 @@ void AllowManyDescriptors() {
 
 class Campaign {
  public:
-  Campaign(const std::vector<ResolvedTarget>& targets, const CampaignOptions& options,
-           const StopSignals& signals, CampaignObserver& observer)
+  Campaign(const std::vector<launch::ResolvedTarget>& targets, const CampaignOptions& options,
+           const launch::StopSignals& signals, CampaignObserver& observer)
       : options_(options),
         signals_(signals),
         observer_(observer),
@@ -69,22 +71,22 @@ class Campaign {
  private:
   struct Running {
     std::unique_ptr<CampaignTask> task;
-    WatchedWorker worker;
+    launch::WatchedWorker worker;
   };
 
   double SecondsLeft() const {
-    return options_.seconds > 0 ? options_.seconds - clock_.Seconds() : kNever;
+    return options_.seconds > 0 ? options_.seconds - clock_.Seconds() : base::kNever;
   }
 
   absl::Status Open() {
     size_t files = 0;
     for (TargetWork& work : work_) {
-      absl::StatusOr<std::vector<StoredCounterexample>> stored = work.ledger.Open();
+      absl::StatusOr<std::vector<store::StoredCounterexample>> stored = work.ledger.Open();
       if (!stored.ok()) return stored.status();
       work.to_replay.assign(stored->begin(), stored->end());
       files += stored->size();
       const absl::Status status =
-          MakeFolders(InputsFolder(work.ledger.store(), work.ledger.target().info.name));
+          base::MakeFolders(InputsFolder(work.ledger.store(), work.ledger.target().info.name));
       if (!status.ok()) return status;
     }
     const double batches = std::max(1.0, static_cast<double>(files) / options_.jobs);
@@ -122,7 +124,7 @@ class Campaign {
     if (status.ok() || !result_.error.empty()) return;
     result_.error = std::string(status.message());
     result_.stop = StopReason::kError;
-    Stop(StopReason::kError, kStopGraceSeconds);
+    Stop(StopReason::kError, launch::kStopGraceSeconds);
   }
 
   void StopIfDue() {
@@ -136,9 +138,9 @@ class Campaign {
     }
     // `timeout` signals us and then our group, so a second signal does not yet mean haste.
     if (signals_.count() > 0) {
-      Stop(StopReason::kInterrupt, signals_.count() > 2 ? 0 : kStopGraceSeconds);
+      Stop(StopReason::kInterrupt, signals_.count() > 2 ? 0 : launch::kStopGraceSeconds);
     }
-    if (SecondsLeft() <= 0) Stop(StopReason::kBudget, kStopGraceSeconds);
+    if (SecondsLeft() <= 0) Stop(StopReason::kBudget, launch::kStopGraceSeconds);
   }
 
   void Stop(StopReason reason, double grace) {
@@ -206,8 +208,8 @@ class Campaign {
 
   void Start(std::unique_ptr<CampaignTask> task) {
     const double allowance =
-        stopping_ ? std::min(task->Allowance(), kStopGraceSeconds) : task->Allowance();
-    absl::StatusOr<WatchedWorker> worker = WatchedWorker::Start(
+        stopping_ ? std::min(task->Allowance(), launch::kStopGraceSeconds) : task->Allowance();
+    absl::StatusOr<launch::WatchedWorker> worker = launch::WatchedWorker::Start(
         task->work().ledger.target().binary, task->request(), allowance, options_.limits);
     if (worker.ok()) {
       running_.push_back({std::move(task), *std::move(worker)});
@@ -219,20 +221,21 @@ class Campaign {
   }
 
   void Wait() {
-    std::vector<Worker*> workers;
+    std::vector<launch::Worker*> workers;
     workers.reserve(running_.size());
     for (const Running& running : running_) workers.push_back(running.worker.worker());
-    Worker::WaitForAny(workers, stopping_ ? kTickSeconds : std::min(kTickSeconds, SecondsLeft()));
+    launch::Worker::WaitForAny(workers,
+                               stopping_ ? kTickSeconds : std::min(kTickSeconds, SecondsLeft()));
   }
 
   void Collect() {
     std::erase_if(merges_, [](const std::unique_ptr<InputMerge>& merge) { return merge->Poll(); });
     for (auto running = running_.begin(); running != running_.end();) {
-      for (protocol::Reply& event : running->worker.Poll()) {
-        if (const auto* warning = std::get_if<protocol::Warning>(&event)) {
+      for (protocol::Reply& reply : running->worker.Poll()) {
+        if (const auto* warning = std::get_if<protocol::Warning>(&reply)) {
           running->task->work().ledger.Warn(warning->message);
         }
-        running->task->OnEvent(std::move(event));
+        running->task->OnReply(std::move(reply));
       }
       if (!running->worker.finished()) {
         ++running;
@@ -245,9 +248,9 @@ class Campaign {
   }
 
   const CampaignOptions& options_;
-  const StopSignals& signals_;
+  const launch::StopSignals& signals_;
   CampaignObserver& observer_;
-  const CampaignStopwatch clock_;
+  const base::Stopwatch clock_;
   CampaignResult result_;
   Allotment allotment_;
   std::deque<TargetWork> work_;
@@ -260,11 +263,12 @@ class Campaign {
 
 }  // namespace
 
-absl::StatusOr<CampaignResult> RunCampaign(const std::vector<ResolvedTarget>& targets,
+absl::StatusOr<CampaignResult> RunCampaign(const std::vector<launch::ResolvedTarget>& targets,
                                            const CampaignOptions& options,
-                                           const StopSignals& signals, CampaignObserver& observer) {
+                                           const launch::StopSignals& signals,
+                                           CampaignObserver& observer) {
   AllowManyDescriptors();
   return Campaign(targets, options, signals, observer).Run();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

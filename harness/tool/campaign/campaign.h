@@ -7,17 +7,18 @@
 #include "absl/status/statusor.h"
 #include "harness/tool/campaign/options.h"
 #include "harness/tool/campaign/result.h"
-#include "harness/tool/campaign/stop_signals.h"
 #include "harness/tool/launch/resolve.h"
+#include "harness/tool/launch/stop_signals.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 // The error is for a corpus that cannot be used at all. Later trouble is in the result, beside what
 // was found until then. No process is left when it returns.
-absl::StatusOr<CampaignResult> RunCampaign(const std::vector<ResolvedTarget>& targets,
+absl::StatusOr<CampaignResult> RunCampaign(const std::vector<launch::ResolvedTarget>& targets,
                                            const CampaignOptions& options,
-                                           const StopSignals& signals, CampaignObserver& observer);
+                                           const launch::StopSignals& signals,
+                                           CampaignObserver& observer);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_CAMPAIGN_H_

@@ -3,12 +3,14 @@
 #include <catch2/catch.hpp>
 #include <set>
 
+#include "harness/base/files.h"
+#include "harness/base/testing/processes.h"
 #include "harness/tool/campaign/testing/scripted_campaign.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
-FindingRecord OnlyFinding(const CampaignResult& result) {
+store::FindingRecord OnlyFinding(const CampaignResult& result) {
   REQUIRE(result.targets.at(0).run.findings.size() == 1);
   return result.targets[0].run.findings[0];
 }
@@ -22,29 +24,29 @@ TEST_CASE_METHOD(ScriptedCampaign, "Runs are exact over all targets and workers"
   CHECK(result.targets[1].run.totals.executions == 5000);
   CHECK(result.Sum().executions_by_strategy.at("scripted") == 10'001);
 
-  const std::vector<std::filesystem::path> files = *FilesIn(InputsFolder(store(), "quiet"));
+  const std::vector<std::filesystem::path> files = *base::FilesIn(InputsFolder(store(), "quiet"));
   std::set<std::string> seeds;
-  for (const std::filesystem::path& file : files) seeds.insert(*ReadBytes(file));
+  for (const std::filesystem::path& file : files) seeds.insert(*base::ReadFile(file));
   CHECK(seeds.size() == 3);
   CHECK(Run({"quiet"}).targets[0].corpus_totals.executions == 15'002);
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "A rerun tells new from known and fixed") {
-  const FindingRecord found = OnlyFinding(Run({"buggy"}));
-  CHECK(found.status == FindingStatus::kNew);
+  const store::FindingRecord found = OnlyFinding(Run({"buggy"}));
+  CHECK(found.status == store::FindingStatus::kNew);
   CHECK(found.size.operations == 3);
   CHECK(found.strategy == "scripted");
 
   const CampaignResult again = Run({"buggy"});
-  CHECK(OnlyFinding(again).status == FindingStatus::kKnown);
+  CHECK(OnlyFinding(again).status == store::FindingStatus::kKnown);
   CHECK(again.Outcome() == protocol::ExitStatus::kViolation);
 
   setenv("QQC_SCRIPT_FIXED", "1", 1);
   const CampaignResult fixed = Run({"buggy"});
   unsetenv("QQC_SCRIPT_FIXED");
-  CHECK(OnlyFinding(fixed).status == FindingStatus::kFixed);
+  CHECK(OnlyFinding(fixed).status == store::FindingStatus::kFixed);
   CHECK(fixed.Outcome() == protocol::ExitStatus::kHolds);
-  CHECK(LoadState(store(), "buggy")->Outcome() == protocol::ExitStatus::kHolds);
+  CHECK(store::LoadState(store(), "buggy")->Outcome() == protocol::ExitStatus::kHolds);
   CHECK(store().List("buggy")->readable.size() == 1);
 }
 
@@ -62,7 +64,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "Only a target that was judged and is clean p
   CAPTURE(name);
   const CampaignResult result = Run({name, "quiet"});
   CHECK(result.Outcome() == outcome);
-  CHECK(LoadState(store(), name)->Outcome() == outcome);
+  CHECK(store::LoadState(store(), name)->Outcome() == outcome);
   CHECK(result.targets[1].run.totals.executions == 5000);
 }
 
@@ -91,8 +93,8 @@ TEST_CASE_METHOD(ScriptedCampaign, "A stored race does not fail a campaign witho
 
 TEST_CASE_METHOD(ScriptedCampaign, "A damaged file is named, and the campaign goes on") {
   const std::filesystem::path path = options.corpus / "quiet" / "lin-0.json";
-  REQUIRE(MakeFolders(path.parent_path()).ok());
-  REQUIRE(ReplaceFile(path, "{").ok());
+  REQUIRE(base::MakeFolders(path.parent_path()).ok());
+  REQUIRE(base::ReplaceFile(path, "{").ok());
   const CampaignResult result = Run({"quiet"});
   CHECK_THAT(result.targets[0].run.warnings.at(0), Catch::Contains(path.string()));
   CHECK(result.Sum().executions == options.runs);
@@ -111,12 +113,12 @@ TEST_CASE_METHOD(ScriptedCampaign, "A worker that dies costs a restart and becom
   MakeEndless();
   options.limits = {.memory_megabytes = 64, .stall_seconds = name == "hanging" ? 0.2 : 10};
   const pid_t campaign = Launch(name);
-  CHECK(Eventually(
+  CHECK(base::Eventually(
       [&] { return !store().List(name)->readable.empty() && Workers(name).size() > 2; }));
   kill(campaign, SIGTERM);
-  CHECK(AwaitChild(campaign) == (severity == protocol::Severity::kViolation ? 1 : 3));
+  CHECK(base::AwaitChild(campaign) == (severity == protocol::Severity::kViolation ? 1 : 3));
 
-  const TargetState state = *LoadState(store(), name);
+  const store::TargetState state = *store::LoadState(store(), name);
   REQUIRE(state.findings.size() == 1);
   CHECK(state.findings[0].kind == kind);
   CHECK(state.findings[0].severity == severity);
@@ -126,8 +128,8 @@ TEST_CASE_METHOD(ScriptedCampaign, "A worker that dies costs a restart and becom
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "Workers that always die do not keep a campaign for ever") {
-  CHECK(OnlyFinding(Run({"crashing"})).status == FindingStatus::kNew);
-  CHECK(OnlyFinding(Run({"crashing"})).status == FindingStatus::kKnown);
+  CHECK(OnlyFinding(Run({"crashing"})).status == store::FindingStatus::kNew);
+  CHECK(OnlyFinding(Run({"crashing"})).status == store::FindingStatus::kKnown);
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "A worker that is silent but at work has not hung") {
@@ -146,4 +148,4 @@ TEST_CASE_METHOD(ScriptedCampaign, "A finding at the end of a turn is minimized 
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -12,7 +12,7 @@
 #include "harness/protocol/timeline.h"
 #include "harness/tool/campaign/wording.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 constexpr double kRedrawSeconds = 0.25;
@@ -52,13 +52,14 @@ bool IsAlarming(const TargetResult& target) {
 }
 
 TableRow LiveRow(const TargetResult& target, double now) {
-  const Totals& totals = target.run.totals;
+  const store::Totals& totals = target.run.totals;
   const double rate = totals.worker_seconds > 0 ? static_cast<double>(totals.executions) /
                                                       totals.worker_seconds * target.workers
                                                 : 0;
-  const std::vector<const FindingRecord*> failing = target.Failing();
+  const std::vector<const store::FindingRecord*> failing = target.Failing();
   std::set<std::string> kinds;
-  for (const FindingRecord* finding : failing) kinds.insert(protocol::Printable(finding->kind));
+  for (const store::FindingRecord* finding : failing)
+    kinds.insert(protocol::Printable(finding->kind));
   const std::string findings =
       absl::StrCat(target.run.error.empty() ? "" : "error, ", failing.size(),
                    kinds.empty() ? "" : ": ", absl::StrJoin(kinds, ", "));
@@ -158,4 +159,4 @@ void CampaignDisplay::Erase() {
   lines_drawn_ = 0;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

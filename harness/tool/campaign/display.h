@@ -9,7 +9,7 @@
 
 #include "harness/tool/campaign/result.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 // The table's lines. If the targets do not all fit, those that matter most now are shown.
 std::vector<std::string> LiveTable(const CampaignResult& result, size_t width, size_t height,
@@ -40,6 +40,6 @@ class CampaignDisplay : public CampaignObserver {
   size_t lines_drawn_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_DISPLAY_H_

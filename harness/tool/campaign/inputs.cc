@@ -10,15 +10,17 @@
 #include <tuple>
 
 #include "absl/strings/numbers.h"
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 constexpr size_t kFewestInputsWorthMerging = 256;
 
 std::vector<std::filesystem::path> InputsIn(const std::filesystem::path& folder) {
-  return FilesIn(folder).value_or(std::vector<std::filesystem::path>());
+  return base::FilesIn(folder).value_or(std::vector<std::filesystem::path>());
 }
 
 // It holds the number of inputs that the last merge left.
@@ -28,13 +30,13 @@ std::filesystem::path MergedCountFile(const std::filesystem::path& inputs) {
 
 bool MergeIsDue(const std::filesystem::path& inputs, size_t count) {
   size_t merged = 0;
-  if (!absl::SimpleAtoi(ReadBytes(MergedCountFile(inputs)).value_or(""), &merged)) merged = 0;
+  if (!absl::SimpleAtoi(base::ReadFile(MergedCountFile(inputs)).value_or(""), &merged)) merged = 0;
   return count >= std::clamp(2 * merged, kFewestInputsWorthMerging, kMostInputs);
 }
 
 }  // namespace
 
-std::filesystem::path InputsFolder(const CorpusStore& store, const std::string& target) {
+std::filesystem::path InputsFolder(const store::CorpusStore& store, const std::string& target) {
   return std::filesystem::absolute(store.WorkFolder(target) / "inputs");
 }
 
@@ -58,10 +60,12 @@ size_t CapInputs(const std::filesystem::path& folder, size_t files, uint64_t byt
   return left;
 }
 
-std::unique_ptr<InputMerge> InputMerge::StartIfDue(const CorpusStore& store,
-                                                   const ResolvedTarget& target, double seconds) {
+std::unique_ptr<InputMerge> InputMerge::StartIfDue(const store::CorpusStore& store,
+                                                   const launch::ResolvedTarget& target,
+                                                   double seconds) {
   const std::filesystem::path inputs = InputsFolder(store, target.info.name);
-  absl::StatusOr<Descriptor> lock = LockFile(inputs.parent_path() / "merge-lock", false);
+  absl::StatusOr<base::Descriptor> lock =
+      base::LockFile(inputs.parent_path() / "merge-lock", false);
   if (!lock.ok()) return nullptr;
   std::vector<std::filesystem::path> candidates = InputsIn(inputs);
   if (!MergeIsDue(inputs, candidates.size())) return nullptr;
@@ -74,18 +78,18 @@ std::unique_ptr<InputMerge> InputMerge::StartIfDue(const CorpusStore& store,
   merge->seconds_ = seconds;
   std::error_code error;
   std::filesystem::remove_all(merge->scratch_, error);
-  if (!MakeFolders(merge->scratch_ / "chosen").ok()) return nullptr;
+  if (!base::MakeFolders(merge->scratch_ / "chosen").ok()) return nullptr;
 
   // libFuzzer passes its arguments through a shell, so it gets only names that we chose.
   std::filesystem::create_symlink(std::filesystem::absolute(target.binary),
                                   merge->scratch_ / "target", error);
-  const Program program{
+  const launch::Program program{
       {"/bin/sh", "-c",
        "exec ./target -merge=1 -timeout=5 -merge_control_file=control chosen ../inputs"},
       merge->scratch_,
       {"QQC_TARGET=" + target.info.name}};
-  const Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
-  const absl::StatusOr<pid_t> pid = Spawn(program, nowhere.number(), -1);
+  const base::Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
+  const absl::StatusOr<pid_t> pid = launch::Spawn(program, nowhere.number(), -1);
   if (!pid.ok()) return nullptr;
   merge->pid_ = *pid;
   return merge;
@@ -105,13 +109,13 @@ bool InputMerge::Poll() {
   int status = 0;
   if (waitpid(pid_, &status, WNOHANG) == pid_) {
     pid_ = 0;
-    if (Termination::FromWaitStatus(status).succeeded()) KeepOnlyChosen();
+    if (launch::Termination::FromWaitStatus(status).succeeded()) KeepOnlyChosen();
   } else if (age_.Seconds() < seconds_) {
     return false;
   }
   // Some room is left, or else the next merge would be due at once.
   const size_t left = CapInputs(inputs_, kMostInputs / 4 * 3);
-  ReplaceFile(MergedCountFile(inputs_), std::to_string(left) + "\n").IgnoreError();
+  base::ReplaceFile(MergedCountFile(inputs_), std::to_string(left) + "\n").IgnoreError();
   return true;
 }
 
@@ -131,4 +135,4 @@ void InputMerge::KeepOnlyChosen() const {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

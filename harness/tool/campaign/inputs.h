@@ -12,16 +12,17 @@
 #include <string>
 #include <vector>
 
-#include "harness/tool/campaign/stopwatch.h"
+#include "harness/base/descriptor.h"
+#include "harness/base/stopwatch.h"
 #include "harness/tool/launch/resolve.h"
 #include "harness/tool/store/store.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 inline constexpr size_t kMostInputs = 4096;
 inline constexpr uint64_t kMostInputBytes = uint64_t{16} << 20;
 
-std::filesystem::path InputsFolder(const CorpusStore& store, const std::string& target);
+std::filesystem::path InputsFolder(const store::CorpusStore& store, const std::string& target);
 
 // Removes the oldest files until the rest are within both limits. Returns how many are left.
 size_t CapInputs(const std::filesystem::path& folder, size_t files = kMostInputs,
@@ -33,8 +34,9 @@ class InputMerge {
  public:
   // Null unless the inputs have doubled since the last merge or passed the cap, and no other
   // campaign is merging them. It gives up after `seconds`.
-  static std::unique_ptr<InputMerge> StartIfDue(const CorpusStore& store,
-                                                const ResolvedTarget& target, double seconds);
+  static std::unique_ptr<InputMerge> StartIfDue(const store::CorpusStore& store,
+                                                const launch::ResolvedTarget& target,
+                                                double seconds);
   InputMerge(const InputMerge&) = delete;
   InputMerge& operator=(const InputMerge&) = delete;
   // Abandons a merge that has not ended.
@@ -47,15 +49,15 @@ class InputMerge {
   InputMerge() = default;
   void KeepOnlyChosen() const;
 
-  Descriptor lock_;
+  base::Descriptor lock_;
   std::filesystem::path inputs_;
   std::filesystem::path scratch_;
   std::vector<std::filesystem::path> candidates_;
-  CampaignStopwatch age_;
+  base::Stopwatch age_;
   double seconds_ = 0;
   pid_t pid_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_INPUTS_H_

@@ -7,10 +7,13 @@
 #include <cstdlib>
 #include <ctime>
 
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
+#include "harness/base/stable_hash.h"
 #include "harness/tool/campaign/relevance.h"
 #include "harness/tool/launch/relocate.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 // Totals only grow, but a worker's memory is shared with the code under test.
@@ -20,35 +23,35 @@ Number Increase(Number before, Number after) {
 }
 
 // Puts a finding that the corpus could not take into a new temporary folder.
-absl::StatusOr<Saved> RescueFinding(const protocol::Counterexample& found,
-                                    const protocol::TargetSource& source) {
+absl::StatusOr<store::Saved> RescueFinding(const protocol::Counterexample& found,
+                                           const protocol::TargetSource& source) {
   std::error_code error;
   std::string folder =
       std::filesystem::absolute(std::filesystem::temp_directory_path(error) / "qqc-rescued-XXXXXX");
-  if (mkdtemp(folder.data()) == nullptr) return FileError("make the folder", folder, errno);
-  absl::StatusOr<Saved> saved = CorpusStore(folder).Save(found, source);
+  if (mkdtemp(folder.data()) == nullptr) return base::FileError("make the folder", folder, errno);
+  absl::StatusOr<store::Saved> saved = store::CorpusStore(folder).Save(found, source);
   if (!saved.ok()) std::filesystem::remove_all(folder, error);
   return saved;
 }
 
 // Whether `qqc replay` would build other code for this file than the campaign is running.
-bool LeadsElsewhere(const StoredCounterexample& file, const protocol::TargetSource& source) {
+bool LeadsElsewhere(const store::StoredCounterexample& file, const protocol::TargetSource& source) {
   if (file.counterexample.source == source) return false;
   const absl::StatusOr<protocol::TargetSource> moved =
-      RelocateSource(file.counterexample.source, file.path);
+      launch::RelocateSource(file.counterexample.source, file.path);
   return !moved.ok() || *moved != source;
 }
 
 }  // namespace
 
-TargetLedger::TargetLedger(const ResolvedTarget& target, const CampaignOptions& options,
+TargetLedger::TargetLedger(const launch::ResolvedTarget& target, const CampaignOptions& options,
                            TargetResult& result, CampaignObserver& observer)
     : target_(target),
       options_(options),
       result_(result),
       observer_(observer),
       store_(options.corpus) {
-  for (TargetState* state : {&result_.run, &unsaved_}) {
+  for (store::TargetState* state : {&result_.run, &unsaved_}) {
     state->info = target.info;
     state->campaign = options.id;
     state->condition = options.search.condition;
@@ -56,25 +59,26 @@ TargetLedger::TargetLedger(const ResolvedTarget& target, const CampaignOptions& 
   }
 }
 
-absl::StatusOr<std::vector<StoredCounterexample>> TargetLedger::Open() {
+absl::StatusOr<std::vector<store::StoredCounterexample>> TargetLedger::Open() {
   const std::string& name = target_.info.name;
-  if (const absl::StatusOr<Descriptor> lock = store_.Lock(name); !lock.ok()) return lock.status();
+  if (const absl::StatusOr<base::Descriptor> lock = store_.Lock(name); !lock.ok())
+    return lock.status();
   for (const auto& folder : {store_.WorkFolder(name), store_.folder() / name, store_.folder()}) {
     if (access(folder.c_str(), W_OK) != 0 && errno != ENOENT) {
-      return FileError("write to", folder, errno);
+      return base::FileError("write to", folder, errno);
     }
   }
-  const absl::StatusOr<std::string> binary = ReadBytes(target_.binary);
+  const absl::StatusOr<std::string> binary = base::ReadFile(target_.binary);
   if (!binary.ok()) return binary.status();
-  unsaved_.build = ContentHash(*binary);
+  unsaved_.build = base::ContentHash(*binary);
 
-  absl::StatusOr<TargetState> stored = LoadState(store_, name);
+  absl::StatusOr<store::TargetState> stored = store::LoadState(store_, name);
   if (absl::IsDataLoss(stored.status())) {
     Warn(std::string(stored.status().message()) + "; it is set aside, and the totals start again");
   } else if (!stored.ok() && !absl::IsNotFound(stored.status())) {
     return stored.status();
   }
-  absl::StatusOr<StoredFiles> files = store_.List(name);
+  absl::StatusOr<store::StoredFiles> files = store_.List(name);
   if (!files.ok()) return files.status();
   for (const std::string& error : files->errors) Warn("not replayed: " + error);
   for (const std::string& warning : target_.warnings) Warn(warning);
@@ -82,8 +86,8 @@ absl::StatusOr<std::vector<StoredCounterexample>> TargetLedger::Open() {
     LeaveUndecided("it has atomic operations that the scheduler cannot see");
   }
 
-  std::vector<StoredCounterexample> relevant;
-  for (StoredCounterexample& file : files->readable) {
+  std::vector<store::StoredCounterexample> relevant;
+  for (store::StoredCounterexample& file : files->readable) {
     const protocol::Counterexample& counterexample = file.counterexample;
     if (counterexample.target != name) continue;
     unproven_.insert(protocol::EncodeCounterexample(counterexample));
@@ -98,20 +102,21 @@ absl::StatusOr<std::vector<StoredCounterexample>> TargetLedger::Open() {
 }
 
 // What broke only an earlier campaign's --condition must not mark the target as failed for ever.
-void TargetLedger::DemoteUnclaimed(const TargetState& stored, const StoredCounterexample& file) {
+void TargetLedger::DemoteUnclaimed(const store::TargetState& stored,
+                                   const store::StoredCounterexample& file) {
   if (!options_.search.condition.empty() ||
       SeverityInSearch(file.counterexample, target_.info, protocol::Request())) {
     return;
   }
-  for (FindingRecord finding : stored.findings) {
+  for (store::FindingRecord finding : stored.findings) {
     if (finding.file != file.path.filename() || !finding.fails()) continue;
     finding.severity = protocol::Severity::kExpected;
-    finding.status = FindingStatus::kKnown;
+    finding.status = store::FindingStatus::kKnown;
     unsaved_.findings.push_back(std::move(finding));
   }
 }
 
-void TargetLedger::AdoptStored(TargetState state) {
+void TargetLedger::AdoptStored(store::TargetState state) {
   result_.corpus_totals = std::move(state.totals);
   if (state.build == unsaved_.build) unsaved_.histories = std::move(state.histories);
   result_.histories = unsaved_.histories.Count();
@@ -119,7 +124,7 @@ void TargetLedger::AdoptStored(TargetState state) {
 
 Growth TargetLedger::AddProgress(const protocol::Progress& before, const protocol::Progress& after,
                                  double now) {
-  Totals added;
+  store::Totals added;
   added.executions = Increase(before.executions, after.executions);
   added.judged = Increase(before.judged, after.judged);
   added.steps = Increase(before.steps, after.steps);
@@ -134,34 +139,34 @@ Growth TargetLedger::AddProgress(const protocol::Progress& before, const protoco
   if (unsaved_.histories.Merge(after.new_histories) > 0) result_.last_new_history_at = now;
   const uint64_t histories = unsaved_.histories.Count();
   new_histories_ += Increase(std::exchange(result_.histories, histories), histories);
-  if (unsaved_.series.size() < kMostSeriesPoints) {
+  if (unsaved_.series.size() < store::kMostSeriesPoints) {
     unsaved_.series.push_back(
         {unsaved_.totals.worker_seconds, unsaved_.totals.executions, histories});
   }
   return {result_.run.totals.worker_seconds, new_histories_, after.features};
 }
 
-void TargetLedger::AddTotals(const Totals& totals) {
+void TargetLedger::AddTotals(const store::Totals& totals) {
   result_.run.totals += totals;
   unsaved_.totals += totals;
   changed_ = true;
 }
 
-StoredCounterexample TargetLedger::AddFinding(protocol::Finding finding) {
+store::StoredCounterexample TargetLedger::AddFinding(protocol::Finding finding) {
   protocol::Counterexample& found = finding.trace.counterexample;
   found.target = target_.info.name;
   found.source = target_.source;
-  absl::StatusOr<Saved> saved =
-      store_.Save(found, target_.source, [this](const StoredCounterexample& stored) {
+  absl::StatusOr<store::Saved> saved =
+      store_.Save(found, target_.source, [this](const store::StoredCounterexample& stored) {
         return !unproven_.contains(protocol::EncodeCounterexample(stored.counterexample));
       });
   const bool in_corpus = saved.ok();
   if (!in_corpus) {
     storage_.Update(saved.status());
     saved = RescueFinding(found, target_.source);
-    if (!saved.ok()) saved = Saved{SaveResult::kAdded, {{}, found}};
+    if (!saved.ok()) saved = store::Saved{store::SaveResult::kAdded, {{}, found}};
   }
-  StoredCounterexample& stored = saved->stored;
+  store::StoredCounterexample& stored = saved->stored;
   const std::string text = protocol::EncodeCounterexample(stored.counterexample);
   unproven_.erase(text);
 
@@ -170,9 +175,10 @@ StoredCounterexample TargetLedger::AddFinding(protocol::Finding finding) {
   const bool first_of_cause = !known_.contains(found.cause);
   const bool first_in_file = !Has(file);
   const protocol::Severity severity = found.severity;
-  FindingRecord& record =
+  store::FindingRecord& record =
       Record(file, stored.counterexample,
-             replayed_causes_.contains(found.cause) ? FindingStatus::kKnown : FindingStatus::kNew);
+             replayed_causes_.contains(found.cause) ? store::FindingStatus::kKnown
+                                                    : store::FindingStatus::kNew);
   record.severity = severity;
   if (first_of_cause || first_in_file) {
     record.strategy = finding.strategy;
@@ -196,13 +202,13 @@ StoredCounterexample TargetLedger::AddFinding(protocol::Finding finding) {
   return std::move(stored);
 }
 
-void TargetLedger::AddStillFailing(const StoredCounterexample& file, protocol::Trace failing,
+void TargetLedger::AddStillFailing(const store::StoredCounterexample& file, protocol::Trace failing,
                                    bool changed) {
   protocol::Counterexample& current = failing.counterexample;
   const std::optional<protocol::Severity> severity =
       SeverityInSearch(current, target_.info, options_.search);
   if (!severity) {
-    AddNoLongerFailing(file, FindingStatus::kUnconfirmed);
+    AddNoLongerFailing(file, store::FindingStatus::kUnconfirmed);
     return;
   }
   const bool elsewhere = LeadsElsewhere(file, target_.source);
@@ -219,25 +225,26 @@ void TargetLedger::AddStillFailing(const StoredCounterexample& file, protocol::T
   }
 
   const std::string name = file.path.filename();
-  Record(name, current, FindingStatus::kKnown).severity = *severity;
+  Record(name, current, store::FindingStatus::kKnown).severity = *severity;
   replayed_causes_.insert(current.cause);
   Remember(current);
   result_.traces[name] = std::move(failing);
 }
 
-void TargetLedger::AddNoLongerFailing(const StoredCounterexample& file, FindingStatus status) {
+void TargetLedger::AddNoLongerFailing(const store::StoredCounterexample& file,
+                                      store::FindingStatus status) {
   Record(file.path.filename(), file.counterexample, status);
 }
 
 bool TargetLedger::Has(const std::string& file) const {
-  return std::ranges::count(result_.run.findings, file, &FindingRecord::file) > 0;
+  return std::ranges::count(result_.run.findings, file, &store::FindingRecord::file) > 0;
 }
 
-FindingRecord& TargetLedger::Record(const std::string& file,
-                                    const protocol::Counterexample& counterexample,
-                                    FindingStatus status) {
-  std::vector<FindingRecord>& findings = result_.run.findings;
-  auto record = std::ranges::lower_bound(findings, file, {}, &FindingRecord::file);
+store::FindingRecord& TargetLedger::Record(const std::string& file,
+                                           const protocol::Counterexample& counterexample,
+                                           store::FindingStatus status) {
+  std::vector<store::FindingRecord>& findings = result_.run.findings;
+  auto record = std::ranges::lower_bound(findings, file, {}, &store::FindingRecord::file);
   if (record == findings.end() || record->file != file) {
     record = findings.emplace(record);
     record->file = file;
@@ -282,11 +289,11 @@ void TargetLedger::LeaveUndecided(const std::string& why) {
 
 void TargetLedger::Checkpoint() {
   if (!changed_) return;
-  for (const FindingRecord& finding : result_.run.findings) {
+  for (const store::FindingRecord& finding : result_.run.findings) {
     if (unsaved_files_.erase(finding.file) > 0) unsaved_.findings.push_back(finding);
   }
   unsaved_.updated_at = std::time(nullptr);
-  absl::StatusOr<TargetState> stored = UpdateState(store_, unsaved_);
+  absl::StatusOr<store::TargetState> stored = store::UpdateState(store_, unsaved_);
   storage_.Update(stored.status());
   if (!stored.ok()) return;
   unsaved_.totals = {};
@@ -296,4 +303,4 @@ void TargetLedger::Checkpoint() {
   AdoptStored(*std::move(stored));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

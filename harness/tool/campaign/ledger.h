@@ -15,19 +15,19 @@
 #include "harness/tool/store/state.h"
 #include "harness/tool/store/store.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 class TargetLedger {
  public:
   // All of these must outlive it. It keeps `result` up to date.
-  TargetLedger(const ResolvedTarget& target, const CampaignOptions& options, TargetResult& result,
-               CampaignObserver& observer);
+  TargetLedger(const launch::ResolvedTarget& target, const CampaignOptions& options,
+               TargetResult& result, CampaignObserver& observer);
 
   // Checks that the corpus can be written, and returns the stored files that concern this campaign.
-  absl::StatusOr<std::vector<StoredCounterexample>> Open();
+  absl::StatusOr<std::vector<store::StoredCounterexample>> Open();
 
-  const ResolvedTarget& target() const { return target_; }
-  const CorpusStore& store() const { return store_; }
+  const launch::ResolvedTarget& target() const { return target_; }
+  const store::CorpusStore& store() const { return store_; }
   TargetResult& result() { return result_; }
   // For Request::known.
   const std::map<std::string, protocol::Size>& known() const { return known_; }
@@ -36,12 +36,13 @@ class TargetLedger {
 
   // Adds the difference between two reports of one worker. `now` is the campaign's time.
   Growth AddProgress(const protocol::Progress& before, const protocol::Progress& after, double now);
-  void AddTotals(const Totals& totals);
+  void AddTotals(const store::Totals& totals);
   // Stores it. Its executions and seconds are the campaign's. Returns the file of its cause.
-  StoredCounterexample AddFinding(protocol::Finding finding);
+  store::StoredCounterexample AddFinding(protocol::Finding finding);
   // `failing` is how the file fails now; `changed` tells that this is not what it records.
-  void AddStillFailing(const StoredCounterexample& file, protocol::Trace failing, bool changed);
-  void AddNoLongerFailing(const StoredCounterexample& file, FindingStatus status);
+  void AddStillFailing(const store::StoredCounterexample& file, protocol::Trace failing,
+                       bool changed);
+  void AddNoLongerFailing(const store::StoredCounterexample& file, store::FindingStatus status);
 
   void Warn(const std::string& message);
   void Fail(const std::string& error);
@@ -52,18 +53,19 @@ class TargetLedger {
 
  private:
   // The record of a file, made from `counterexample`, and due to be stored.
-  FindingRecord& Record(const std::string& file, const protocol::Counterexample& counterexample,
-                        FindingStatus status);
+  store::FindingRecord& Record(const std::string& file,
+                               const protocol::Counterexample& counterexample,
+                               store::FindingStatus status);
   bool Has(const std::string& file) const;
   void Remember(const protocol::Counterexample& counterexample);
-  void AdoptStored(TargetState state);
-  void DemoteUnclaimed(const TargetState& stored, const StoredCounterexample& file);
+  void AdoptStored(store::TargetState state);
+  void DemoteUnclaimed(const store::TargetState& stored, const store::StoredCounterexample& file);
 
-  const ResolvedTarget& target_;
+  const launch::ResolvedTarget& target_;
   const CampaignOptions& options_;
   TargetResult& result_;
   CampaignObserver& observer_;
-  CorpusStore store_;
+  store::CorpusStore store_;
   absl::Status storage_;
 
   std::map<std::string, protocol::Size> known_;
@@ -71,12 +73,12 @@ class TargetLedger {
   // The text of each file that was there at the start and has not been seen to fail.
   std::set<std::string> unproven_;
 
-  TargetState unsaved_;  // Its histories are all that are known.
+  store::TargetState unsaved_;  // Its histories are all that are known.
   std::set<std::string> unsaved_files_;
   bool changed_ = false;
   uint64_t new_histories_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_LEDGER_H_

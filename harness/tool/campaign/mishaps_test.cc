@@ -5,18 +5,20 @@
 #include <catch2/catch.hpp>
 #include <fstream>
 
+#include "harness/base/files.h"
+#include "harness/base/testing/processes.h"
 #include "harness/tool/campaign/testing/scripted_campaign.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 TEST_CASE_METHOD(ScriptedCampaign, "A signal stops a campaign cleanly") {
   const int signal = GENERATE(SIGINT, SIGTERM);
   MakeEndless();
   const pid_t campaign = Launch("buggy");
-  REQUIRE(Eventually([&] { return !store().List("buggy")->readable.empty(); }));
+  REQUIRE(base::Eventually([&] { return !store().List("buggy")->readable.empty(); }));
   kill(campaign, signal);
-  CHECK(AwaitChild(campaign) == 1);
+  CHECK(base::AwaitChild(campaign) == 1);
   CHECK(NoWorkerLives("buggy"));
   CHECK(StoredExecutions("buggy") > 0);
 }
@@ -24,16 +26,16 @@ TEST_CASE_METHOD(ScriptedCampaign, "A signal stops a campaign cleanly") {
 TEST_CASE_METHOD(ScriptedCampaign, "After kill -9 the files are whole and the totals go on") {
   MakeEndless();
   const pid_t campaign = Launch("shrinking");
-  REQUIRE(Eventually([&] { return StoredExecutions("shrinking") > 0; }));
+  REQUIRE(base::Eventually([&] { return StoredExecutions("shrinking") > 0; }));
   kill(campaign, SIGKILL);
-  REQUIRE(AwaitChild(campaign) == -SIGKILL);
-  CHECK(Eventually([&] { return NoWorkerLives("shrinking"); }));
+  REQUIRE(base::AwaitChild(campaign) == -SIGKILL);
+  CHECK(base::Eventually([&] { return NoWorkerLives("shrinking"); }));
   CHECK(store().List("shrinking")->errors.empty());
 
   const uint64_t before = StoredExecutions("shrinking");
   options.runs = 2000;
   const CampaignResult result = Run({"shrinking"});
-  CHECK(result.targets[0].run.findings.at(0).status == FindingStatus::kKnown);
+  CHECK(result.targets[0].run.findings.at(0).status == store::FindingStatus::kKnown);
   CHECK(StoredExecutions("shrinking") == before + 2000);
 }
 
@@ -42,18 +44,18 @@ TEST_CASE_METHOD(ScriptedCampaign,
   MakeEndless();
   options.limits.stall_seconds = 0.3;
   const pid_t campaign = Launch("quiet");
-  REQUIRE(
-      Eventually([&] { return StoredExecutions("quiet") > 0 && Workers("quiet").size() == 2; }));
+  REQUIRE(base::Eventually(
+      [&] { return StoredExecutions("quiet") > 0 && Workers("quiet").size() == 2; }));
   const std::vector<pid_t> workers = Workers("quiet");
   kill(workers[0], SIGKILL);
   kill(workers[1], SIGSTOP);
-  CHECK(Eventually([&] { return Workers("quiet").size() == 3; }));
+  CHECK(base::Eventually([&] { return Workers("quiet").size() == 3; }));
   usleep(600'000);
   CHECK(IsAlive(workers[1]));
   kill(workers[1], SIGCONT);
   kill(campaign, SIGTERM);
-  CHECK(AwaitChild(campaign) == 0);
-  const TargetState state = *LoadState(store(), "quiet");
+  CHECK(base::AwaitChild(campaign) == 0);
+  const store::TargetState state = *store::LoadState(store(), "quiet");
   CHECK(state.totals.restarts == 1);
   CHECK_THAT(state.warnings.at(0), Catch::Contains("from outside"));
 }
@@ -62,30 +64,30 @@ TEST_CASE_METHOD(ScriptedCampaign, "Two campaigns share a corpus") {
   options.runs = 100'000;
   const pid_t first = Launch("shrinking");
   const pid_t second = Launch("shrinking");
-  CHECK(AwaitChild(first) == 1);
-  CHECK(AwaitChild(second) == 1);
+  CHECK(base::AwaitChild(first) == 1);
+  CHECK(base::AwaitChild(second) == 1);
   CHECK(StoredExecutions("shrinking") == 200'000);
-  const StoredFiles files = *store().List("shrinking");
+  const store::StoredFiles files = *store().List("shrinking");
   REQUIRE(files.readable.size() == 1);
   CHECK(files.readable[0].counterexample.size.operations == 451);
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "A limit on file sizes is an error that harms nothing") {
   Run({"buggy"});
-  const std::string state = *ReadBytes(store().WorkFolder("buggy") / "state");
+  const std::string state = *base::ReadFile(store().WorkFolder("buggy") / "state");
   MakeEndless();
-  CHECK(AwaitChild(InChild([&] {
-          LimitFileSize(100);
+  CHECK(base::AwaitChild(base::InChild([&] {
+          base::LimitFileSize(100);
           return Run({"buggy"}).error.ends_with("/state: File too large") ? 0 : 1;
         })) == 0);
-  CHECK(*ReadBytes(store().WorkFolder("buggy") / "state") == state);
+  CHECK(*base::ReadFile(store().WorkFolder("buggy") / "state") == state);
   CHECK(store().List("buggy")->readable.size() == 1);
 }
 
 TEST_CASE_METHOD(ScriptedCampaign, "A full disk is an error, and the finding is saved elsewhere") {
   constexpr int kCannotMount = 77;
-  REQUIRE(MakeFolders(options.corpus).ok());
-  const int status = AwaitChild(InChild([&] {
+  REQUIRE(base::MakeFolders(options.corpus).ok());
+  const int status = base::AwaitChild(base::InChild([&] {
     if (unshare(CLONE_NEWNS) != 0 || mount("", "/", "", MS_REC | MS_PRIVATE, nullptr) != 0 ||
         mount("tmpfs", options.corpus.c_str(), "tmpfs", 0, "size=256k") != 0) {
       return kCannotMount;
@@ -112,7 +114,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "A folder that cannot be written is refused a
   constexpr uid_t kNobody = 65534;
   std::filesystem::permissions(folder.path(), perms::owner_read | perms::owner_exec |
                                                   perms::others_exec | perms::group_exec);
-  CHECK(AwaitChild(InChild([&] {
+  CHECK(base::AwaitChild(base::InChild([&] {
           if (getuid() == 0 && setuid(kNobody) != 0) return 2;
           const std::string message(TryRun({"quiet"}).status().message());
           return message.find(options.corpus) != std::string::npos &&
@@ -124,4 +126,4 @@ TEST_CASE_METHOD(ScriptedCampaign, "A folder that cannot be written is refused a
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -6,7 +6,7 @@
 #include <fstream>
 #include <thread>
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 uint32_t UsableCores() {
   cpu_set_t allowed;
@@ -21,4 +21,4 @@ uint32_t UsableCores() {
   return static_cast<uint32_t>(std::max<uint64_t>(cores, 1));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

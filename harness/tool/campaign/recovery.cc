@@ -4,12 +4,13 @@
 // third process runs it alone, and it is blamed only if it kills that one too.
 #include "harness/tool/campaign/tasks.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 class ConfirmationTask final : public CampaignTask {
  public:
-  ConfirmationTask(TargetWork& work, protocol::Finding finding, MemoryFile file, WorkerEnd death)
+  ConfirmationTask(TargetWork& work, protocol::Finding finding, launch::MemoryFile file,
+                   launch::WorkerEnd death)
       : CampaignTask(work, protocol::Job::kReplay, 0),
         finding_(std::move(finding)),
         file_(std::move(file)),
@@ -20,15 +21,15 @@ class ConfirmationTask final : public CampaignTask {
 
   bool Salvages() const override { return true; }
 
-  void OnEvent(protocol::Reply event) override {
-    const auto* replayed = std::get_if<protocol::Replayed>(&event);
+  void OnReply(protocol::Reply reply) override {
+    const auto* replayed = std::get_if<protocol::Replayed>(&reply);
     reproduced_ |= replayed != nullptr && replayed->outcome == protocol::ReplayOutcome::kReproduced;
   }
 
-  std::unique_ptr<CampaignTask> OnEnd(WorkerEnd end) override {
+  std::unique_ptr<CampaignTask> OnEnd(launch::WorkerEnd end) override {
     if (reproduced_ || end.died()) {
       work_.ledger.AddFinding(std::move(finding_));
-    } else if (death_.way == WorkerEnd::Way::kOutOfMemory) {
+    } else if (death_.way == launch::WorkerEnd::Way::kOutOfMemory) {
       protocol::Counterexample& found = finding_.trace.counterexample;
       found.severity = protocol::Severity::kUndecided;
       found.reason += "\nThis execution alone stays within the limit: memory grew over many.";
@@ -41,30 +42,30 @@ class ConfirmationTask final : public CampaignTask {
 
  private:
   protocol::Finding finding_;
-  MemoryFile file_;
-  WorkerEnd death_;
+  launch::MemoryFile file_;
+  launch::WorkerEnd death_;
   bool reproduced_ = false;
 };
 
 class RecoveryTask final : public CampaignTask {
  public:
-  RecoveryTask(TargetWork& work, WorkerEnd death)
+  RecoveryTask(TargetWork& work, launch::WorkerEnd death)
       : CampaignTask(work, protocol::Job::kRecover, 0), death_(std::move(death)) {
     request_.flight_file = death_.flight ? death_.flight->path() : "";
     request_.recovered_kind = death_.Kind();
     request_.recovered_reason = death_.reason;
-    Totals restart;
+    store::Totals restart;
     restart.restarts = 1;
     work.ledger.AddTotals(restart);
   }
 
   bool Salvages() const override { return true; }
 
-  void OnEvent(protocol::Reply event) override {
-    if (auto* finding = std::get_if<protocol::Finding>(&event)) finding_ = std::move(*finding);
+  void OnReply(protocol::Reply reply) override {
+    if (auto* finding = std::get_if<protocol::Finding>(&reply)) finding_ = std::move(*finding);
   }
 
-  std::unique_ptr<CampaignTask> OnEnd(WorkerEnd /*end*/) override {
+  std::unique_ptr<CampaignTask> OnEnd(launch::WorkerEnd /*end*/) override {
     if (!finding_) {
       OnDeathOutsideExecution();
       return nullptr;
@@ -72,9 +73,10 @@ class RecoveryTask final : public CampaignTask {
     finding_->executions = work_.ledger.result().run.totals.executions + 1;
     finding_->seconds = work_.clock.Seconds();
     if (finding_->strategy.empty()) finding_->strategy = "supervisor";
-    if (death_.way == WorkerEnd::Way::kSignalled || death_.way == WorkerEnd::Way::kOutOfMemory) {
-      absl::StatusOr<MemoryFile> file =
-          MemoryFile::Make(protocol::EncodeCounterexample(finding_->trace.counterexample));
+    if (death_.way == launch::WorkerEnd::Way::kSignalled ||
+        death_.way == launch::WorkerEnd::Way::kOutOfMemory) {
+      absl::StatusOr<launch::MemoryFile> file =
+          launch::MemoryFile::Make(protocol::EncodeCounterexample(finding_->trace.counterexample));
       if (file.ok()) {
         return std::make_unique<ConfirmationTask>(work_, *std::move(finding_), *std::move(file),
                                                   std::move(death_));
@@ -86,7 +88,7 @@ class RecoveryTask final : public CampaignTask {
 
  private:
   void OnDeathOutsideExecution() {
-    const bool from_outside = death_.way == WorkerEnd::Way::kSignalled;
+    const bool from_outside = death_.way == launch::WorkerEnd::Way::kSignalled;
     const std::string message = (from_outside ? "a worker was ended from outside: "
                                               : "a worker died outside any execution: ") +
                                 death_.reason;
@@ -99,14 +101,14 @@ class RecoveryTask final : public CampaignTask {
     if (!from_outside) work_.ledger.LeaveUndecided("a worker died, and no execution is to blame");
   }
 
-  WorkerEnd death_;
+  launch::WorkerEnd death_;
   std::optional<protocol::Finding> finding_;
 };
 
 }  // namespace
 
-std::unique_ptr<CampaignTask> MakeRecoveryTask(TargetWork& work, WorkerEnd death) {
+std::unique_ptr<CampaignTask> MakeRecoveryTask(TargetWork& work, launch::WorkerEnd death) {
   return std::make_unique<RecoveryTask>(work, std::move(death));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

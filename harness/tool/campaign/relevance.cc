@@ -4,7 +4,7 @@
 
 #include "checkers/condition.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 // Whether a target may claim it. Every other kind is a failure.
@@ -50,4 +50,4 @@ bool FitsSearch(const protocol::Counterexample& counterexample, const protocol::
          std::ranges::all_of(threads, fits);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

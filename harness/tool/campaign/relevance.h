@@ -8,7 +8,7 @@
 #include "harness/protocol/counterexample.h"
 #include "harness/protocol/messages.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 // The severity that `search` would give it, or none if it does not look for such a thing.
 std::optional<protocol::Severity> SeverityInSearch(const protocol::Counterexample& counterexample,
@@ -18,6 +18,6 @@ std::optional<protocol::Severity> SeverityInSearch(const protocol::Counterexampl
 // Whether it needs no more threads and operations than --threads and --ops allow.
 bool FitsSearch(const protocol::Counterexample& counterexample, const protocol::Request& search);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_RELEVANCE_H_

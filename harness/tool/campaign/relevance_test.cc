@@ -2,9 +2,9 @@
 
 #include <catch2/catch.hpp>
 
-#include "harness/tool/store/testing.h"
+#include "harness/tool/store/testing/sample_counterexample.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 TEST_CASE("The present campaign's claims give a stored file its severity") {
@@ -12,7 +12,7 @@ TEST_CASE("The present campaign's claims give a stored file its severity") {
                            const char* assume) {
     const protocol::TargetInfo target{
         "t", "stack", "", {{"qqc", "", true}, {"qqc", "no-overtaking", false}}};
-    protocol::Counterexample stored = SampleCounterexample("t", kind, 3);
+    protocol::Counterexample stored = store::SampleCounterexample("t", kind, 3);
     stored.assuming = assuming;
     protocol::Request search;
     search.condition = condition;
@@ -33,9 +33,9 @@ TEST_CASE("The present campaign's claims give a stored file its severity") {
 TEST_CASE("A stored file larger than the fixed size is left out") {
   protocol::Request search;
   search.ops = 2;
-  CHECK(FitsSearch(SampleCounterexample("t", "lin", 2), search));
-  CHECK_FALSE(FitsSearch(SampleCounterexample("t", "lin", 3), search));
+  CHECK(FitsSearch(store::SampleCounterexample("t", "lin", 2), search));
+  CHECK_FALSE(FitsSearch(store::SampleCounterexample("t", "lin", 3), search));
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

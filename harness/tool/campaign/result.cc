@@ -2,23 +2,23 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
-std::vector<const FindingRecord*> TargetResult::Failing() const {
-  std::map<std::pair<protocol::Severity, std::string>, const FindingRecord*> by_cause;
-  for (const FindingRecord& finding : run.findings) {
+std::vector<const store::FindingRecord*> TargetResult::Failing() const {
+  std::map<std::pair<protocol::Severity, std::string>, const store::FindingRecord*> by_cause;
+  for (const store::FindingRecord& finding : run.findings) {
     if (!finding.fails()) continue;
-    const FindingRecord*& smallest = by_cause[{finding.severity, finding.cause}];
+    const store::FindingRecord*& smallest = by_cause[{finding.severity, finding.cause}];
     if (smallest == nullptr || finding.size < smallest->size) smallest = &finding;
   }
-  std::vector<const FindingRecord*> failing;
+  std::vector<const store::FindingRecord*> failing;
   failing.reserve(by_cause.size());
   for (const auto& [cause, finding] : by_cause) failing.push_back(finding);
   return failing;
 }
 
 bool TargetResult::AnswersCondition() const {
-  return std::ranges::any_of(run.findings, [](const FindingRecord& finding) {
+  return std::ranges::any_of(run.findings, [](const store::FindingRecord& finding) {
     return finding.fails() && finding.severity == protocol::Severity::kViolation &&
            finding.kind != "race";
   });
@@ -39,8 +39,8 @@ protocol::ExitStatus CampaignResult::Outcome() const {
   return outcome;
 }
 
-Totals CampaignResult::Sum() const {
-  Totals sum;
+store::Totals CampaignResult::Sum() const {
+  store::Totals sum;
   for (const TargetResult& target : targets) sum += target.run.totals;
   return sum;
 }
@@ -49,7 +49,7 @@ std::vector<std::string> CampaignResult::Errors() const {
   std::vector<std::string> errors;
   if (!error.empty()) errors.push_back(error);
   for (const TargetResult& target : targets) {
-    const TargetState& run = target.run;
+    const store::TargetState& run = target.run;
     if (run.error.empty()) continue;
     errors.push_back(run.error.starts_with(run.info.name) ? run.error
                                                           : run.info.name + ": " + run.error);
@@ -58,10 +58,10 @@ std::vector<std::string> CampaignResult::Errors() const {
 }
 
 std::filesystem::path CampaignResult::PathOf(const TargetResult& target,
-                                             const FindingRecord& finding) const {
+                                             const store::FindingRecord& finding) const {
   const auto rescued = target.rescued.find(finding.file);
   if (rescued != target.rescued.end()) return rescued->second;
   return options.corpus / target.run.info.name / finding.file;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

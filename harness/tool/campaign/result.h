@@ -13,22 +13,22 @@
 #include "harness/tool/campaign/options.h"
 #include "harness/tool/store/state.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 struct TargetResult {
-  TargetState run;                                // This campaign alone, without histories.
+  store::TargetState run;                         // This campaign alone, without histories.
   std::map<std::string, protocol::Trace> traces;  // By FindingRecord::file.
   // Where the findings are that the corpus could not take. The path is empty if nothing could.
   std::map<std::string, std::filesystem::path> rescued;
 
-  Totals corpus_totals;    // Of all campaigns on the corpus, as of the last save.
-  uint64_t histories = 0;  // Distinct ones, of all campaigns on this build.
+  store::Totals corpus_totals;  // Of all campaigns on the corpus, as of the last save.
+  uint64_t histories = 0;       // Distinct ones, of all campaigns on this build.
 
   uint32_t workers = 0;  // That are fuzzing it now.
   std::optional<double> last_new_history_at;
 
   // The smallest finding of each cause that still fails, violations first.
-  std::vector<const FindingRecord*> Failing() const;
+  std::vector<const store::FindingRecord*> Failing() const;
   // Whether it has a violation that ends a campaign with --condition. A race does not, as it does
   // not keep histories from being checked.
   bool AnswersCondition() const;
@@ -47,10 +47,11 @@ struct CampaignResult {
   std::vector<TargetResult> targets;
 
   protocol::ExitStatus Outcome() const;
-  Totals Sum() const;
+  store::Totals Sum() const;
   // The campaign's error and the targets', in words for the user.
   std::vector<std::string> Errors() const;
-  std::filesystem::path PathOf(const TargetResult& target, const FindingRecord& finding) const;
+  std::filesystem::path PathOf(const TargetResult& target,
+                               const store::FindingRecord& finding) const;
 };
 
 // Hears of a campaign as it runs.
@@ -67,6 +68,6 @@ class CampaignObserver {
   virtual absl::Status OnCheckpoint(const CampaignResult&) { return absl::OkStatus(); }
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_RESULT_H_

@@ -9,12 +9,13 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "harness/base/files.h"
+#include "harness/base/stopwatch.h"
 #include "harness/tool/campaign/slurm_files.h"
 #include "harness/tool/campaign/slurm_job.h"
-#include "harness/tool/campaign/stopwatch.h"
 #include "harness/tool/launch/installation.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 constexpr double kSpareMinutes = 5;
@@ -24,16 +25,16 @@ constexpr double kLongestSilenceOfSlurm = 900;
 
 // The cache of compiled targets is often local to a machine, so those binaries are copied.
 absl::Status ShareBinaries(const std::filesystem::path& folder,
-                           std::vector<ResolvedTarget>& targets) {
+                           std::vector<launch::ResolvedTarget>& targets) {
   std::map<std::filesystem::path, std::filesystem::path> copies;
-  for (ResolvedTarget& target : targets) {
+  for (launch::ResolvedTarget& target : targets) {
     target.binary = std::filesystem::absolute(target.binary);
     if (target.source.file.empty()) continue;
     const auto [copy, is_new] =
         copies.try_emplace(target.binary, folder / (target.info.name + ".bin"));
     std::error_code error;
     if (is_new) std::filesystem::copy_file(target.binary, copy->second, error);
-    if (error) return FileError("write", copy->second, error.value());
+    if (error) return base::FileError("write", copy->second, error.value());
     target.binary = copy->second;
   }
   return absl::OkStatus();
@@ -49,24 +50,24 @@ std::string JobScript(const CampaignOptions& options, uint32_t tasks,
     absl::StrAppend(&script, "#SBATCH --time=",
                     std::llround(std::ceil(options.seconds / 60) + kSpareMinutes), "\n");
   }
-  return absl::StrCat(script, "exec ", ShellWord(command.string()), " fuzz --slurm-task ",
-                      ShellWord(folder.string()), "\n");
+  return absl::StrCat(script, "exec ", launch::ShellWord(command.string()), " fuzz --slurm-task ",
+                      launch::ShellWord(folder.string()), "\n");
 }
 
 absl::StatusOr<SlurmJob> SubmitPlan(SlurmPlan plan, const SlurmOptions& slurm,
                                     const std::filesystem::path& folder) {
-  const absl::StatusOr<Installation> installation = FindInstallation();
+  const absl::StatusOr<launch::Installation> installation = launch::FindInstallation();
   if (!installation.ok()) return installation.status();
   plan.options.corpus = std::filesystem::absolute(plan.options.corpus);
-  const CorpusStore store(plan.options.corpus);
+  const store::CorpusStore store(plan.options.corpus);
   absl::Status status;
-  for (const ResolvedTarget& target : plan.targets)
+  for (const launch::ResolvedTarget& target : plan.targets)
     status.Update(store.Lock(target.info.name).status());
-  status.Update(MakeFolders(folder));
+  status.Update(base::MakeFolders(folder));
   status.Update(ShareBinaries(folder, plan.targets));
   status.Update(WriteSlurmPlan(folder, plan));
-  status.Update(ReplaceFile(folder / "job.sh",
-                            JobScript(plan.options, slurm.tasks, installation->command, folder)));
+  status.Update(base::ReplaceFile(
+      folder / "job.sh", JobScript(plan.options, slurm.tasks, installation->command, folder)));
   if (!status.ok()) return status;
 
   std::vector<std::string> arguments = SbatchArguments(slurm.sbatch);
@@ -82,7 +83,7 @@ class SlurmWatcher {
                CampaignObserver& observer)
       : plan_(plan), job_(job), folder_(std::move(folder)), observer_(observer) {}
 
-  CampaignResult Watch(const StopSignals& signals) {
+  CampaignResult Watch(const launch::StopSignals& signals) {
     observer_.OnNote(
         absl::StrCat("Submitted Slurm job ", job_.id(), ". Its logs are in ", folder_.string()));
     while (AskSlurm()) {
@@ -143,7 +144,8 @@ class SlurmWatcher {
     for (size_t index = 0; index < plan_.targets.size(); ++index) {
       TargetResult& target = result_.targets[index];
       target.run.info = plan_.targets[index].info;
-      const auto stored = LoadState(CorpusStore(plan_.options.corpus), target.run.info.name);
+      const auto stored =
+          store::LoadState(store::CorpusStore(plan_.options.corpus), target.run.info.name);
       if (!stored.ok()) continue;
       target.corpus_totals = stored->totals;
       target.histories = stored->histories.Count();
@@ -169,7 +171,7 @@ class SlurmWatcher {
       for (const std::string& warning : target.run.warnings) {
         observer_.OnWarning(target.run.info.name + ": " + warning);
       }
-      for (const FindingRecord* finding : target.Failing()) {
+      for (const store::FindingRecord* finding : target.Failing()) {
         absl::StatusOr<protocol::Counterexample> stored =
             protocol::ReadCounterexample(result_.PathOf(target, *finding));
         if (stored.ok()) target.traces[finding->file].counterexample = *std::move(stored);
@@ -199,7 +201,7 @@ class SlurmWatcher {
   const SlurmJob& job_;
   std::filesystem::path folder_;
   CampaignObserver& observer_;
-  CampaignStopwatch clock_;
+  base::Stopwatch clock_;
   CampaignResult result_;
   std::vector<SlurmAttempt> attempts_;
   std::string description_;
@@ -210,12 +212,13 @@ class SlurmWatcher {
 
 }  // namespace
 
-absl::StatusOr<CampaignResult> RunOnSlurm(const std::vector<ResolvedTarget>& targets,
+absl::StatusOr<CampaignResult> RunOnSlurm(const std::vector<launch::ResolvedTarget>& targets,
                                           const CampaignOptions& options, const SlurmOptions& slurm,
-                                          const StopSignals& signals, CampaignObserver& observer) {
+                                          const launch::StopSignals& signals,
+                                          CampaignObserver& observer) {
   const SlurmPlan plan{options, targets};
-  const std::filesystem::path folder =
-      std::filesystem::absolute(CorpusStore(options.corpus).WorkFolder() / ".slurm" / options.id);
+  const std::filesystem::path folder = std::filesystem::absolute(
+      store::CorpusStore(options.corpus).WorkFolder() / ".slurm" / options.id);
   const absl::StatusOr<SlurmJob> job = SubmitPlan(plan, slurm, folder);
   if (!job.ok()) {
     std::error_code error;
@@ -225,4 +228,4 @@ absl::StatusOr<CampaignResult> RunOnSlurm(const std::vector<ResolvedTarget>& tar
   return SlurmWatcher(plan, *job, folder, observer).Watch(signals);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

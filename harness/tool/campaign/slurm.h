@@ -10,10 +10,10 @@
 
 #include "absl/status/statusor.h"
 #include "harness/tool/campaign/result.h"
-#include "harness/tool/campaign/stop_signals.h"
 #include "harness/tool/launch/resolve.h"
+#include "harness/tool/launch/stop_signals.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 struct SlurmOptions {
   uint32_t tasks = 4;
@@ -22,14 +22,15 @@ struct SlurmOptions {
 
 // Submits the array, waits for it and merges the tasks' results. A signal cancels the job.
 // `options.jobs` is for each task, or 0 to leave that to Slurm.
-absl::StatusOr<CampaignResult> RunOnSlurm(const std::vector<ResolvedTarget>& targets,
+absl::StatusOr<CampaignResult> RunOnSlurm(const std::vector<launch::ResolvedTarget>& targets,
                                           const CampaignOptions& options, const SlurmOptions& slurm,
-                                          const StopSignals& signals, CampaignObserver& observer);
+                                          const launch::StopSignals& signals,
+                                          CampaignObserver& observer);
 
 // Runs the task that Slurm's environment names, with what earlier attempts have left of its budget.
 absl::StatusOr<CampaignResult> RunSlurmTask(const std::filesystem::path& folder,
-                                            const StopSignals& signals);
+                                            const launch::StopSignals& signals);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_SLURM_H_

@@ -4,8 +4,9 @@
 #include <stdexcept>
 
 #include "absl/strings/str_cat.h"
+#include "harness/base/files.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 constexpr int kSlurmFilesVersion = 1;
@@ -15,14 +16,14 @@ absl::Status WriteSlurmFile(const std::filesystem::path& path, nlohmann::json js
   json["version"] = kSlurmFilesVersion;
   std::string bytes;
   nlohmann::json::to_cbor(json, bytes);
-  return ReplaceFile(path, bytes);
+  return base::ReplaceFile(path, bytes);
 }
 
 // `parse` throws, as the JSON library does, if the file has another form.
 template <class T>
 absl::StatusOr<T> ReadSlurmFile(const std::filesystem::path& path,
                                 T (*parse)(const nlohmann::json&)) {
-  const absl::StatusOr<std::string> bytes = ReadBytes(path);
+  const absl::StatusOr<std::string> bytes = base::ReadFile(path);
   if (!bytes.ok()) return bytes.status();
   try {
     const nlohmann::json json = nlohmann::json::from_cbor(*bytes);
@@ -54,7 +55,7 @@ SlurmPlan ParsePlan(const nlohmann::json& json) {
   json.at("stall_seconds").get_to(options.limits.stall_seconds);
   json.at("id").get_to(options.id);
   for (const nlohmann::json& entry : json.at("targets")) {
-    ResolvedTarget& target = plan.targets.emplace_back();
+    launch::ResolvedTarget& target = plan.targets.emplace_back();
     target.binary = entry.at("binary").get<std::string>();
     target.info = std::get<protocol::TargetInfo>(
         ValueOrThrow(protocol::DecodeReply(entry.at("info").get<std::string>())));
@@ -78,7 +79,7 @@ SlurmAttempt ParseAttempt(const nlohmann::json& json) {
   json.at("seconds").get_to(attempt.seconds);
   json.at("error").get_to(attempt.error);
   for (const nlohmann::json& state : json.at("targets")) {
-    attempt.targets.push_back(ValueOrThrow(DecodeState(state.get<std::string>())));
+    attempt.targets.push_back(ValueOrThrow(store::DecodeState(state.get<std::string>())));
   }
   return attempt;
 }
@@ -97,7 +98,7 @@ absl::Status WriteSlurmPlan(const std::filesystem::path& folder, const SlurmPlan
   json["memory_megabytes"] = options.limits.memory_megabytes;
   json["stall_seconds"] = options.limits.stall_seconds;
   json["id"] = options.id;
-  for (const ResolvedTarget& target : plan.targets) {
+  for (const launch::ResolvedTarget& target : plan.targets) {
     nlohmann::json& entry = json["targets"].emplace_back();
     entry["binary"] = target.binary.string();
     entry["info"] = protocol::EncodeReply(target.info);
@@ -125,7 +126,8 @@ absl::Status WriteSlurmAttempt(const std::filesystem::path& folder, const SlurmA
   json["seconds"] = attempt.seconds;
   json["error"] = attempt.error;
   json["targets"] = nlohmann::json::array();
-  for (const TargetState& state : attempt.targets) json["targets"].push_back(EncodeState(state));
+  for (const store::TargetState& state : attempt.targets)
+    json["targets"].push_back(store::EncodeState(state));
   return WriteSlurmFile(
       folder / absl::StrCat("task-", attempt.task, ".", attempt.attempt, ".result"),
       std::move(json));
@@ -133,7 +135,7 @@ absl::Status WriteSlurmAttempt(const std::filesystem::path& folder, const SlurmA
 
 absl::StatusOr<std::vector<SlurmAttempt>> ReadSlurmAttempts(const std::filesystem::path& folder,
                                                             std::optional<uint64_t> task) {
-  const absl::StatusOr<std::vector<std::filesystem::path>> files = FilesIn(folder);
+  const absl::StatusOr<std::vector<std::filesystem::path>> files = base::FilesIn(folder);
   if (!files.ok()) return files.status();
   const std::string prefix = task ? absl::StrCat("task-", *task, ".") : "task-";
   std::vector<SlurmAttempt> attempts;
@@ -146,4 +148,4 @@ absl::StatusOr<std::vector<SlurmAttempt>> ReadSlurmAttempts(const std::filesyste
   return attempts;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

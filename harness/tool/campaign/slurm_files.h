@@ -15,11 +15,11 @@
 #include "harness/tool/campaign/result.h"
 #include "harness/tool/launch/resolve.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 struct SlurmPlan {
   CampaignOptions options;  // With 0 jobs for as many as Slurm gives a task.
-  std::vector<ResolvedTarget> targets;
+  std::vector<launch::ResolvedTarget> targets;
 };
 
 struct SlurmAttempt {
@@ -30,7 +30,7 @@ struct SlurmAttempt {
   bool finished = false;  // It was not cut short.
   double seconds = 0;
   std::string error;
-  std::vector<TargetState> targets;  // In the order of the plan, or none.
+  std::vector<store::TargetState> targets;  // In the order of the plan, or none.
 };
 
 absl::Status WriteSlurmPlan(const std::filesystem::path& folder, const SlurmPlan& plan);
@@ -41,6 +41,6 @@ absl::Status WriteSlurmAttempt(const std::filesystem::path& folder, const SlurmA
 absl::StatusOr<std::vector<SlurmAttempt>> ReadSlurmAttempts(const std::filesystem::path& folder,
                                                             std::optional<uint64_t> task = {});
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_SLURM_FILES_H_

@@ -11,11 +11,11 @@
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 absl::StatusOr<std::string> RunSlurmCommand(const std::vector<std::string>& arguments) {
-  absl::StatusOr<ProgramResult> result = RunProgram({arguments});
+  absl::StatusOr<launch::ProgramResult> result = launch::RunProgram({arguments});
   if (!result.ok()) return result.status();
   absl::StripAsciiWhitespace(&result->output);
   if (result->termination.succeeded()) return result->output;
@@ -89,4 +89,4 @@ absl::Status SlurmJob::Cancel() const {
   return RunSlurmCommand(Command({"scancel", id_})).status();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 // The user's options as arguments. "-p debug" is split into words; "--comment=a b" is not.
 std::vector<std::string> SbatchArguments(const std::vector<std::string>& options);
@@ -30,6 +30,6 @@ class SlurmJob {
   std::string cluster_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_SLURM_JOB_H_

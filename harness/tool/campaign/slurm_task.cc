@@ -9,7 +9,7 @@
 #include "harness/tool/campaign/slurm.h"
 #include "harness/tool/campaign/slurm_files.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 // Larger arrays save their totals less often, so that the shared locks stay mostly free.
@@ -38,7 +38,7 @@ bool NarrowToAttempt(const std::vector<SlurmAttempt>& earlier, const SlurmAttemp
   options.runs = ShareOfRuns(options.runs, self);
   for (const SlurmAttempt& attempt : earlier) {
     if (timed) options.seconds -= attempt.seconds;
-    for (const TargetState& target : attempt.targets) {
+    for (const store::TargetState& target : attempt.targets) {
       options.runs -= std::min(options.runs, target.totals.executions);
     }
   }
@@ -70,7 +70,7 @@ class TaskReporter final : public CampaignDisplay {
 }  // namespace
 
 absl::StatusOr<CampaignResult> RunSlurmTask(const std::filesystem::path& folder,
-                                            const StopSignals& signals) {
+                                            const launch::StopSignals& signals) {
   absl::StatusOr<SlurmPlan> plan = ReadSlurmPlan(folder);
   if (!plan.ok()) return plan.status();
   SlurmAttempt self;
@@ -100,4 +100,4 @@ absl::StatusOr<CampaignResult> RunSlurmTask(const std::filesystem::path& folder,
   return result;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

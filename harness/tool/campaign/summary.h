@@ -6,11 +6,11 @@
 
 #include "harness/tool/campaign/result.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 // Its timeline, and the command that replays it.
 std::string FindingText(const CampaignResult& result, const TargetResult& target,
-                        const FindingRecord& finding);
+                        const store::FindingRecord& finding);
 
 // The findings that need attention, then a line for each target, then the totals.
 std::string SummaryText(const CampaignResult& result, bool colour);
@@ -19,6 +19,6 @@ std::string SummaryJson(const CampaignResult& result);
 // A test case for each target.
 std::string SummaryJunit(const CampaignResult& result);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_SUMMARY_H_

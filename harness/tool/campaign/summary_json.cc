@@ -4,18 +4,18 @@
 #include "absl/strings/str_join.h"
 #include "harness/tool/campaign/summary.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 nlohmann::json FindingJson(const CampaignResult& result, const TargetResult& target,
-                           const FindingRecord& finding) {
+                           const store::FindingRecord& finding) {
   nlohmann::json json;
   json["target"] = target.run.info.name;
   json["kind"] = finding.kind;
   if (!finding.assuming.empty()) json["assuming"] = finding.assuming;
   json["cause"] = finding.cause;
-  json["severity"] = FindingSeverityName(finding.severity);
-  json["status"] = FindingStatusName(finding.status);
+  json["severity"] = store::FindingSeverityName(finding.severity);
+  json["status"] = store::FindingStatusName(finding.status);
   json["path"] = result.PathOf(target, finding).string();
   json["operations"] = finding.size.operations;
   json["threads"] = finding.size.threads;
@@ -29,7 +29,7 @@ nlohmann::json FindingJson(const CampaignResult& result, const TargetResult& tar
   return json;
 }
 
-nlohmann::json TotalsJson(const Totals& totals) {
+nlohmann::json TotalsJson(const store::Totals& totals) {
   nlohmann::json json;
   json["executions"] = totals.executions;
   json["judged"] = totals.judged;
@@ -44,7 +44,7 @@ nlohmann::json TargetJson(const TargetResult& target) {
   nlohmann::json json = TotalsJson(target.run.totals);
   const protocol::ExitStatus outcome = target.run.Outcome();
   json["name"] = target.run.info.name;
-  json["outcome"] = TargetOutcomeName(outcome);
+  json["outcome"] = store::TargetOutcomeName(outcome);
   if (outcome == protocol::ExitStatus::kBadInput) json["error"] = target.run.error;
   if (outcome == protocol::ExitStatus::kUndecided && !target.WhyUndecided().empty()) {
     json["undecided"] = target.WhyUndecided();
@@ -60,7 +60,7 @@ std::string SummaryJson(const CampaignResult& result) {
   constexpr std::array kStopNames = {"budget", "violation", "interrupt", "error"};
   nlohmann::json json = TotalsJson(result.Sum());
   json["version"] = 1;
-  json["outcome"] = TargetOutcomeName(result.Outcome());
+  json["outcome"] = store::TargetOutcomeName(result.Outcome());
   json["stopped_by"] = kStopNames[static_cast<size_t>(result.stop)];
   json["seconds"] = result.seconds;
   json["seed"] = result.options.seed;
@@ -79,16 +79,17 @@ std::string SummaryJson(const CampaignResult& result) {
     for (const std::string& warning : target.run.warnings) {
       json["warnings"].push_back(target.run.info.name + ": " + warning);
     }
-    for (const FindingRecord* finding : target.Failing()) {
+    for (const store::FindingRecord* finding : target.Failing()) {
       json["findings"].push_back(FindingJson(result, target, *finding));
     }
-    for (const FindingRecord& finding : target.run.findings) {
+    for (const store::FindingRecord& finding : target.run.findings) {
       if (finding.fails()) continue;
-      json[FindingStatusName(finding.status)].push_back(FindingJson(result, target, finding));
+      json[store::FindingStatusName(finding.status)].push_back(
+          FindingJson(result, target, finding));
     }
   }
   json["total_executions"] = total_executions;
   return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -7,7 +7,7 @@
 #include "harness/protocol/timeline.h"
 #include "harness/tool/campaign/summary.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 // Fit for an element or an attribute. XML allows no control character and no broken UTF-8.
@@ -42,7 +42,7 @@ std::string TargetCase(const CampaignResult& result, const TargetResult& target)
   std::string output = absl::StrCat(target.run.totals.executions, " executions, ", target.histories,
                                     " distinct histories\n");
   for (const std::string& warning : target.run.warnings) output += "warning: " + warning + "\n";
-  for (const FindingRecord* finding : target.Failing()) {
+  for (const store::FindingRecord* finding : target.Failing()) {
     const bool expected = finding->severity == protocol::Severity::kExpected;
     if (!expected) causes.push_back(finding->cause);
     absl::StrAppend(expected ? &output : &details, "\n", FindingText(result, target, *finding));
@@ -55,7 +55,7 @@ std::string TargetCase(const CampaignResult& result, const TargetResult& target)
       outcome == protocol::ExitStatus::kHolds
           ? ""
           : XmlProblem(outcome == protocol::ExitStatus::kViolation ? "failure" : "error",
-                       TargetOutcomeName(outcome), message, details);
+                       store::TargetOutcomeName(outcome), message, details);
   return XmlCase(target.run.info.name, target.run.totals.worker_seconds,
                  absl::StrCat(problem, "      <system-out>", XmlText(output), "</system-out>\n"));
 }
@@ -86,4 +86,4 @@ std::string SummaryJunit(const CampaignResult& result) {
                       "  </testsuite>\n</testsuites>\n");
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -7,7 +7,7 @@
 #include "harness/tool/campaign/slurm_job.h"
 #include "harness/tool/campaign/wording.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 CampaignResult AwkwardResult() {
@@ -20,7 +20,7 @@ CampaignResult AwkwardResult() {
     target.run.info.name = "t" + std::to_string(index);
     target.run.totals = {1000, index == 0 ? 0U : 1000U, 0, 0, 1, {}};
   }
-  FindingRecord& finding = result.targets.back().run.findings.emplace_back();
+  store::FindingRecord& finding = result.targets.back().run.findings.emplace_back();
   finding.file = "lin-1.json";
   finding.kind = finding.cause = "lin";
   finding.reason = "<b> & \"\x1b[2J\xff";
@@ -77,4 +77,4 @@ TEST_CASE("Options for sbatch are split as a user means them") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

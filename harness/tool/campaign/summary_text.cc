@@ -7,17 +7,17 @@
 #include "harness/tool/campaign/wording.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 // A path that no command takes for an option, quoted for a shell.
 std::string PathArgument(const std::filesystem::path& path) {
   return protocol::Printable(
-      ShellWord((path.string().starts_with('-') ? "." / path : path).string()));
+      launch::ShellWord((path.string().starts_with('-') ? "." / path : path).string()));
 }
 
-std::string Provenance(const FindingRecord& finding) {
-  std::string text = finding.status == FindingStatus::kKnown
+std::string Provenance(const store::FindingRecord& finding) {
+  std::string text = finding.status == store::FindingStatus::kKnown
                          ? "known, and still failing"
                          : absl::StrCat("new, found by ", protocol::Printable(finding.strategy),
                                         " after ", CountOf(finding.executions, "execution"), " (",
@@ -29,25 +29,26 @@ std::string Provenance(const FindingRecord& finding) {
   return text;
 }
 
-bool DeservesTimeline(const FindingRecord& finding) {
-  return finding.status == FindingStatus::kNew || finding.severity != protocol::Severity::kExpected;
+bool DeservesTimeline(const store::FindingRecord& finding) {
+  return finding.status == store::FindingStatus::kNew ||
+         finding.severity != protocol::Severity::kExpected;
 }
 
 std::string FindingCounts(const TargetResult& target) {
-  std::map<FindingStatus, size_t> counts;
-  for (const FindingRecord* finding : target.Failing()) ++counts[finding->status];
-  for (const FindingRecord& finding : target.run.findings) {
+  std::map<store::FindingStatus, size_t> counts;
+  for (const store::FindingRecord* finding : target.Failing()) ++counts[finding->status];
+  for (const store::FindingRecord& finding : target.run.findings) {
     if (!finding.fails()) ++counts[finding.status];
   }
   return absl::StrJoin(counts, ", ", [](std::string* out, const auto& entry) {
-    absl::StrAppend(out, entry.second, " ", FindingStatusName(entry.first));
+    absl::StrAppend(out, entry.second, " ", store::FindingStatusName(entry.first));
   });
 }
 
 TableRow SummaryRow(const TargetResult& target) {
   constexpr std::array kTints = {Tint::kGreen, Tint::kRed, Tint::kRed, Tint::kYellow};
   const protocol::ExitStatus outcome = target.run.Outcome();
-  std::string verdict = TargetOutcomeName(outcome);
+  std::string verdict = store::TargetOutcomeName(outcome);
   if (outcome == protocol::ExitStatus::kHolds) {
     verdict = target.Failing().empty() ? "nothing found" : "as expected";
   } else if (outcome == protocol::ExitStatus::kUndecided && !target.WhyUndecided().empty()) {
@@ -65,15 +66,15 @@ TableRow SummaryRow(const TargetResult& target) {
 std::string OtherStoredFiles(const CampaignResult& result) {
   std::string text;
   for (const TargetResult& target : result.targets) {
-    for (const FindingRecord& finding : target.run.findings) {
+    for (const store::FindingRecord& finding : target.run.findings) {
       if (finding.fails()) continue;
-      absl::StrAppend(&text, FindingStatusName(finding.status), ": ",
+      absl::StrAppend(&text, store::FindingStatusName(finding.status), ": ",
                       protocol::Printable(result.PathOf(target, finding).string()),
-                      finding.status == FindingStatus::kFixed
+                      finding.status == store::FindingStatus::kFixed
                           ? "\n"
                           : "  (it did not fail again, but not every schedule was tried)\n");
     }
-    for (const FindingRecord* finding : target.Failing()) {
+    for (const store::FindingRecord* finding : target.Failing()) {
       if (DeservesTimeline(*finding)) continue;
       absl::StrAppend(&text, "known, as expected: ",
                       protocol::Printable(result.PathOf(target, *finding).string()), "\n");
@@ -85,7 +86,7 @@ std::string OtherStoredFiles(const CampaignResult& result) {
 std::string TotalsLines(const CampaignResult& result) {
   constexpr std::array kEndings = {"", "Stopped at the first violation. ", "Interrupted. ",
                                    "Stopped by an error. "};
-  const Totals sum = result.Sum();
+  const store::Totals sum = result.Sum();
   std::string text =
       absl::StrCat(kEndings[static_cast<size_t>(result.stop)], CountOf(sum.executions, "execution"),
                    " in ", CompactDuration(result.seconds));
@@ -107,7 +108,7 @@ std::string TotalsLines(const CampaignResult& result) {
 }  // namespace
 
 std::string FindingText(const CampaignResult& result, const TargetResult& target,
-                        const FindingRecord& finding) {
+                        const store::FindingRecord& finding) {
   const auto trace = target.traces.find(finding.file);
   const std::string timeline =
       trace != target.traces.end()
@@ -127,7 +128,7 @@ std::string SummaryText(const CampaignResult& result, bool colour) {
        {protocol::Severity::kExpected, protocol::Severity::kUndecided,
         protocol::Severity::kViolation}) {
     for (const TargetResult& target : result.targets) {
-      for (const FindingRecord* finding : target.Failing()) {
+      for (const store::FindingRecord* finding : target.Failing()) {
         if (finding->severity != severity || !DeservesTimeline(*finding)) continue;
         const std::string described = FindingText(result, target, *finding);
         const size_t headline = described.find('\n');
@@ -143,4 +144,4 @@ std::string SummaryText(const CampaignResult& result, bool colour) {
                       TotalsLines(result));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

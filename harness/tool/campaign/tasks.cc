@@ -3,9 +3,10 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "harness/base/stopwatch.h"
 #include "harness/tool/campaign/inputs.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 // A worker keeps its own time, which starts a little after ours.
@@ -24,38 +25,38 @@ class FuzzTask final : public CampaignTask {
     request_.known = work.ledger.known();
     request_.inputs_dir = InputsFolder(work.ledger.store(), request_.target);
     // Otherwise a race would end each worker at once, and no history would be checked.
-    const std::vector<FindingRecord>& findings = work.ledger.result().run.findings;
-    request_.keep_going = std::ranges::any_of(findings, [](const FindingRecord& finding) {
+    const std::vector<store::FindingRecord>& findings = work.ledger.result().run.findings;
+    request_.keep_going = std::ranges::any_of(findings, [](const store::FindingRecord& finding) {
       return finding.kind == "race" && finding.fails();
     });
     ++work_.ledger.result().workers;
   }
 
   double Allowance() const override {
-    return turn_.seconds > 0 ? turn_.seconds + kTurnSlackSeconds : kNever;
+    return turn_.seconds > 0 ? turn_.seconds + kTurnSlackSeconds : base::kNever;
   }
 
-  void OnEvent(protocol::Reply event) override {
+  void OnReply(protocol::Reply reply) override {
     TargetLedger& ledger = work_.ledger;
-    if (auto* progress = std::get_if<protocol::Progress>(&event)) {
+    if (auto* progress = std::get_if<protocol::Progress>(&reply)) {
       work_.allotment.Observe(work_.index,
                               ledger.AddProgress(reported_, *progress, work_.clock.Seconds()));
       reported_ = std::move(*progress);
-    } else if (auto* finding = std::get_if<protocol::Finding>(&event)) {
+    } else if (auto* finding = std::get_if<protocol::Finding>(&reply)) {
       OnFinding(std::move(*finding));
-    } else if (const auto* error = std::get_if<protocol::Error>(&event)) {
+    } else if (const auto* error = std::get_if<protocol::Error>(&reply)) {
       ledger.Fail(error->message);
     }
   }
 
-  std::unique_ptr<CampaignTask> OnEnd(WorkerEnd end) override {
+  std::unique_ptr<CampaignTask> OnEnd(launch::WorkerEnd end) override {
     --work_.ledger.result().workers;
     work_.inputs_may_have_grown = true;
     work_.allotment.Finish(turn_, work_.clock.Seconds() - began_, reported_.executions);
     work_.deaths_in_a_row = end.died() ? work_.deaths_in_a_row + 1 : 0;
     if (reported_.executions > 0) work_.empty_turns_in_a_row = 0;
 
-    if (end.way == WorkerEnd::Way::kCutOff) {
+    if (end.way == launch::WorkerEnd::Way::kCutOff) {
       work_.ledger.LeaveUndecided("a worker was still busy when it had to be killed");
     } else if (end.died()) {
       if (work_.options.seconds == 0 && work_.deaths_in_a_row >= kMostDeathsWithoutTimeLimit) {
@@ -83,9 +84,10 @@ class FuzzTask final : public CampaignTask {
     const uint64_t all = work_.ledger.result().run.totals.executions;
     finding.executions += all - std::min(all, reported_.executions);
     finding.seconds += began_;
-    StoredCounterexample stored = work_.ledger.AddFinding(std::move(finding));
+    store::StoredCounterexample stored = work_.ledger.AddFinding(std::move(finding));
     if (cut_short && stored.counterexample.size == size &&
-        std::ranges::count(work_.to_minimize, stored.path, &StoredCounterexample::path) == 0) {
+        std::ranges::count(work_.to_minimize, stored.path, &store::StoredCounterexample::path) ==
+            0) {
       work_.to_minimize.push_back(std::move(stored));
     }
   }
@@ -112,15 +114,15 @@ class ReplayTask final : public CampaignTask {
     request_.assume.clear();
   }
 
-  void OnEvent(protocol::Reply event) override {
-    if (auto* replayed = std::get_if<protocol::Replayed>(&event)) {
+  void OnReply(protocol::Reply reply) override {
+    if (auto* replayed = std::get_if<protocol::Replayed>(&reply)) {
       OnReplayed(std::move(*replayed));
-    } else if (const auto* error = std::get_if<protocol::Error>(&event)) {
+    } else if (const auto* error = std::get_if<protocol::Error>(&reply)) {
       LeaveUnconfirmed(error->message);
     }
   }
 
-  std::unique_ptr<CampaignTask> OnEnd(WorkerEnd end) override {
+  std::unique_ptr<CampaignTask> OnEnd(launch::WorkerEnd end) override {
     --work_.replays_running;
     if (answered_) return nullptr;
     if (!end.died()) {
@@ -145,18 +147,19 @@ class ReplayTask final : public CampaignTask {
     if (outcome == kReproduced || outcome == kStillFailing) {
       work_.ledger.AddStillFailing(file_, std::move(replayed.trace), outcome == kStillFailing);
     } else if (!may_be_allowed) {
-      work_.ledger.AddNoLongerFailing(
-          file_, outcome == kFixed ? FindingStatus::kFixed : FindingStatus::kUnconfirmed);
+      work_.ledger.AddNoLongerFailing(file_, outcome == kFixed
+                                                 ? store::FindingStatus::kFixed
+                                                 : store::FindingStatus::kUnconfirmed);
     }
   }
 
   void LeaveUnconfirmed(const std::string& why) {
     answered_ = true;
-    work_.ledger.AddNoLongerFailing(file_, FindingStatus::kUnconfirmed);
+    work_.ledger.AddNoLongerFailing(file_, store::FindingStatus::kUnconfirmed);
     work_.ledger.Warn("cannot replay " + request_.file + ": " + why);
   }
 
-  StoredCounterexample file_;
+  store::StoredCounterexample file_;
   bool answered_ = false;
 };
 
@@ -171,14 +174,14 @@ class MinimizeTask final : public CampaignTask {
     work.to_minimize.pop_front();
   }
 
-  void OnEvent(protocol::Reply event) override {
-    auto* finding = std::get_if<protocol::Finding>(&event);
+  void OnReply(protocol::Reply reply) override {
+    auto* finding = std::get_if<protocol::Finding>(&reply);
     if (finding == nullptr || finding->trace.counterexample.cause != cause_) return;
     finding->trace.counterexample.severity = severity_;
     work_.ledger.AddFinding(std::move(*finding));
   }
 
-  std::unique_ptr<CampaignTask> OnEnd(WorkerEnd /*end*/) override { return nullptr; }
+  std::unique_ptr<CampaignTask> OnEnd(launch::WorkerEnd /*end*/) override { return nullptr; }
 
  private:
   std::string cause_;
@@ -212,4 +215,4 @@ std::unique_ptr<CampaignTask> MakeMinimizeTask(TargetWork& work, double seconds)
   return std::make_unique<MinimizeTask>(work, seconds);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -7,12 +7,12 @@
 #include <deque>
 #include <memory>
 
+#include "harness/base/stopwatch.h"
 #include "harness/tool/campaign/allotment.h"
 #include "harness/tool/campaign/ledger.h"
-#include "harness/tool/campaign/stopwatch.h"
-#include "harness/tool/campaign/watched_worker.h"
+#include "harness/tool/launch/watched_worker.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 // A target is given up after this many workers in a row have run nothing.
 inline constexpr uint32_t kMostEmptyTurns = 5;
@@ -22,13 +22,13 @@ struct TargetWork {
   size_t index;
   TargetLedger ledger;
   const CampaignOptions& options;
-  const CampaignStopwatch& clock;
+  const base::Stopwatch& clock;
   Allotment& allotment;
 
-  std::deque<StoredCounterexample> to_replay = {};
+  std::deque<store::StoredCounterexample> to_replay = {};
   size_t replays_running = 0;
   // Findings whose minimizing was cut short by the end of a turn.
-  std::deque<StoredCounterexample> to_minimize = {};
+  std::deque<store::StoredCounterexample> to_minimize = {};
   bool inputs_may_have_grown = true;
 
   uint32_t deaths_in_a_row = 0;
@@ -47,9 +47,9 @@ class CampaignTask {
   // Whether it saves the evidence of a death, and so runs even after the campaign has stopped.
   virtual bool Salvages() const { return false; }
 
-  virtual void OnEvent(protocol::Reply event) = 0;
+  virtual void OnReply(protocol::Reply reply) = 0;
   // Returns the task that has to follow, if there is one.
-  virtual std::unique_ptr<CampaignTask> OnEnd(WorkerEnd end) = 0;
+  virtual std::unique_ptr<CampaignTask> OnEnd(launch::WorkerEnd end) = 0;
 
  protected:
   CampaignTask(TargetWork& work, protocol::Job job, double seconds);
@@ -63,8 +63,8 @@ std::unique_ptr<CampaignTask> MakeFuzzTask(TargetWork& work, const Turn& turn);
 std::unique_ptr<CampaignTask> MakeReplayTask(TargetWork& work, double seconds);
 std::unique_ptr<CampaignTask> MakeMinimizeTask(TargetWork& work, double seconds);
 // Turns a worker's death into a finding, if the target is to blame.
-std::unique_ptr<CampaignTask> MakeRecoveryTask(TargetWork& work, WorkerEnd death);
+std::unique_ptr<CampaignTask> MakeRecoveryTask(TargetWork& work, launch::WorkerEnd death);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_TASKS_H_

@@ -10,7 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 std::string CompactCount(double count) {
   if (count < 9999.5) return absl::StrFormat("%.0f", count);
@@ -72,4 +72,4 @@ std::vector<std::string> LayOutTable(const std::vector<TableRow>& rows, bool col
   return lines;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 
 // "9999", "12.3k", "1.23M", "456G"
 std::string CompactCount(double count);
@@ -33,6 +33,6 @@ struct TableRow {
 std::vector<std::string> LayOutTable(const std::vector<TableRow>& rows, bool colour,
                                      size_t width = std::string::npos);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_WORDING_H_

@@ -10,19 +10,19 @@
 #include <new>
 #include <utility>
 
-#include "checkers/formats/internal/text.h"
-#include "checkers/internal/specs/collection.h"
+#include "checkers/support/spec_kinds.h"
+#include "checkers/support/text.h"
 #include "harness/tool/check/file_report.h"
 #include "harness/tool/check/inputs.h"
 #include "harness/tool/check/ladder.h"
-#include "harness/tool/check/watchdog.h"
+#include "harness/tool/check/limit_keeper.h"
 #include "harness/tool/report/page.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 namespace {
 
 // Explaining a verdict builds the same large tables again and again. Keeping freed ones in the heap
-// halves the page faults; Watchdog::SpareBytes() gives them back when memory is short.
+// halves the page faults; LimitKeeper::SpareBytes() gives them back when memory is short.
 void KeepFreedMemory() {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
@@ -37,19 +37,19 @@ class CheckRun {
         printer_(request.json ? MakeJsonPrinter(request, is_batch_)
                               : MakeTextPrinter(request, is_batch_)),
         report_(NewReport()),
-        watchdog_(request.timeout_seconds, request.memory_bytes,
-                  [this](const std::string& why) { Abandon(why); }) {}
+        keeper_(request.timeout_seconds, request.memory_bytes,
+                [this](const std::string& why) { Abandon(why); }) {}
 
   absl::StatusOr<protocol::ExitStatus> Run() {
     while (next_ < inputs_.size()) {
       try {
         ReadAndJudge();
       } catch (const std::bad_alloc&) {
-        const std::unique_lock paused = watchdog_.Pause();
+        const std::unique_lock paused = keeper_.Pause();
         report_.GiveUp("The system refused more memory.");
       }
-      const std::unique_lock paused = watchdog_.Pause();
-      if (next_ + 1 == inputs_.size()) watchdog_.Retire();
+      const std::unique_lock paused = keeper_.Pause();
+      if (next_ + 1 == inputs_.size()) keeper_.Retire();
       if (!is_batch_ && !report_.error.empty()) return absl::InvalidArgumentError(report_.error);
       if (request_.convert_to && report_.file) return Convert();
       PrintReport();
@@ -67,29 +67,29 @@ class CheckRun {
   void ReadAndJudge() {
     const Input& input = inputs_[next_];
     if (!input.skip_because.empty()) {
-      const std::unique_lock paused = watchdog_.Pause();
+      const std::unique_lock paused = keeper_.Pause();
       report_.skipped = input.skip_because;
       return;
     }
     // Files that are hard must leave time for those after them.
-    const Deadline deadline = ShareOfTime(watchdog_.deadline(), next_ + 1 == inputs_.size());
+    const Deadline deadline = ShareOfTime(keeper_.deadline(), next_ + 1 == inputs_.size());
     std::optional<std::string> stop;
     ReadOptions options = request_.reading;
     options.keep_reading = [&](uint32_t lines) {
-      watchdog_.Advance(lines, 0);
-      stop = watchdog_.ReasonToStop();
+      keeper_.Advance(lines, 0);
+      stop = keeper_.ReasonToStop();
       return !stop;
     };
-    watchdog_.Begin(Concat("reading ", DisplayName(input.path)), "lines");
+    keeper_.Begin(support::Concat("reading ", DisplayName(input.path)), "lines");
     absl::StatusOr<HistoryFile> file = ReadHistoryFile(input.path, options);
     {
-      const std::unique_lock paused = watchdog_.Pause();
+      const std::unique_lock paused = keeper_.Pause();
       if (stop) return report_.GiveUp(*stop);
       if (!file.ok()) return NoteUnreadable(input, file.status());
       report_.file = *std::move(file);
       if (!ApplyOptions(*report_.file)) return;
     }
-    if (!request_.convert_to) Judge(request_, deadline, watchdog_, report_);
+    if (!request_.convert_to) Judge(request_, deadline, keeper_, report_);
   }
 
   void NoteUnreadable(const Input& input, const absl::Status& status) {
@@ -104,11 +104,11 @@ class CheckRun {
 
   bool ApplyOptions(HistoryFile& file) {
     file.spec.nil_read_matches_any = request_.nil_reads_match_any;
-    if (IsCollection(file.spec.kind)) file.spec.capacity = request_.capacity;
+    if (support::IsCollection(file.spec.kind)) file.spec.capacity = request_.capacity;
     const bool takes_initial =
         file.spec.kind == SpecKind::kRegister || file.spec.kind == SpecKind::kKeyValue;
     const auto refuse = [&](const auto&... cause) {
-      report_.error = Concat(DisplayName(report_.path), ": ", cause...);
+      report_.error = support::Concat(DisplayName(report_.path), ": ", cause...);
     };
     if (request_.reading.initial && !takes_initial && !is_batch_) {
       refuse("--initial is for a register or a kv, and this is a ", SpecName(file.spec.kind));
@@ -116,8 +116,9 @@ class CheckRun {
     if (request_.capacity && !file.spec.capacity && !is_batch_) {
       refuse("a ", SpecName(file.spec.kind), " has no --capacity");
     }
-    if (request_.html && !is_batch_ && file.history.operations.size() > kMostOperationsInAView) {
-      refuse("--html draws at most ", kMostOperationsInAView, " operations, and this has ",
+    if (request_.html && !is_batch_ &&
+        file.history.operations.size() > report::kMostOperationsInAView) {
+      refuse("--html draws at most ", report::kMostOperationsInAView, " operations, and this has ",
              file.history.operations.size());
     }
     const auto is_sc = [](const Answer& answer) {
@@ -136,7 +137,8 @@ class CheckRun {
     const absl::Status written =
         WriteHistoryFile(file.history, file.spec.kind, *request_.convert_to, std::cout);
     if (!written.ok()) {
-      return absl::InvalidArgumentError(Concat(DisplayName(report_.path), ": ", written.message()));
+      return absl::InvalidArgumentError(
+          support::Concat(DisplayName(report_.path), ": ", written.message()));
     }
     for (const std::string& note : file.notes) std::cerr << "note: " << note << "\n";
     return protocol::ExitStatus::kHolds;
@@ -158,7 +160,7 @@ class CheckRun {
     const std::string name = DisplayName(report_.path);
     if (!report_.error.empty()) return page_.AddProblem(report_.error);
     if (!report_.skipped.empty()) return;
-    if (!report_.file) return page_.AddProblem(Concat(name, ": ", report_.unfinished));
+    if (!report_.file) return page_.AddProblem(support::Concat(name, ": ", report_.unfinished));
     for (const Answer& answer : report_.answers) {
       if (answer.follows_from) continue;
       page_.AddCheck(name, report_.file->history, report_.file->spec, answer.condition,
@@ -175,7 +177,7 @@ class CheckRun {
     return protocol::ExitStatus::kBadInput;
   }
 
-  // Runs on the watchdog's thread, with the main thread paused or deep in a search.
+  // Runs on the keeper's thread, with the main thread paused or deep in a search.
   [[noreturn]] void Abandon(const std::string& why) {
     // Other threads may be reading the report, so it is not destroyed.
     report_.GiveUp(why);
@@ -185,7 +187,7 @@ class CheckRun {
       printer_->Print(report_);
     }
     tally_.Add(report_);
-    page_.AddProblem(Concat(DisplayName(report_.path), " and any file after it: ", why));
+    page_.AddProblem(support::Concat(DisplayName(report_.path), " and any file after it: ", why));
     for (++next_; next_ < inputs_.size(); ++next_) {
       FileReport unread = NewReport();
       unread.skipped = inputs_[next_].skip_because;
@@ -200,12 +202,12 @@ class CheckRun {
   const std::vector<Input> inputs_;
   const bool is_batch_;
   const std::unique_ptr<ReportPrinter> printer_;
-  // These four change only while the watchdog is paused.
+  // These four change only while the keeper is paused.
   size_t next_ = 0;
   FileReport report_;
   Tally tally_;
-  HtmlPage page_;
-  Watchdog watchdog_;
+  report::HtmlPage page_;
+  LimitKeeper keeper_;
 };
 
 }  // namespace
@@ -220,10 +222,10 @@ absl::StatusOr<protocol::ExitStatus> CheckFiles(const CheckRequest& request) {
     return absl::InvalidArgumentError("--convert does not go with --json; try --convert json");
   }
   if (request.html) {
-    if (absl::Status status = CheckPagePath(*request.html); !status.ok()) return status;
+    if (absl::Status status = report::CheckPagePath(*request.html); !status.ok()) return status;
   }
   KeepFreedMemory();
   return CheckRun(request, *std::move(inputs)).Run();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check

@@ -13,7 +13,7 @@
 #include "checkers/formats/history_file.h"
 #include "harness/protocol/exit_status.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 
 struct CheckRequest {
   std::vector<std::string> paths;  // Files, folders and "-".
@@ -37,6 +37,6 @@ struct CheckRequest {
 // Ends the process itself, after printing what is known, if nothing else would keep a limit.
 absl::StatusOr<protocol::ExitStatus> CheckFiles(const CheckRequest& request);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check
 
 #endif  // QQC_HARNESS_TOOL_CHECK_CHECK_FILES_H_

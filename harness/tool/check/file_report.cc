@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 
 const Answer& FileReport::Decisive() const {
   const Answer* decisive = &answers.front();
@@ -68,4 +68,4 @@ protocol::ExitStatus Tally::status() const {
   return undecided > 0 ? protocol::ExitStatus::kUndecided : protocol::ExitStatus::kHolds;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check

@@ -13,7 +13,7 @@
 #include "checkers/measures.h"
 #include "harness/tool/check/check_files.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 
 struct Answer {
   Condition condition;
@@ -66,6 +66,6 @@ class ReportPrinter {
 std::unique_ptr<ReportPrinter> MakeTextPrinter(const CheckRequest& request, bool is_batch);
 std::unique_ptr<ReportPrinter> MakeJsonPrinter(const CheckRequest& request, bool is_batch);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check
 
 #endif  // QQC_HARNESS_TOOL_CHECK_FILE_REPORT_H_

@@ -4,9 +4,9 @@
 #include <filesystem>
 
 #include "absl/strings/ascii.h"
-#include "checkers/formats/internal/text.h"
+#include "checkers/support/text.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 namespace {
 
 namespace fs = std::filesystem;
@@ -51,10 +51,12 @@ absl::StatusOr<std::vector<Input>> ListInputs(const std::vector<std::string>& pa
       ListFolder(path, inputs);
     } catch (const fs::filesystem_error& error) {
       return absl::InvalidArgumentError(
-          Concat(PrintableLine(error.path1().string()), ": cannot list: ", error.code().message()));
+          support::Concat(support::PrintableLine(error.path1().string()),
+                          ": cannot list: ", error.code().message()));
     }
     if (inputs.size() == before) {
-      return absl::InvalidArgumentError(Concat(PrintableLine(path), ": the folder is empty"));
+      return absl::InvalidArgumentError(
+          support::Concat(support::PrintableLine(path), ": the folder is empty"));
     }
   }
   return inputs;
@@ -71,7 +73,7 @@ bool IsNamedLikeADocument(const std::string& path) {
 }
 
 std::string DisplayName(const std::string& path) {
-  return path == "-" ? "standard input" : PrintableLine(path);
+  return path == "-" ? "standard input" : support::PrintableLine(path);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check

@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 
 struct Input {
   std::string path;
@@ -24,6 +24,6 @@ bool IsNamedLikeADocument(const std::string& path);
 // A path as messages show it.
 std::string DisplayName(const std::string& path);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check
 
 #endif  // QQC_HARNESS_TOOL_CHECK_INPUTS_H_

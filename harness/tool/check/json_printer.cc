@@ -5,10 +5,10 @@
 #include <string>
 #include <utility>
 
-#include "checkers/formats/internal/text.h"
+#include "checkers/support/text.h"
 #include "harness/tool/check/file_report.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 namespace {
 
 std::string JsonString(std::string_view text) {
@@ -31,7 +31,7 @@ class JsonScope {
 
   void Item() { std::cout << std::exchange(separator_, ","); }
   void Key(std::string_view name) {
-    std::cout << Concat(std::exchange(separator_, ","), "\"", name, "\":");
+    std::cout << support::Concat(std::exchange(separator_, ","), "\"", name, "\":");
   }
   void Raw(std::string_view name, const auto& json) {
     Key(name);
@@ -62,7 +62,7 @@ void PrintJsonOperation(const HistoryFile& file, const Operation& shown,
   object.Raw("index", *id);
   if (file.names_processes) object.Raw("process", operation.process);
   object.Raw("call_line", operation.call_line);
-  object.Raw("return_line", operation.pending() ? "null" : Concat(operation.return_line));
+  object.Raw("return_line", operation.pending() ? "null" : support::Concat(operation.return_line));
 }
 
 class JsonPrinter : public ReportPrinter {
@@ -82,9 +82,10 @@ class JsonPrinter : public ReportPrinter {
     const char* const verdict = status == protocol::ExitStatus::kHolds ? "yes"
                                 : tally.no > 0                         ? "no"
                                                                        : "undecided";
-    std::cout << Concat("\n],\"verdict\":\"", verdict, "\",\"yes\":", tally.yes,
-                        ",\"no\":", tally.no, ",\"undecided\":", tally.undecided,
-                        ",\"errors\":", tally.errors, ",\"skipped\":", tally.skipped, "}\n");
+    std::cout << support::Concat("\n],\"verdict\":\"", verdict, "\",\"yes\":", tally.yes,
+                                 ",\"no\":", tally.no, ",\"undecided\":", tally.undecided,
+                                 ",\"errors\":", tally.errors, ",\"skipped\":", tally.skipped,
+                                 "}\n");
   }
 
  private:
@@ -157,9 +158,9 @@ class JsonPrinter : public ReportPrinter {
       object.Key("out_of_order");
       JsonScope entry('{');
       entry.Text("verdict", VerdictWord(measure->verdict));
-      entry.Raw("k", is_exact ? Concat(measure->at_least) : "null");
+      entry.Raw("k", is_exact ? support::Concat(measure->at_least) : "null");
       entry.Raw("at_least", measure->at_least);
-      entry.Raw("at_most", at_most ? Concat(*at_most) : "null");
+      entry.Raw("at_most", at_most ? support::Concat(*at_most) : "null");
     }
     if (report.drift) {
       object.Raw("off_by", report.drift->off_by);
@@ -178,4 +179,4 @@ std::unique_ptr<ReportPrinter> MakeJsonPrinter(const CheckRequest& request, bool
   return std::make_unique<JsonPrinter>(request, is_batch);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check

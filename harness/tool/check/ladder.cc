@@ -4,10 +4,10 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
-#include "checkers/formats/internal/text.h"
+#include "checkers/support/text.h"
 #include "harness/tool/check/inputs.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 namespace {
 
 // Those with fast algorithms first, since each verdict may settle others.
@@ -53,16 +53,17 @@ Deadline ShareOfTime(Deadline deadline, bool is_last) {
   return is_last ? deadline : now + (deadline - now) / 2;
 }
 
-void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, FileReport& report) {
+void Judge(const CheckRequest& request, Deadline deadline, LimitKeeper& keeper,
+           FileReport& report) {
   if (!report.file) return;
   const History& history = report.file->history;
   const Spec& spec = report.file->spec;
   const auto begin = [&](std::string_view verb, std::string_view job, bool is_last) {
-    watchdog.Begin(Concat(verb, " ", job, " of ", DisplayName(report.path)), "operations");
+    keeper.Begin(support::Concat(verb, " ", job, " of ", DisplayName(report.path)), "operations");
     return CheckOptions{
         .deadline = ShareOfTime(deadline, is_last),
-        .memory_limit_bytes = watchdog.SpareBytes(),
-        .progress = [&watchdog](size_t placed, size_t total) { watchdog.Advance(placed, total); }};
+        .memory_limit_bytes = keeper.SpareBytes(),
+        .progress = [&keeper](size_t placed, size_t total) { keeper.Advance(placed, total); }};
   };
 
   // Verdicts come before explanations: they are cheaper, and stand if a limit is reached later.
@@ -77,7 +78,7 @@ void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, F
     options.explain = explains_at_once;
     CheckResult result = Check(history, spec, condition, options);
 
-    const std::unique_lock paused = watchdog.Pause();
+    const std::unique_lock paused = keeper.Pause();
     answer->result = std::move(result);
     Propagate(history, *answer, report.answers);
   }
@@ -88,7 +89,7 @@ void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, F
     CheckResult result =
         Check(history, spec, answer.condition,
               begin("explaining", Info(answer.condition).name, report.answers.size() == 1));
-    const std::unique_lock paused = watchdog.Pause();
+    const std::unique_lock paused = keeper.Pause();
     if (result.verdict == Verdict::kNo) {
       answer.result = std::move(result);
     } else {
@@ -101,9 +102,9 @@ void Judge(const CheckRequest& request, Deadline deadline, Watchdog& watchdog, F
   const std::optional<OutOfOrder> out_of_order = MeasureOutOfOrder(history, spec, options);
   std::optional<CounterDrift> drift;
   if (spec.kind == SpecKind::kCounter) drift = MeasureCounterDrift(history);
-  const std::unique_lock paused = watchdog.Pause();
+  const std::unique_lock paused = keeper.Pause();
   report.out_of_order = out_of_order;
   report.drift = drift;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check

@@ -4,12 +4,12 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
-#include "checkers/formats/internal/text.h"
+#include "checkers/support/text.h"
 #include "harness/base/counted.h"
 #include "harness/tool/check/file_report.h"
 #include "harness/tool/check/inputs.h"
 
-namespace qqc::internal {
+namespace qqc::tool::check {
 namespace {
 
 // Says what was assumed, since a wrong guess at the object gives a wrong verdict.
@@ -19,21 +19,24 @@ std::string DescribeFile(const FileReport& report) {
   const Spec& spec = report.file->spec;
   if (history.operations.empty()) return "  (0 operations)";
   const bool has_keys = spec.kind == SpecKind::kRegister || spec.kind == SpecKind::kKeyValue;
-  std::string text = Concat("  (", SpecName(spec.kind));
-  if (has_keys) Append(text, ", at first ", PrintableLine(DescribeValue(history, spec.initial)));
-  Append(text, ", ", base::Counted(history.operations.size(), "operation"));
-  if (const size_t pending = report.CountPending()) Append(text, ", ", pending, " pending");
+  std::string text = support::Concat("  (", SpecName(spec.kind));
+  if (has_keys)
+    support::Append(text, ", at first ",
+                    support::PrintableLine(DescribeValue(history, spec.initial)));
+  support::Append(text, ", ", base::Counted(history.operations.size(), "operation"));
+  if (const size_t pending = report.CountPending())
+    support::Append(text, ", ", pending, " pending");
   if (history.objects.size() > 1) {
-    Append(text, ", ", base::Counted(history.objects.size(), has_keys ? "key" : "object"));
+    support::Append(text, ", ", base::Counted(history.objects.size(), has_keys ? "key" : "object"));
   }
   return text + ")";
 }
 
 std::string DescribeOutOfOrder(const OutOfOrder& measure) {
-  if (measure.verdict == Verdict::kYes) return Concat("k = ", measure.at_least);
+  if (measure.verdict == Verdict::kYes) return support::Concat("k = ", measure.at_least);
   if (measure.verdict == Verdict::kNo) return "no k will do";
-  return Concat("undecided: k is at least ", measure.at_least,
-                measure.at_most ? Concat(" and at most ", *measure.at_most) : "");
+  return support::Concat("undecided: k is at least ", measure.at_least,
+                         measure.at_most ? support::Concat(" and at most ", *measure.at_most) : "");
 }
 
 class TextPrinter : public ReportPrinter {
@@ -91,13 +94,13 @@ class TextPrinter : public ReportPrinter {
     const Verdict verdict = answer.result.verdict;
     const std::string_view adjective = Info(answer.condition).adjective;
     if (verdict == Verdict::kUndecided) {
-      return Concat(subject, " may or may not be ", adjective, ": undecided");
+      return support::Concat(subject, " may or may not be ", adjective, ": undecided");
     }
-    return Concat(subject, verdict == Verdict::kYes ? " is " : " is not ", adjective);
+    return support::Concat(subject, verdict == Verdict::kYes ? " is " : " is not ", adjective);
   }
 
   static void PrintRung(std::string_view name, std::string_view text) {
-    std::cout << absl::StrFormat("  %-14s%s\n", ForAbseil(name), ForAbseil(text));
+    std::cout << absl::StrFormat("  %-14s%s\n", support::ForAbseil(name), support::ForAbseil(text));
   }
 
   static void PrintLadder(const FileReport& report) {
@@ -106,16 +109,16 @@ class TextPrinter : public ReportPrinter {
     }
     if (report.out_of_order) PrintRung("out of order", DescribeOutOfOrder(*report.out_of_order));
     if (report.drift) {
-      PrintRung("off by",
-                Concat(report.drift->off_by, ", with at most ",
-                       base::Counted(report.drift->most_open_calls, "call"), " open at once"));
+      PrintRung("off by", support::Concat(report.drift->off_by, ", with at most ",
+                                          base::Counted(report.drift->most_open_calls, "call"),
+                                          " open at once"));
     }
   }
 
   void Explain(const FileReport& report, const Answer& answer) const {
     const CheckResult& result = answer.result;
     for (const absl::string_view line : absl::StrSplit(result.reason, '\n', absl::SkipEmpty())) {
-      std::cout << "  " << PrintableLine({line.data(), line.size()}) << "\n";
+      std::cout << "  " << support::PrintableLine({line.data(), line.size()}) << "\n";
     }
     if (!report.file) return;
     const HistoryFile& file = *report.file;
@@ -149,14 +152,15 @@ class TextPrinter : public ReportPrinter {
     if (id) {
       const Operation& operation = file.history.operations[*id];
       const bool has_one_line = operation.pending() || operation.return_line == operation.call_line;
-      place = has_one_line ? Concat("line ", operation.call_line)
-                           : Concat("lines ", operation.call_line, ", ", operation.return_line);
-      if (file.names_processes) process = Concat("process ", operation.process);
+      place = has_one_line
+                  ? support::Concat("line ", operation.call_line)
+                  : support::Concat("lines ", operation.call_line, ", ", operation.return_line);
+      if (file.names_processes) process = support::Concat("process ", operation.process);
       remark = operation.pending() ? "  (never returns)" : "";
     }
     std::cout << absl::StrFormat("    %-18s  %-*s", place, file.names_processes ? 13 : 0, process)
-              << PrintableLine(DescribeOperation(file.history, file.spec.kind, described)) << remark
-              << "\n";
+              << support::PrintableLine(DescribeOperation(file.history, file.spec.kind, described))
+              << remark << "\n";
   }
 
   const CheckRequest& request_;
@@ -169,4 +173,4 @@ std::unique_ptr<ReportPrinter> MakeTextPrinter(const CheckRequest& request, bool
   return std::make_unique<TextPrinter>(request, is_batch);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::check

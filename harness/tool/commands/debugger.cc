@@ -8,18 +8,18 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "harness/tool/launch/files.h"
+#include "harness/base/files.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 bool IsUnderDebugger() {
   constexpr std::string_view kField = "\nTracerPid:";
-  const std::string status = ReadBytes("/proc/self/status").value_or("");
+  const std::string status = base::ReadFile("/proc/self/status").value_or("");
   const size_t field = status.find(kField);
   if (field == std::string::npos) return false;
   const int64_t tracer = std::strtol(status.c_str() + field + kField.size(), nullptr, 10);
-  const std::string name = ReadBytes(absl::StrCat("/proc/", tracer, "/comm")).value_or("");
+  const std::string name = base::ReadFile(absl::StrCat("/proc/", tracer, "/comm")).value_or("");
   return name.find("gdb") != std::string::npos || name.find("lldb") != std::string::npos;
 }
 
@@ -28,8 +28,8 @@ absl::Status BecomeDebuggedTarget(const std::filesystem::path& binary,
   std::vector<std::string> arguments = {binary, "--replay=" + file.string()};
   if (every_step) arguments.emplace_back("--steps");
   if (!IsUnderDebugger()) arguments.insert(arguments.begin(), {"gdb", "--quiet", "--args"});
-  execvp(arguments.front().c_str(), NullTerminated(arguments).data());
-  return SystemError("cannot run " + arguments.front());
+  execvp(arguments.front().c_str(), launch::NullTerminated(arguments).data());
+  return base::SystemError("cannot run " + arguments.front());
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands

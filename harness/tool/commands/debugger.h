@@ -6,7 +6,7 @@
 
 #include "absl/status/status.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 // Whether gdb or lldb is attached. Another tracer, such as strace, does not count.
 bool IsUnderDebugger();
@@ -16,6 +16,6 @@ bool IsUnderDebugger();
 absl::Status BecomeDebuggedTarget(const std::filesystem::path& binary,
                                   const std::filesystem::path& file, bool every_step);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_DEBUGGER_H_

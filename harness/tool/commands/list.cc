@@ -8,8 +8,9 @@
 #include "harness/protocol/timeline.h"
 #include "harness/tool/commands/output.h"
 #include "harness/tool/launch/resolve.h"
+#include "harness/tool/launch/warning_printer.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 namespace {
 
 // "claims qqc assuming no-overtaking; breaks lin, qc"
@@ -28,14 +29,14 @@ std::string StatedClaims(const protocol::TargetInfo& target) {
   return absl::StrJoin(parts, "; ");
 }
 
-void PrintTargetTable(const std::vector<ResolvedTarget>& targets) {
+void PrintTargetTable(const std::vector<launch::ResolvedTarget>& targets) {
   int name_width = 0;
   int spec_width = 0;
-  for (const ResolvedTarget& target : targets) {
+  for (const launch::ResolvedTarget& target : targets) {
     name_width = std::max(name_width, static_cast<int>(target.info.name.size()));
     spec_width = std::max(spec_width, static_cast<int>(target.info.spec.size()));
   }
-  for (const ResolvedTarget& target : targets) {
+  for (const launch::ResolvedTarget& target : targets) {
     std::vector<std::string> lines = {target.info.summary, StatedClaims(target.info)};
     std::erase(lines, "");
     const std::string start =
@@ -46,7 +47,7 @@ void PrintTargetTable(const std::vector<ResolvedTarget>& targets) {
   }
 }
 
-protocol::OrderedJson ListedTargetJson(const ResolvedTarget& target) {
+protocol::OrderedJson ListedTargetJson(const launch::ResolvedTarget& target) {
   protocol::OrderedJson json;
   json["name"] = target.info.name;
   json["spec"] = target.info.spec;
@@ -68,12 +69,12 @@ protocol::OrderedJson ListedTargetJson(const ResolvedTarget& target) {
 
 absl::StatusOr<protocol::ExitStatus> ListCommand(const ListOptions& options, bool json) {
   const auto targets = options.targets.empty() && options.flags.empty()
-                           ? BuiltInTargets()
-                           : ResolveTargets(options.targets, options.flags);
+                           ? launch::BuiltInTargets()
+                           : launch::ResolveTargets(options.targets, options.flags);
   if (!targets.ok()) return targets.status();
-  WarningPrinter warnings;
+  launch::WarningPrinter warnings;
   protocol::OrderedJson listed = protocol::OrderedJson::array();
-  for (const ResolvedTarget& target : *targets) {
+  for (const launch::ResolvedTarget& target : *targets) {
     warnings.Print(target.warnings);
     listed.push_back(ListedTargetJson(target));
   }
@@ -87,4 +88,4 @@ absl::StatusOr<protocol::ExitStatus> ListCommand(const ListOptions& options, boo
   return protocol::ExitStatus::kHolds;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands

@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "harness/protocol/exit_status.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 struct ListOptions {
   std::vector<std::string> targets;  // Empty for the built-in ones.
@@ -17,6 +17,6 @@ struct ListOptions {
 // `qqc list`: each target with its specification and what it claims.
 absl::StatusOr<protocol::ExitStatus> ListCommand(const ListOptions& options, bool json);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_LIST_H_

@@ -3,16 +3,17 @@
 #include <iostream>
 
 #include "absl/strings/str_cat.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
-#include "harness/tool/launch/files.h"
+#include "harness/tool/commands/output.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 namespace {
 
 // Whether `found` should take the recorded one's place: it is of the same kind, and it is smaller
 // or the recorded schedule no longer fits the code.
-bool Supersedes(const protocol::Counterexample& found, const OpenedCounterexample& opened,
-                Rerunner& rerunner) {
+bool Supersedes(const protocol::Counterexample& found, const launch::OpenedCounterexample& opened,
+                launch::Rerunner& rerunner) {
   if (found.kind != opened.recorded.kind) return false;
   if (found.size < opened.recorded.size) return true;
   protocol::Request request;
@@ -31,8 +32,8 @@ std::string SizeChange(const protocol::Size& before, const protocol::Size& after
 }  // namespace
 
 absl::StatusOr<protocol::ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool json) {
-  Rerunner rerunner(options.source);
-  const absl::StatusOr<OpenedCounterexample> opened = rerunner.Open(options.file);
+  launch::Rerunner rerunner(options.source);
+  const absl::StatusOr<launch::OpenedCounterexample> opened = rerunner.Open(options.file);
   if (!opened.ok()) return opened.status();
   protocol::Request request;
   request.job = protocol::Job::kMinimize;
@@ -48,7 +49,8 @@ absl::StatusOr<protocol::ExitStatus> MinimizeCommand(const MinimizeOptions& opti
   if (writes) {
     std::error_code ignored;  // Write through a link, and do not replace it.
     const std::filesystem::path real = std::filesystem::weakly_canonical(file, ignored);
-    if (absl::Status status = ReplaceBytes(real, protocol::EncodeCounterexample(found));
+    if (absl::Status status = base::CheckFolderOf(real); !status.ok()) return status;
+    if (absl::Status status = base::ReplaceFile(real, protocol::EncodeCounterexample(found));
         !status.ok()) {
       return status;
     }
@@ -69,9 +71,10 @@ absl::StatusOr<protocol::ExitStatus> MinimizeCommand(const MinimizeOptions& opti
             ? "Nothing smaller was found, so the file is unchanged."
             : "It now fails in another way, so the file is unchanged. --out keeps this failure.";
     std::cout << protocol::RenderTimeline(result->trace, /*every_step=*/false) << "\n"
-              << change << "\nagain: qqc replay " << protocol::Printable(ShellWord(file)) << "\n";
+              << change << "\nagain: qqc replay " << protocol::Printable(launch::ShellWord(file))
+              << "\n";
   }
   return StatusOfOutcome(*result);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands

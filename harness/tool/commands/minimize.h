@@ -5,20 +5,20 @@
 
 #include "absl/status/statusor.h"
 #include "harness/protocol/exit_status.h"
-#include "harness/tool/commands/rerun.h"
+#include "harness/tool/launch/rerun.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 struct MinimizeOptions {
   std::string file;
   std::string out;  // Empty to replace `file`, which happens only if that is a gain.
-  SourceOverride source;
+  launch::SourceOverride source;
   double seconds = 60;
 };
 
 // `qqc minimize`: shrinks a counterexample that still fails.
 absl::StatusOr<protocol::ExitStatus> MinimizeCommand(const MinimizeOptions& options, bool json);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_MINIMIZE_H_

@@ -7,13 +7,14 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/commands/output.h"
 #include "harness/tool/commands/starters.h"
 #include "harness/tool/launch/compiler_flags.h"
-#include "harness/tool/launch/files.h"
+#include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 namespace {
 
 std::optional<std::string> StarterFor(const std::string& spec) {
@@ -65,7 +66,7 @@ absl::StatusOr<protocol::ExitStatus> NewCommand(const NewOptions& options, bool 
                                                    StarterSpecNames()));
   }
   const std::filesystem::path file =
-      IsCxxSource(options.name) ? options.name : options.name + ".cc";
+      launch::IsCxxSource(options.name) ? options.name : options.name + ".cc";
   const std::string name = absl::StrReplaceAll(file.stem().string(), {{"-", "_"}});
   if (!IsTargetName(name)) {
     return absl::InvalidArgumentError(absl::StrCat("'", protocol::Printable(options.name),
@@ -73,13 +74,13 @@ absl::StatusOr<protocol::ExitStatus> NewCommand(const NewOptions& options, bool 
                                                    "and underscores, and start with a letter"));
   }
 
-  const std::string command = "qqc fuzz " + protocol::Printable(ShellWord(file.string()));
+  const std::string command = "qqc fuzz " + protocol::Printable(launch::ShellWord(file.string()));
   const std::string text = absl::StrCat(
       "// To run this: qqc fuzz ", file.filename().string(), " [-- COMPILER FLAGS]\n",
       absl::StrReplaceAll(*starter, {{"$name", name}, {"$Name", AdapterClassName(name)}}));
   std::error_code ignored;
   std::filesystem::create_directories(file.parent_path(), ignored);
-  if (const absl::Status status = CreateBytes(file, text); absl::IsAlreadyExists(status)) {
+  if (const absl::Status status = base::CreateFile(file, text); absl::IsAlreadyExists(status)) {
     return absl::AlreadyExistsError(protocol::Printable(file.string()) +
                                     " exists already, and is left alone");
   } else if (!status.ok()) {
@@ -96,4 +97,4 @@ absl::StatusOr<protocol::ExitStatus> NewCommand(const NewOptions& options, bool 
   return protocol::ExitStatus::kHolds;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands

@@ -6,7 +6,7 @@
 #include "absl/status/statusor.h"
 #include "harness/protocol/exit_status.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 struct NewOptions {
   std::string name;  // It may have a folder before it, and an extension after it.
@@ -19,6 +19,6 @@ absl::StatusOr<protocol::ExitStatus> NewCommand(const NewOptions& options, bool 
 // "counter, stack, ..., custom, test"
 std::string StarterSpecNames();
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_NEW_H_

@@ -1,11 +1,14 @@
 #include "harness/tool/commands/output.h"
 
 #include <algorithm>
+#include <array>
 #include <iostream>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "harness/protocol/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 void PrintJsonLine(const protocol::OrderedJson& json) {
   std::cout << protocol::CompactJson(json) << "\n";
@@ -29,20 +32,37 @@ protocol::ExitStatus StatusOfFailure(const protocol::Counterexample& counterexam
              : protocol::ExitStatus::kViolation;
 }
 
-void WarningPrinter::Print(const std::string& warning) {
-  if (std::find(printed_.begin(), printed_.end(), warning) != printed_.end()) return;
-  printed_.push_back(warning);
-  std::cerr << "warning: " << protocol::Printable(warning) << "\n";
+bool Fails(const protocol::Replayed& replayed) {
+  return replayed.outcome == protocol::ReplayOutcome::kReproduced ||
+         replayed.outcome == protocol::ReplayOutcome::kStillFailing;
 }
 
-void WarningPrinter::Print(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) Print(warning);
+const char* OutcomeName(protocol::ReplayOutcome outcome) {
+  constexpr std::array kNames = {"reproduced", "still-failing", "fixed", "undecided", "differs"};
+  return kNames[static_cast<size_t>(outcome)];
 }
 
-void WarningPrinter::Print(const RequestResult& result) {
-  for (const protocol::Reply& event : result.events) {
-    if (const auto* warning = std::get_if<protocol::Warning>(&event)) Print(warning->message);
-  }
+std::string OutcomeLine(const std::filesystem::path& file, const protocol::Replayed& replayed) {
+  return protocol::Printable(absl::StrCat(
+      file.string(), ": ", absl::StrReplaceAll(OutcomeName(replayed.outcome), {{"-", " "}}),
+      replayed.explanation.empty() ? "." : ". ", replayed.explanation));
 }
 
-}  // namespace qqc::internal
+protocol::OrderedJson OutcomeFields(const std::filesystem::path& file,
+                                    const protocol::Replayed& replayed) {
+  protocol::OrderedJson json;
+  json["path"] = file.string();
+  json["target"] = replayed.trace.counterexample.target;
+  json["outcome"] = OutcomeName(replayed.outcome);
+  json["explanation"] = replayed.explanation;
+  json.update(FailureFields(replayed.trace.counterexample));
+  return json;
+}
+
+protocol::ExitStatus StatusOfOutcome(const protocol::Replayed& replayed) {
+  if (Fails(replayed)) return StatusOfFailure(replayed.trace.counterexample);
+  return replayed.outcome == protocol::ReplayOutcome::kFixed ? protocol::ExitStatus::kHolds
+                                                             : protocol::ExitStatus::kUndecided;
+}
+
+}  // namespace qqc::tool::commands

@@ -2,14 +2,15 @@
 #ifndef QQC_HARNESS_TOOL_COMMANDS_OUTPUT_H_
 #define QQC_HARNESS_TOOL_COMMANDS_OUTPUT_H_
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
 #include "harness/protocol/counterexample_json.h"
 #include "harness/protocol/exit_status.h"
-#include "harness/tool/launch/worker.h"
+#include "harness/protocol/messages.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 void PrintJsonLine(const protocol::OrderedJson& json);
 
@@ -19,19 +20,22 @@ protocol::OrderedJson FailureFields(const protocol::Counterexample& counterexamp
 // The status for having met this failure. One that a target is known to have is still a violation.
 protocol::ExitStatus StatusOfFailure(const protocol::Counterexample& counterexample);
 
-// Prints each warning once, on standard error.
-class WarningPrinter {
- public:
-  void Print(const std::string& warning);
-  void Print(const std::vector<std::string>& warnings);
-  void Print(const RequestResult& result);
+bool Fails(const protocol::Replayed& replayed);
 
-  const std::vector<std::string>& printed() const { return printed_; }
+// "reproduced", "still-failing", "fixed", "undecided" or "differs".
+const char* OutcomeName(protocol::ReplayOutcome outcome);
 
- private:
-  std::vector<std::string> printed_;
-};
+// "FILE: still failing. EXPLANATION"
+std::string OutcomeLine(const std::filesystem::path& file, const protocol::Replayed& replayed);
 
-}  // namespace qqc::internal
+// path, target, outcome, explanation, and the fields of the failure: the recorded one if it is
+// gone.
+protocol::OrderedJson OutcomeFields(const std::filesystem::path& file,
+                                    const protocol::Replayed& replayed);
+
+// 1 if it fails, 0 if it is fixed, else 3.
+protocol::ExitStatus StatusOfOutcome(const protocol::Replayed& replayed);
+
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_OUTPUT_H_

@@ -7,12 +7,13 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/commands/debugger.h"
-#include "harness/tool/launch/files.h"
+#include "harness/tool/commands/output.h"
 #include "harness/tool/report/page.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 namespace {
 
 using Paths = std::vector<std::filesystem::path>;
@@ -21,10 +22,10 @@ using Paths = std::vector<std::filesystem::path>;
 // where a corpus has its targets' folders, so a loop of links ends.
 absl::Status CollectCounterexamples(const std::filesystem::path& folder, int depth, Paths& files) {
   if (access(folder.c_str(), R_OK | X_OK) != 0)
-    return SystemError("cannot read " + folder.string());
-  for (const std::filesystem::path& entry : FolderEntries(folder)) {
+    return base::SystemError("cannot read " + folder.string());
+  for (const std::filesystem::path& entry : base::FolderEntries(folder)) {
     if (entry.filename().native().starts_with('.')) continue;
-    if (!IsFolder(entry)) {
+    if (!base::IsFolder(entry)) {
       if (entry.extension() == ".json") files.push_back(entry);
     } else if (depth == 0 || !std::filesystem::is_symlink(entry)) {
       absl::Status status = CollectCounterexamples(entry, depth + 1, files);
@@ -53,13 +54,13 @@ class ReplayRun {
       : options_(options), json_(json), rerunner_(options.source) {}
 
   absl::Status Debug(const std::filesystem::path& file) {
-    const absl::StatusOr<OpenedCounterexample> opened = rerunner_.Open(file);
+    const absl::StatusOr<launch::OpenedCounterexample> opened = rerunner_.Open(file);
     if (!opened.ok()) return opened.status();
     return BecomeDebuggedTarget(opened->target.binary, file, options_.every_step);
   }
 
   absl::Status Replay(const std::filesystem::path& file) {
-    const absl::StatusOr<OpenedCounterexample> opened = rerunner_.Open(file);
+    const absl::StatusOr<launch::OpenedCounterexample> opened = rerunner_.Open(file);
     if (!opened.ok()) return opened.status();
     protocol::Request request;
     request.job = protocol::Job::kReplay;
@@ -106,7 +107,7 @@ class ReplayRun {
   }
 
  private:
-  void Show(const OpenedCounterexample& opened, const protocol::Replayed& replayed) {
+  void Show(const launch::OpenedCounterexample& opened, const protocol::Replayed& replayed) {
     protocol::OrderedJson& result = results_.emplace_back(OutcomeFields(opened.file, replayed));
     if (options_.every_step) result["steps"] = ReplayedStepsJson(replayed.trace);
     if (json_) return;
@@ -120,7 +121,8 @@ class ReplayRun {
         source != opened.recorded.source) {
       const std::string& file = source.file.empty() ? source.binary : source.file;
       std::cout << "  The target was taken from "
-                << protocol::Printable(ShortPath(std::filesystem::path(source.directory) / file))
+                << protocol::Printable(
+                       base::ShortPath(std::filesystem::path(source.directory) / file))
                 << ".\n";
     }
     std::cout.flush();
@@ -128,11 +130,11 @@ class ReplayRun {
 
   const ReplayOptions& options_;
   bool json_;
-  Rerunner rerunner_;
+  launch::Rerunner rerunner_;
   protocol::ExitStatus status_ = protocol::ExitStatus::kHolds;
   protocol::OrderedJson results_ = protocol::OrderedJson::array();
   std::map<std::string, int> counts_;
-  HtmlPage page_;
+  report::HtmlPage page_;
 };
 
 }  // namespace
@@ -140,7 +142,7 @@ class ReplayRun {
 absl::StatusOr<protocol::ExitStatus> ReplayCommand(const ReplayOptions& options, bool json) {
   Paths files;
   for (const std::string& path : options.paths) {
-    if (!IsFolder(path)) {
+    if (!base::IsFolder(path)) {
       files.emplace_back(path);
     } else if (absl::Status status = CollectCounterexamples(path, 0, files); !status.ok()) {
       return status;
@@ -148,7 +150,7 @@ absl::StatusOr<protocol::ExitStatus> ReplayCommand(const ReplayOptions& options,
   }
 
   if (options.html) {
-    if (absl::Status status = CheckPagePath(*options.html); !status.ok()) return status;
+    if (absl::Status status = report::CheckPagePath(*options.html); !status.ok()) return status;
   }
   ReplayRun run(options, json);
   const bool can_debug = files.size() == 1 && !options.verify && !json && !options.html;
@@ -163,4 +165,4 @@ absl::StatusOr<protocol::ExitStatus> ReplayCommand(const ReplayOptions& options,
   return run.Finish();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands

@@ -7,13 +7,13 @@
 
 #include "absl/status/statusor.h"
 #include "harness/protocol/exit_status.h"
-#include "harness/tool/commands/rerun.h"
+#include "harness/tool/launch/rerun.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 struct ReplayOptions {
   std::vector<std::string> paths;  // Counterexamples, or folders of them.
-  SourceOverride source;
+  launch::SourceOverride source;
   bool verify = false;
   bool every_step = false;
   bool gdb = false;
@@ -24,6 +24,6 @@ struct ReplayOptions {
 // `qqc replay`: runs each counterexample on today's code. A bad file does not stop the others.
 absl::StatusOr<protocol::ExitStatus> ReplayCommand(const ReplayOptions& options, bool json);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_REPLAY_H_

@@ -4,7 +4,7 @@
 
 #include <array>
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 // A sequential container behind a lock, as a stand-in for the user's structure.
 struct LockedStarter {
@@ -189,6 +189,6 @@ QQC_TEST($name) {
 }
 )";
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_STARTERS_H_

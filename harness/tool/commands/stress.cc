@@ -5,12 +5,13 @@
 
 #include "absl/strings/str_format.h"
 #include "checkers/formats/history_file.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/commands/output.h"
-#include "harness/tool/launch/files.h"
 #include "harness/tool/launch/resolve.h"
+#include "harness/tool/launch/warning_printer.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 namespace {
 
 // What a run on real threads has shown.
@@ -21,20 +22,20 @@ struct StressOutcome {
   protocol::ExitStatus status = protocol::ExitStatus::kHolds;
 };
 
-StressOutcome InterpretStress(const RequestResult& result, const std::string& target) {
+StressOutcome InterpretStress(const launch::RequestResult& result, const std::string& target) {
   StressOutcome outcome;
   if (const protocol::Progress* progress = result.Last<protocol::Progress>())
     outcome.progress = *progress;
-  for (const protocol::Reply& event : result.events) {
-    if (const auto* finding = std::get_if<protocol::Finding>(&event))
+  for (const protocol::Reply& reply : result.replies) {
+    if (const auto* finding = std::get_if<protocol::Finding>(&reply))
       outcome.findings.push_back(finding->trace);
   }
-  if (result.end == RequestResult::End::kDied) {
+  if (result.end == launch::RequestResult::End::kDied) {
     protocol::Counterexample& crash = outcome.findings.emplace_back().counterexample;
     crash.target = target;
     crash.kind = "crash";
     crash.reason = "It " + result.DescribeEnd();
-  } else if (result.end != RequestResult::End::kDone) {
+  } else if (result.end != launch::RequestResult::End::kDone) {
     outcome.unfinished = "it " + result.DescribeEnd();
   } else if (outcome.progress.executions == 0 && outcome.findings.empty()) {
     outcome.unfinished = "no execution finished in the time given";
@@ -61,7 +62,9 @@ absl::Status SaveStressHistory(const protocol::Counterexample& found, const std:
   std::ostringstream text;
   const absl::Status status = WriteHistoryFile(
       found.history, found.spec.value_or(SpecKind::kCustom), HistoryFormat::kJsonLines, text);
-  return status.ok() ? ReplaceBytes(file, text.str()) : status;
+  if (!status.ok()) return status;
+  const absl::Status folder = base::CheckFolderOf(file);
+  return folder.ok() ? base::ReplaceFile(file, text.str()) : folder;
 }
 
 void PrintStressText(const StressOutcome& outcome, const std::string& target) {
@@ -92,16 +95,17 @@ void PrintStressText(const StressOutcome& outcome, const std::string& target) {
 
 absl::StatusOr<protocol::ExitStatus> StressCommand(const StressOptions& options, bool json) {
   constexpr double kGraceSeconds = 15;
-  const absl::StatusOr<ResolvedTarget> target = ResolveOneTarget(options.target, options.flags);
+  const absl::StatusOr<launch::ResolvedTarget> target =
+      launch::ResolveOneTarget(options.target, options.flags);
   if (!target.ok()) return target.status();
   protocol::Request request = options.request;
   request.job = protocol::Job::kStress;
   request.target = target->info.name;
-  const absl::StatusOr<RequestResult> result =
-      RunRequest(target->binary, request,
-                 {.seconds = request.seconds + kGraceSeconds, .resident_bytes = uint64_t{4} << 30});
+  const absl::StatusOr<launch::RequestResult> result = launch::RunRequest(
+      target->binary, request,
+      {.seconds = request.seconds + kGraceSeconds, .resident_bytes = uint64_t{4} << 30});
   if (!result.ok()) return result.status();
-  WarningPrinter warnings;
+  launch::WarningPrinter warnings;
   warnings.Print(*result);
 
   const StressOutcome outcome = InterpretStress(*result, request.target);
@@ -130,4 +134,4 @@ absl::StatusOr<protocol::ExitStatus> StressCommand(const StressOptions& options,
   return outcome.status;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands

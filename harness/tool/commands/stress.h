@@ -8,7 +8,7 @@
 #include "harness/protocol/exit_status.h"
 #include "harness/protocol/messages.h"
 
-namespace qqc::internal {
+namespace qqc::tool::commands {
 
 struct StressOptions {
   std::string target;
@@ -20,6 +20,6 @@ struct StressOptions {
 // `qqc stress`: runs a target on real threads, and checks the histories that they record.
 absl::StatusOr<protocol::ExitStatus> StressCommand(const StressOptions& options, bool json);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::commands
 
 #endif  // QQC_HARNESS_TOOL_COMMANDS_STRESS_H_

@@ -1,8 +1,7 @@
 qqc_library(qqc_launch
-  SOURCES cache.cc compile.cc compiler_flags.cc files.cc installation.cc process.cc relocate.cc
-          resolve.cc unseen_code.cc worker.cc
-  DEPS qqc_protocol absl::statusor absl::strings)
-set_target_properties(qqc_launch PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  SOURCES cache.cc compile.cc compiler_flags.cc installation.cc process.cc relocate.cc rerun.cc
+          resolve.cc stop_signals.cc unseen_code.cc warning_printer.cc watched_worker.cc worker.cc
+  DEPS qqc_base qqc_protocol absl::statusor absl::strings)
 
 set(flags_file ${PROJECT_SOURCE_DIR}/cmake/instrumentation_flags.txt)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${flags_file})
@@ -19,7 +18,6 @@ file(REAL_PATH ${PROJECT_SOURCE_DIR} source_dir)
 file(RELATIVE_PATH way ${binary_dir} ${source_dir})
 file(WRITE ${PROJECT_BINARY_DIR}/lib/source_dir.txt "${way}")
 
-qqc_test(launch_test
-  SOURCES cache_test.cc compile_test.cc compiler_flags_test.cc relocate_test.cc unseen_code_test.cc
-          worker_test.cc
-  DEPS qqc_launch NEEDS product)
+qqc_test(launch_test SANITIZE
+  SOURCES cache_test.cc compiler_flags_test.cc relocate_test.cc worker_test.cc DEPS qqc_launch)
+qqc_test(compile_test SOURCES compile_test.cc unseen_code_test.cc DEPS qqc_launch NEEDS product)

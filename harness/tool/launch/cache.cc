@@ -10,10 +10,11 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "harness/tool/launch/files.h"
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 void CacheKey::Add(std::string_view text) {
   absl::StrAppend(&digests_, text.size(), ":", std::hash<std::string_view>()(text), " ");
@@ -21,7 +22,7 @@ void CacheKey::Add(std::string_view text) {
 
 void CacheKey::AddContents(const std::filesystem::path& file) {
   Add(file.native());
-  if (IsFile(file)) Add(ReadBytes(file).value_or(""));
+  if (base::IsFile(file)) Add(base::ReadFile(file).value_or(""));
 }
 
 void CacheKey::AddIdentity(const std::filesystem::path& file) {
@@ -43,7 +44,7 @@ absl::StatusOr<std::filesystem::path> CacheFolder() {
     if (base == nullptr || *base != '/') continue;
     std::filesystem::path folder = std::filesystem::path(base) / below;
     std::filesystem::create_directories(folder, ignored);
-    if (IsFolder(folder) && access(folder.c_str(), W_OK | X_OK) == 0) return folder;
+    if (base::IsFolder(folder) && access(folder.c_str(), W_OK | X_OK) == 0) return folder;
   }
   // Programs are run from here, so nobody else may have made it or be able to write in it.
   std::filesystem::path folder = std::filesystem::absolute(
@@ -58,11 +59,11 @@ absl::StatusOr<std::filesystem::path> CacheFolder() {
 }
 
 bool HoldCacheEntry(const std::filesystem::path& entry) {
-  static std::vector<Descriptor> held;
-  Descriptor file(open(entry.c_str(), O_RDONLY | O_CLOEXEC));
+  static std::vector<base::Descriptor> held;
+  base::Descriptor file(open(entry.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file.is_open()) return false;
   flock(file.number(), LOCK_SH);
-  if (!IsFile(entry)) return false;  // It was trimmed while we waited for the lock.
+  if (!base::IsFile(entry)) return false;  // It was trimmed while we waited for the lock.
   futimens(file.number(), nullptr);
   held.push_back(std::move(file));
   return true;
@@ -77,7 +78,7 @@ void TrimCache(const std::filesystem::path& folder, uint64_t bytes) {
   };
   std::vector<Entry> entries;
   uint64_t total = 0;
-  for (const std::filesystem::path& path : FolderEntries(folder)) {
+  for (const std::filesystem::path& path : base::FolderEntries(folder)) {
     struct stat status = {};
     if (lstat(path.c_str(), &status) != 0) continue;
     if (!S_ISDIR(status.st_mode)) {
@@ -93,11 +94,11 @@ void TrimCache(const std::filesystem::path& folder, uint64_t bytes) {
             [](const Entry& a, const Entry& b) { return a.used < b.used; });
   for (const Entry& entry : entries) {
     if (total <= bytes) return;
-    const Descriptor file(open(entry.path.c_str(), O_RDONLY | O_CLOEXEC));
+    const base::Descriptor file(open(entry.path.c_str(), O_RDONLY | O_CLOEXEC));
     if (flock(file.number(), LOCK_EX | LOCK_NB) == 0 && unlink(entry.path.c_str()) == 0) {
       total -= entry.bytes;
     }
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -10,7 +10,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 inline constexpr uint64_t kCacheBytes = uint64_t{512} << 20;
 
@@ -37,6 +37,6 @@ bool HoldCacheEntry(const std::filesystem::path& entry);
 // Removes the entries that were used longest ago, and that nobody holds, until the rest fit.
 void TrimCache(const std::filesystem::path& folder, uint64_t bytes);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_CACHE_H_

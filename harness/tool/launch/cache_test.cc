@@ -2,9 +2,10 @@
 
 #include <chrono>
 
+#include "harness/base/files.h"
 #include "harness/tool/launch/testing/workspace.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 TEST_CASE("A key tells where its parts end") {
@@ -30,9 +31,10 @@ TEST_CASE_METHOD(Workspace, "Trimming removes the oldest entries that nobody hol
   Write("building/object", "");
 
   TrimCache(Path(""), 2 * kEntryBytes);
-  CHECK(FolderEntries(Path("")) == std::vector{Path("building"), Path("held"), Path("newest")});
+  CHECK(base::FolderEntries(Path("")) ==
+        std::vector{Path("building"), Path("held"), Path("newest")});
   CHECK_FALSE(HoldCacheEntry(Path("oldest")));
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

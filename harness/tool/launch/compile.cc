@@ -10,14 +10,14 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/cache.h"
 #include "harness/tool/launch/compiler_flags.h"
-#include "harness/tool/launch/files.h"
 #include "harness/tool/launch/installation.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 using Words = std::vector<std::string>;
@@ -49,7 +49,7 @@ class TargetBuild {
       const absl::Status status =
           Run(Joined({CompileCommand(source), {"-M", "-MT", "target", "-MF", rule_file}}));
       if (!status.ok()) return status;
-      const absl::StatusOr<std::string> rule = ReadBytes(rule_file);
+      const absl::StatusOr<std::string> rule = base::ReadFile(rule_file);
       if (!rule.ok()) return rule.status();
       inputs = Joined({inputs, ParsePrerequisites(*rule)});
     }
@@ -118,7 +118,7 @@ class TargetBuild {
                                      ? "the compiler " + result->termination.Describe()
                                      : ShortenDiagnostics(result->output);
     return absl::InvalidArgumentError(protocol::Printable(absl::StrCat(
-        ShortPath(directory_ / flags_.sources.front()), " does not compile:\n", messages)));
+        base::ShortPath(directory_ / flags_.sources.front()), " does not compile:\n", messages)));
   }
 
   std::filesystem::path directory_;
@@ -133,7 +133,7 @@ absl::StatusOr<std::filesystem::path> BuildThroughCache(const TargetBuild& build
   constexpr size_t kLongestStem = 64;
   const absl::StatusOr<std::filesystem::path> cache = CacheFolder();
   if (!cache.ok()) return cache.status();
-  const absl::StatusOr<ScratchFolder> scratch = ScratchFolder::Make(*cache);
+  const absl::StatusOr<base::ScratchFolder> scratch = base::ScratchFolder::Make(*cache);
   if (!scratch.ok()) return scratch.status();
   const std::filesystem::path draft = scratch->path() / "target";
 
@@ -146,20 +146,20 @@ absl::StatusOr<std::filesystem::path> BuildThroughCache(const TargetBuild& build
     if (HoldCacheEntry(entry)) return entry;
 
     if (isatty(STDERR_FILENO) != 0) {
-      std::fprintf(stderr, "compiling %s\n", protocol::Printable(ShortPath(file)).c_str());
+      std::fprintf(stderr, "compiling %s\n", protocol::Printable(base::ShortPath(file)).c_str());
     }
     if (absl::Status status = build.Build(draft); !status.ok()) return status;
     if (build.Key(*inputs) != key) continue;  // A file was saved in the meantime.
     // A link leaves alone an equal entry that another process has made, and may be running.
     if (link(draft.c_str(), entry.c_str()) != 0 && errno != EEXIST &&
         std::rename(draft.c_str(), entry.c_str()) != 0) {
-      return SystemError("cannot write " + entry.string());
+      return base::SystemError("cannot write " + entry.string());
     }
     if (!HoldCacheEntry(entry)) continue;
     TrimCache(*cache, kCacheBytes);
     return entry;
   }
-  return absl::AbortedError(protocol::Printable(ShortPath(file)) +
+  return absl::AbortedError(protocol::Printable(base::ShortPath(file)) +
                             " keeps changing while it is compiled");
 }
 
@@ -229,4 +229,4 @@ std::string ShortenDiagnostics(const std::string& output) {
   return kept.empty() ? output : absl::StrJoin(kept, "\n");
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -10,7 +10,7 @@
 #include "absl/status/statusor.h"
 #include "harness/protocol/counterexample.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 // Returns the binary, which stays in the cache while this process lives. The error of a file that
 // does not compile holds the compiler's messages, shortened.
@@ -23,6 +23,6 @@ std::vector<std::string> ParsePrerequisites(std::string_view rule);
 // adapter becomes one line, at the user's QQC_TARGET.
 std::string ShortenDiagnostics(const std::string& output);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_COMPILE_H_

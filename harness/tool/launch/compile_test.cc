@@ -2,7 +2,7 @@
 
 #include "harness/tool/launch/testing/workspace.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 // It includes nothing of the standard library, and so compiles in no time.
@@ -72,4 +72,4 @@ TEST_CASE_METHOD(Workspace, "What is no target is refused with the reason") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -7,7 +7,7 @@
 
 #include "harness/protocol/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 // An option whose value is joined to it or is the next word.
@@ -210,4 +210,4 @@ std::vector<std::string> MapFlagPaths(const std::vector<std::string>& flags,
   return words;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 bool IsCxxSource(const std::filesystem::path& file);
 
@@ -31,6 +31,6 @@ absl::Status CheckStoredFlags(const std::vector<std::string>& flags);
 std::vector<std::string> MapFlagPaths(const std::vector<std::string>& flags,
                                       const std::function<std::string(const std::string&)>& map);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_COMPILER_FLAGS_H_

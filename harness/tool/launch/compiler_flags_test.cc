@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 using Flags = std::vector<std::string>;
@@ -44,4 +44,4 @@ TEST_CASE("Flags that can load, run or write something are not taken from a file
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -3,10 +3,10 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "harness/tool/launch/files.h"
+#include "harness/base/files.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 absl::StatusOr<Installation> FindInstallation() {
   namespace fs = std::filesystem;
@@ -16,12 +16,12 @@ absl::StatusOr<Installation> FindInstallation() {
 
   for (fs::path root = self.parent_path();; root = root.parent_path()) {
     // CMake leaves this file in a build tree. It holds the way from there to the sources.
-    if (const auto way = ReadBytes(root / "lib/source_dir.txt"); way.ok()) {
+    if (const auto way = base::ReadFile(root / "lib/source_dir.txt"); way.ok()) {
       const fs::path sources = fs::weakly_canonical(root / *way, error);
       return Installation{root / "qqc", root / "lib" / kRuntimeLibraryName, root / "fuzz",
                           sources / "harness/include", sources};
     }
-    if (const fs::path own = root / "lib/qqc"; IsFile(own / kRuntimeLibraryName)) {
+    if (const fs::path own = root / "lib/qqc"; base::IsFile(own / kRuntimeLibraryName)) {
       return Installation{root / "bin/qqc", own / kRuntimeLibraryName, own / "fuzz",
                           root / "include", root / "include/qqc"};
     }
@@ -45,4 +45,4 @@ absl::StatusOr<std::filesystem::path> FindLlvmTool(std::string_view name) {
                                           "apt-get install ", package, "-", version));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 inline constexpr std::string_view kRuntimeLibraryName = "libqqc_runtime.so";
 
@@ -26,6 +26,6 @@ absl::StatusOr<Installation> FindInstallation();
 // error says what to install.
 absl::StatusOr<std::filesystem::path> FindLlvmTool(std::string_view name);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_INSTALLATION_H_

@@ -16,16 +16,17 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
 #include "harness/protocol/messages.h"
-#include "harness/tool/launch/files.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 // Keeps our descriptors clear of the numbers that a child is given.
-Descriptor AboveChildDescriptors(int number) {
-  const Descriptor original(number);
-  return Descriptor(fcntl(number, F_DUPFD_CLOEXEC, protocol::kReplyDescriptor + 1));
+base::Descriptor AboveChildDescriptors(int number) {
+  const base::Descriptor original(number);
+  return base::Descriptor(fcntl(number, F_DUPFD_CLOEXEC, protocol::kReplyDescriptor + 1));
 }
 
 std::vector<std::string> EnvironmentWith(const std::vector<std::string>& settings) {
@@ -40,7 +41,7 @@ std::vector<std::string> EnvironmentWith(const std::vector<std::string>& setting
 }
 
 // Runs between fork and exec, so it only makes system calls.
-bool PrepareChild(pid_t parent, const char* directory, int output, int events) {
+bool PrepareChild(pid_t parent, const char* directory, int output, int replies) {
   if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent) return false;
   setpgid(0, 0);
   for (const int number : {SIGINT, SIGTERM, SIGPIPE}) signal(number, SIG_DFL);
@@ -55,11 +56,11 @@ bool PrepareChild(pid_t parent, const char* directory, int output, int events) {
     close(nothing);
   }
   return dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0 &&
-         (events < 0 || dup2(events, protocol::kReplyDescriptor) >= 0) &&
+         (replies < 0 || dup2(replies, protocol::kReplyDescriptor) >= 0) &&
          (*directory == '\0' || chdir(directory) == 0);
 }
 
-std::string ReadToEnd(const Descriptor& descriptor) {
+std::string ReadToEnd(const base::Descriptor& descriptor) {
   std::string text;
   std::array<char, 1 << 16> buffer;
   while (true) {
@@ -81,21 +82,17 @@ Termination Reap(pid_t pid) {
 
 }  // namespace
 
-void Descriptor::Close() {
-  if (is_open()) close(std::exchange(number_, -1));
-}
-
 absl::StatusOr<Pipe> OpenPipe() {
   std::array<int, 2> ends{};
-  if (pipe2(ends.data(), O_CLOEXEC) != 0) return SystemError("cannot make a pipe");
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) return base::SystemError("cannot make a pipe");
   Pipe pipe{AboveChildDescriptors(ends[0]), AboveChildDescriptors(ends[1])};
   if (!pipe.read_end.is_open() || !pipe.write_end.is_open()) {
-    return SystemError("cannot make a pipe");
+    return base::SystemError("cannot make a pipe");
   }
   return pipe;
 }
 
-absl::StatusOr<pid_t> Spawn(const Program& program, int output, int events) {
+absl::StatusOr<pid_t> Spawn(const Program& program, int output, int replies) {
   const std::string failure = "cannot run " + program.arguments.front();
   const std::optional<std::filesystem::path> executable = FindProgram(program.arguments.front());
   if (!executable) return absl::NotFoundError(failure + ": there is no such program");
@@ -108,9 +105,9 @@ absl::StatusOr<pid_t> Spawn(const Program& program, int output, int events) {
   signal(SIGCHLD, SIG_DFL);  // If it was inherited as ignored, exit statuses would be lost.
   const pid_t parent = getpid();
   const pid_t pid = fork();
-  if (pid < 0) return SystemError(failure);
+  if (pid < 0) return base::SystemError(failure);
   if (pid == 0) {
-    if (PrepareChild(parent, program.directory.c_str(), output, events)) {
+    if (PrepareChild(parent, program.directory.c_str(), output, replies)) {
       execve(executable->c_str(), argv.data(), envp.data());
     }
     const char code = static_cast<char>(errno);
@@ -122,7 +119,7 @@ absl::StatusOr<pid_t> Spawn(const Program& program, int output, int events) {
   if (code.empty()) return pid;
   Reap(pid);
   errno = static_cast<unsigned char>(code.front());
-  return SystemError(failure);
+  return base::SystemError(failure);
 }
 
 Termination Termination::FromWaitStatus(int status) {
@@ -147,7 +144,7 @@ absl::StatusOr<ProgramResult> RunProgram(const Program& program) {
 
 std::optional<std::filesystem::path> FindProgram(std::string_view name) {
   const auto runs = [](const std::filesystem::path& path) {
-    return IsFile(path) && access(path.c_str(), X_OK) == 0;
+    return base::IsFile(path) && access(path.c_str(), X_OK) == 0;
   };
   if (name.find('/') != std::string_view::npos) {
     return runs(name) ? std::optional(std::filesystem::absolute(name)) : std::nullopt;
@@ -179,4 +176,4 @@ std::string ShellWord(std::string_view word) {
   return absl::StrCat("'", absl::StrReplaceAll(text, {{"'", "'\\''"}}), "'");
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -12,32 +12,13 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "harness/base/descriptor.h"
 
-namespace qqc::internal {
-
-// Owns a file descriptor.
-class Descriptor {
- public:
-  Descriptor() = default;
-  explicit Descriptor(int number) : number_(number) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-  Descriptor& operator=(Descriptor&& other) noexcept {
-    std::swap(number_, other.number_);
-    return *this;
-  }
-  ~Descriptor() { Close(); }
-
-  int number() const { return number_; }
-  bool is_open() const { return number_ >= 0; }
-  void Close();
-
- private:
-  int number_ = -1;
-};
+namespace qqc::tool::launch {
 
 struct Pipe {
-  Descriptor read_end;
-  Descriptor write_end;
+  base::Descriptor read_end;
+  base::Descriptor write_end;
 };
 absl::StatusOr<Pipe> OpenPipe();
 
@@ -48,8 +29,8 @@ struct Program {
 };
 
 // Starts `program` in a process group of its own, with no input and no core dumps. Its standard
-// output and error go to `output`. Unless `events` is -1, that is its descriptor 3.
-absl::StatusOr<pid_t> Spawn(const Program& program, int output, int events);
+// output and error go to `output`. Unless `replies` is -1, that is its descriptor 3.
+absl::StatusOr<pid_t> Spawn(const Program& program, int output, int replies);
 
 // How a process ended.
 struct Termination {
@@ -79,6 +60,6 @@ std::vector<char*> NullTerminated(const std::vector<std::string>& strings);
 // `word` as it must be typed in a shell, for commands that are shown to the user.
 std::string ShellWord(std::string_view word);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_PROCESS_H_

@@ -2,11 +2,11 @@
 
 #include <optional>
 
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/compiler_flags.h"
-#include "harness/tool/launch/files.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 namespace fs = std::filesystem;
@@ -28,7 +28,7 @@ std::optional<FolderMove> MoveInto(const fs::path& folder, const fs::path& file)
   FolderMove move{.from = {}, .to = folder};
   for (const fs::path& part : file.parent_path()) {
     move.from /= part;
-    if (IsFile(move.Apply(file))) return move;
+    if (base::IsFile(move.Apply(file))) return move;
   }
   return std::nullopt;
 }
@@ -45,7 +45,7 @@ std::optional<FolderMove> FindMove(const fs::path& file, const fs::path& counter
        folder.has_relative_path() && !IsSharedFolder(folder); folder = folder.parent_path()) {
     if (std::optional<FolderMove> move = MoveInto(folder, file)) return move;
   }
-  if (IsFile(file)) return FolderMove{};
+  if (base::IsFile(file)) return FolderMove{};
   return MoveInto(fs::current_path(), file);
 }
 
@@ -62,10 +62,10 @@ absl::StatusOr<protocol::TargetSource> RelocateSource(const protocol::TargetSour
     return absl::NotFoundError("its target was in " + protocol::Printable(old_file.string()) +
                                ", which is gone. Name the source or binary with --target");
   }
-  if (move->from == move->to && IsFolder(old_directory)) return recorded;
+  if (move->from == move->to && base::IsFolder(old_directory)) return recorded;
 
   fs::path directory = move->Apply(old_directory);
-  if (!IsFolder(directory)) directory = move->Apply(old_file).parent_path();
+  if (!base::IsFolder(directory)) directory = move->Apply(old_file).parent_path();
   const auto relocate = [&](const std::string& path) -> std::string {
     const fs::path old_path = (old_directory / path).lexically_normal();
     fs::path moved = move->Apply(old_path);
@@ -81,4 +81,4 @@ absl::StatusOr<protocol::TargetSource> RelocateSource(const protocol::TargetSour
   return source;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

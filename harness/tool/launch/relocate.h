@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "harness/protocol/counterexample.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 // A corpus usually travels with its project. So this looks for the end of the recorded path in each
 // folder above `counterexample_file`, nearest first; then at the recorded path itself; then in the
@@ -15,6 +15,6 @@ namespace qqc::internal {
 absl::StatusOr<protocol::TargetSource> RelocateSource(
     const protocol::TargetSource& recorded, const std::filesystem::path& counterexample_file);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_RELOCATE_H_

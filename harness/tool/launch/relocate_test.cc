@@ -2,7 +2,7 @@
 
 #include "harness/tool/launch/testing/workspace.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 class RelocateFixture : public Workspace {
@@ -50,4 +50,4 @@ TEST_CASE_METHOD(RelocateFixture, "A source that is gone is named") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

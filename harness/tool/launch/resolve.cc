@@ -6,23 +6,23 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/compile.h"
 #include "harness/tool/launch/compiler_flags.h"
-#include "harness/tool/launch/files.h"
 #include "harness/tool/launch/installation.h"
 #include "harness/tool/launch/relocate.h"
 #include "harness/tool/launch/unseen_code.h"
 #include "harness/tool/launch/worker.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 using TargetList = std::vector<ResolvedTarget>;
 
 std::string ShownSource(const protocol::TargetSource& source) {
   const std::string& file = source.file.empty() ? source.binary : source.file;
-  return protocol::Printable(ShortPath(std::filesystem::path(source.directory) / file));
+  return protocol::Printable(base::ShortPath(std::filesystem::path(source.directory) / file));
 }
 
 std::string TargetNames(const TargetList& targets) {
@@ -40,8 +40,8 @@ const ResolvedTarget* TargetNamed(const TargetList& targets, const std::string& 
 
 // Whether `binary` is linked with the runtime, and has the C string `name`. Nothing else is run.
 bool MayHoldTarget(const std::filesystem::path& binary, const std::string& name = "") {
-  if (!IsFile(binary)) return false;
-  const std::string bytes = ReadBytes(binary).value_or("");
+  if (!base::IsFile(binary)) return false;
+  const std::string bytes = base::ReadFile(binary).value_or("");
   return bytes.starts_with("\177ELF") && bytes.find(kRuntimeLibraryName) != std::string::npos &&
          bytes.find(name + '\0') != std::string::npos;
 }
@@ -58,8 +58,8 @@ absl::StatusOr<TargetList> DescribeBinary(const std::filesystem::path& binary,
         absl::StrCat(shown, " does not start: it ", result->DescribeEnd()));
   }
   TargetList targets;
-  for (const protocol::Reply& event : result->events) {
-    if (const auto* info = std::get_if<protocol::TargetInfo>(&event)) {
+  for (const protocol::Reply& reply : result->replies) {
+    if (const auto* info = std::get_if<protocol::TargetInfo>(&reply)) {
       targets.push_back({.binary = binary, .info = *info, .source = {}, .warnings = {}});
     }
   }
@@ -129,7 +129,7 @@ absl::Status UnknownTarget(const std::string& name) {
 absl::StatusOr<std::optional<ResolvedTarget>> FindBuiltIn(const std::string& name) {
   const absl::StatusOr<Installation> installation = FindInstallation();
   if (!installation.ok()) return installation.status();
-  std::vector<std::filesystem::path> binaries = FolderEntries(installation->built_in_targets);
+  std::vector<std::filesystem::path> binaries = base::FolderEntries(installation->built_in_targets);
   std::partition(binaries.begin(), binaries.end(),
                  [&name](const auto& binary) { return binary.filename() == name; });
   for (const std::filesystem::path& binary : binaries) {
@@ -171,16 +171,18 @@ absl::StatusOr<TargetList> ResolveName(const std::string& name,
     if (!built_in.ok()) return built_in.status();
     if (const std::optional<ResolvedTarget>& target = *built_in) return TargetList{*target};
   }
-  if (IsFile(name)) return LoadSource(SourceOfFile(name, flags));
-  if (const size_t colon = name.rfind(':'); colon != name.npos && IsFile(name.substr(0, colon))) {
+  if (base::IsFile(name)) return LoadSource(SourceOfFile(name, flags));
+  if (const size_t colon = name.rfind(':');
+      colon != name.npos && base::IsFile(name.substr(0, colon))) {
     const absl::StatusOr<ResolvedTarget> target =
         PickTarget(LoadSource(SourceOfFile(name.substr(0, colon), flags)), name.substr(colon + 1));
     if (!target.ok()) return target.status();
     return TargetList{*target};
   }
   if (!is_path) return UnknownTarget(name);
-  return absl::NotFoundError(protocol::Printable(name) +
-                             (IsFolder(name) ? " is a folder, not a target" : ": no such file"));
+  return absl::NotFoundError(protocol::Printable(name) + (base::IsFolder(name)
+                                                              ? " is a folder, not a target"
+                                                              : ": no such file"));
 }
 
 }  // namespace
@@ -224,7 +226,7 @@ absl::StatusOr<TargetList> BuiltInTargets() {
   const absl::StatusOr<Installation> installation = FindInstallation();
   if (!installation.ok()) return installation.status();
   TargetList all;
-  for (const std::filesystem::path& binary : FolderEntries(installation->built_in_targets)) {
+  for (const std::filesystem::path& binary : base::FolderEntries(installation->built_in_targets)) {
     if (binary.has_extension() || !MayHoldTarget(binary)) continue;
     absl::StatusOr<TargetList> targets = DescribeBinary(binary, binary);
     if (!targets.ok()) return targets;
@@ -239,7 +241,7 @@ absl::StatusOr<TargetList> BuiltInTargets() {
 absl::StatusOr<protocol::TargetSource> CounterexampleResolver::ChooseSource(
     const protocol::Counterexample& counterexample, const std::filesystem::path& file) const {
   if (!target_override_.empty()) {
-    if (IsFile(target_override_)) return SourceOfFile(target_override_, flags_override_);
+    if (base::IsFile(target_override_)) return SourceOfFile(target_override_, flags_override_);
     return absl::InvalidArgumentError(protocol::Printable(target_override_) + ": no such file");
   }
   if (counterexample.source.file.empty() && counterexample.source.binary.empty()) {
@@ -248,7 +250,7 @@ absl::StatusOr<protocol::TargetSource> CounterexampleResolver::ChooseSource(
   absl::StatusOr<protocol::TargetSource> source = RelocateSource(counterexample.source, file);
   if (!source.ok() || source->file.empty()) return source;
   if (!flags_override_.empty()) {
-    return SourceOfFile(ShortPath(std::filesystem::path(source->directory) / source->file),
+    return SourceOfFile(base::ShortPath(std::filesystem::path(source->directory) / source->file),
                         flags_override_);
   }
   if (absl::Status status = CheckStoredFlags(source->flags); !status.ok()) return status;
@@ -274,4 +276,4 @@ absl::StatusOr<ResolvedTarget> CounterexampleResolver::Resolve(
   return PickTarget(loaded_.back().second, counterexample.target);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -10,7 +10,7 @@
 #include "harness/protocol/counterexample.h"
 #include "harness/protocol/messages.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 struct ResolvedTarget {
   std::filesystem::path binary;
@@ -59,6 +59,6 @@ class CounterexampleResolver {
   std::vector<std::pair<protocol::TargetSource, Targets>> loaded_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_RESOLVE_H_

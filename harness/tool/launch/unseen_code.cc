@@ -10,13 +10,13 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/cache.h"
-#include "harness/tool/launch/files.h"
 #include "harness/tool/launch/installation.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 struct UnseenInstruction {
@@ -199,18 +199,18 @@ absl::StatusOr<UnseenCode> FindUnseenCode(const std::filesystem::path& binary) {
   const std::filesystem::path entry = *cache / (key.Hex() + ".unseen");
 
   // The entry's first line is the verdict, and each further line a warning.
-  if (const absl::StatusOr<std::string> stored = ReadBytes(entry); stored.ok()) {
+  if (const absl::StatusOr<std::string> stored = base::ReadFile(entry); stored.ok()) {
     const std::vector<std::string> lines = absl::StrSplit(*stored, '\n', absl::SkipEmpty());
     if (!lines.empty()) return UnseenCode{{lines.begin() + 1, lines.end()}, lines[0] != "clear"};
   }
   absl::StatusOr<UnseenCode> unseen = InspectBinary(binary);
   if (unseen.ok()) {
-    ReplaceBytes(entry, absl::StrCat(unseen->has_atomics ? "atomics\n" : "clear\n",
-                                     absl::StrJoin(unseen->warnings, "\n")))
+    base::ReplaceFile(entry, absl::StrCat(unseen->has_atomics ? "atomics\n" : "clear\n",
+                                          absl::StrJoin(unseen->warnings, "\n")))
         .IgnoreError();
     TrimCache(*cache, kCacheBytes);
   }
   return unseen;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

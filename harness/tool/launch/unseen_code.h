@@ -13,7 +13,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 struct UnseenCode {
   std::vector<std::string> warnings;  // Each names a source line or a library. Escaped.
@@ -26,6 +26,6 @@ absl::StatusOr<UnseenCode> InspectBinary(const std::filesystem::path& binary);
 // The same, through the cache.
 absl::StatusOr<UnseenCode> FindUnseenCode(const std::filesystem::path& binary);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_UNSEEN_CODE_H_

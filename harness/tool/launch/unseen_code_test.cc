@@ -5,7 +5,7 @@
 #include "harness/tool/launch/resolve.h"
 #include "harness/tool/launch/testing/workspace.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 // A test whose line 5 is the macro STEP.
@@ -66,4 +66,4 @@ TEST_CASE("The built-in targets have no atomic instruction that the scheduler ca
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

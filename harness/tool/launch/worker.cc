@@ -16,17 +16,18 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
-#include "harness/tool/launch/files.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 constexpr size_t kOutputTailBytes = 4096;
 
 // Appends what has arrived, but no more than a pipe can hold, so that a process that never stops
 // printing cannot keep us here. Closes `pipe` at its end.
-void DrainPipe(Descriptor& pipe, std::string& text) {
+void DrainPipe(base::Descriptor& pipe, std::string& text) {
   constexpr int kMostReads = 16;
   std::array<char, 1 << 16> buffer;
   for (int reads = 0; pipe.is_open() && reads < kMostReads; ++reads) {
@@ -41,33 +42,33 @@ void DrainPipe(Descriptor& pipe, std::string& text) {
   }
 }
 
-protocol::Reply EventOrError(std::string_view line) {
-  absl::StatusOr<protocol::Reply> event = protocol::DecodeReply(line);
-  if (event.ok()) return *std::move(event);
+protocol::Reply ReplyOrError(std::string_view line) {
+  absl::StatusOr<protocol::Reply> reply = protocol::DecodeReply(line);
+  if (reply.ok()) return *std::move(reply);
   return protocol::Error{
-      absl::StrCat("the target sent something unreadable: ", event.status().message())};
+      absl::StrCat("the target sent something unreadable: ", reply.status().message())};
 }
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Worker>> Worker::Start(const std::filesystem::path& binary,
                                                       const protocol::Request& request) {
-  absl::StatusOr<Pipe> events = OpenPipe();
-  if (!events.ok()) return events.status();
+  absl::StatusOr<Pipe> replies = OpenPipe();
+  if (!replies.ok()) return replies.status();
   absl::StatusOr<Pipe> output = OpenPipe();
   if (!output.ok()) return output.status();
   const Program program{{std::filesystem::absolute(binary),
                          std::string(protocol::kRequestFlag) + protocol::EncodeRequest(request)}};
   const absl::StatusOr<pid_t> pid =
-      Spawn(program, output->write_end.number(), events->write_end.number());
+      Spawn(program, output->write_end.number(), replies->write_end.number());
   if (!pid.ok()) return pid.status();
   return std::unique_ptr<Worker>(
-      new Worker(*pid, std::move(events->read_end), std::move(output->read_end)));
+      new Worker(*pid, std::move(replies->read_end), std::move(output->read_end)));
 }
 
-Worker::Worker(pid_t pid, Descriptor events, Descriptor output)
-    : pid_(pid), events_(std::move(events)), output_(std::move(output)) {
-  fcntl(events_.number(), F_SETFL, O_NONBLOCK);
+Worker::Worker(pid_t pid, base::Descriptor replies, base::Descriptor output)
+    : pid_(pid), replies_(std::move(replies)), output_(std::move(output)) {
+  fcntl(replies_.number(), F_SETFL, O_NONBLOCK);
   fcntl(output_.number(), F_SETFL, O_NONBLOCK);
 }
 
@@ -86,14 +87,14 @@ void Worker::WaitForAny(const std::vector<Worker*>& workers, double seconds) {
   std::vector<pollfd> pipes;
   for (const Worker* worker : workers) {
     if (worker->finished()) continue;
-    if (!worker->events_.is_open()) seconds = std::min(seconds, kWhileExiting);
-    pipes.push_back({worker->events_.number(), POLLIN, 0});
+    if (!worker->replies_.is_open()) seconds = std::min(seconds, kWhileExiting);
+    pipes.push_back({worker->replies_.number(), POLLIN, 0});
     pipes.push_back({worker->output_.number(), POLLIN, 0});
   }
   poll(pipes.data(), pipes.size(), static_cast<int>(std::ceil(seconds * 1000)));
 }
 
-std::vector<protocol::Reply> Worker::TakeEvents() {
+std::vector<protocol::Reply> Worker::TakeReplies() {
   if (finished()) return {};
   // Reap first: whatever a dead process wrote is in the pipes by now.
   int status = 0;
@@ -104,18 +105,18 @@ std::vector<protocol::Reply> Worker::TakeEvents() {
   }
 
   const size_t searched = unfinished_line_.size();
-  DrainPipe(events_, unfinished_line_);
-  std::vector<protocol::Reply> events;
+  DrainPipe(replies_, unfinished_line_);
+  std::vector<protocol::Reply> replies;
   size_t start = 0;
   for (size_t end = unfinished_line_.find('\n', searched); end != std::string::npos;
        start = end + 1, end = unfinished_line_.find('\n', start)) {
-    const protocol::Reply& event = events.emplace_back(
-        EventOrError(std::string_view(unfinished_line_).substr(start, end - start)));
-    concluded_ |= std::holds_alternative<protocol::Done>(event) ||
-                  std::holds_alternative<protocol::Error>(event);
+    const protocol::Reply& reply = replies.emplace_back(
+        ReplyOrError(std::string_view(unfinished_line_).substr(start, end - start)));
+    concluded_ |= std::holds_alternative<protocol::Done>(reply) ||
+                  std::holds_alternative<protocol::Error>(reply);
   }
   unfinished_line_.erase(0, start);
-  return events;
+  return replies;
 }
 
 void Worker::Stop() {
@@ -128,7 +129,7 @@ void Worker::Kill() {
 
 uint64_t Worker::ResidentBytes() const {
   if (finished()) return 0;
-  const std::string statm = ReadBytes(absl::StrCat("/proc/", pid_, "/statm")).value_or("");
+  const std::string statm = base::ReadFile(absl::StrCat("/proc/", pid_, "/statm")).value_or("");
   const std::vector<absl::string_view> fields = absl::StrSplit(statm, ' ');
   uint64_t pages = 0;
   if (fields.size() < 2 || !absl::SimpleAtoi(fields[1], &pages)) return 0;
@@ -158,17 +159,17 @@ absl::StatusOr<RequestResult> RunRequest(
   End death = End::kDied;
   while (!worker.finished()) {
     Worker::WaitForAny({&worker}, kWatchSeconds);
-    for (protocol::Reply& event : worker.TakeEvents()) {
-      if (const auto* error = std::get_if<protocol::Error>(&event)) {
+    for (protocol::Reply& reply : worker.TakeReplies()) {
+      if (const auto* error = std::get_if<protocol::Error>(&reply)) {
         return absl::FailedPreconditionError(protocol::Printable(error->message));
       }
-      if (observe) observe(event);
-      if (std::holds_alternative<protocol::Progress>(event)) {
-        std::erase_if(result.events, [](const protocol::Reply& old) {
+      if (observe) observe(reply);
+      if (std::holds_alternative<protocol::Progress>(reply)) {
+        std::erase_if(result.replies, [](const protocol::Reply& old) {
           return std::holds_alternative<protocol::Progress>(old);
         });
       }
-      result.events.push_back(std::move(event));
+      result.replies.push_back(std::move(reply));
     }
     if (worker.finished() || death != End::kDied) continue;
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
@@ -184,4 +185,4 @@ absl::StatusOr<RequestResult> RunRequest(
   return result;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

@@ -2,7 +2,7 @@
 //
 //   while (!worker->finished()) {
 //     Worker::WaitForAny({worker.get()}, 0.1);
-//     for (Event& event : worker->TakeEvents()) ...
+//     for (Reply& reply : worker->TakeReplies()) ...
 //   }
 #ifndef QQC_HARNESS_TOOL_LAUNCH_WORKER_H_
 #define QQC_HARNESS_TOOL_LAUNCH_WORKER_H_
@@ -16,10 +16,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "harness/base/descriptor.h"
 #include "harness/protocol/messages.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 // It has its own process group, so Ctrl-C reaches it only through Stop(). It dies with the thread
 // that started it, and with this object.
@@ -34,15 +35,15 @@ class Worker {
   // Returns when one of them may have news, a signal has arrived, or the time is up.
   static void WaitForAny(const std::vector<Worker*>& workers, double seconds);
 
-  // The events that have arrived; it never blocks. It also drains the output and notices the end
-  // of the process. A line that is no event becomes an Error.
-  std::vector<protocol::Reply> TakeEvents();
+  // The replies that have arrived; it never blocks. It also drains the output and notices the end
+  // of the process. A line that is no reply becomes an Error.
+  std::vector<protocol::Reply> TakeReplies();
 
   void Stop();  // Asks it to finish, with SIGTERM.
   void Kill();
 
   pid_t pid() const { return pid_; }
-  // The process has ended, and TakeEvents has returned all that it sent.
+  // The process has ended, and TakeReplies has returned all that it sent.
   bool finished() const { return termination_.has_value(); }
   // It finished without a Done or an Error.
   bool died() const { return finished() && !concluded_; }
@@ -52,11 +53,11 @@ class Worker {
   uint64_t ResidentBytes() const;
 
  private:
-  Worker(pid_t pid, Descriptor events, Descriptor output);
+  Worker(pid_t pid, base::Descriptor replies, base::Descriptor output);
 
   pid_t pid_;
-  Descriptor events_;
-  Descriptor output_;
+  base::Descriptor replies_;
+  base::Descriptor output_;
   std::string unfinished_line_;
   std::string output_tail_;
   bool concluded_ = false;
@@ -72,15 +73,15 @@ struct RequestResult {
   enum class End : uint8_t { kDone, kDied, kTimedOut, kOutOfMemory };
   End end = End::kDone;
   std::vector<protocol::Reply>
-      events;  // In order. Of several Progress events only the last is kept.
+      replies;  // In order. Of several Progress replies only the last is kept.
   Termination termination;
   std::string output_tail;
 
-  // The last event of one type, or null.
+  // The last reply of one type, or null.
   template <class T>
   const T* Last() const {
-    for (auto it = events.rbegin(); it != events.rend(); ++it) {
-      if (const T* event = std::get_if<T>(&*it)) return event;
+    for (auto it = replies.rbegin(); it != replies.rend(); ++it) {
+      if (const T* reply = std::get_if<T>(&*it)) return reply;
     }
     return nullptr;
   }
@@ -89,13 +90,13 @@ struct RequestResult {
   std::string DescribeEnd() const;
 };
 
-// Runs one request to its end, and shows each event to `observe` as it arrives. An Error event
+// Runs one request to its end, and shows each reply to `observe` as it arrives. An Error reply
 // becomes the status.
 absl::StatusOr<RequestResult> RunRequest(
     const std::filesystem::path& binary, const protocol::Request& request,
     const RequestLimits& limits = {},
     const std::function<void(const protocol::Reply&)>& observe = {});
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_WORKER_H_

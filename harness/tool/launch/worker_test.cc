@@ -4,7 +4,7 @@
 
 #include "harness/tool/launch/testing/workspace.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 namespace {
 
 // Shell scripts stand in for target binaries.
@@ -18,12 +18,12 @@ class WorkerFixture : public Workspace {
     return script;
   }
 
-  static std::string Send(const protocol::Reply& event) {
-    return "printf '%s\\n' " + ShellWord(protocol::EncodeReply(event)) + " >&3\n";
+  static std::string Send(const protocol::Reply& reply) {
+    return "printf '%s\\n' " + ShellWord(protocol::EncodeReply(reply)) + " >&3\n";
   }
 };
 
-TEST_CASE_METHOD(WorkerFixture, "Events arrive whole, however much the target prints") {
+TEST_CASE_METHOD(WorkerFixture, "Replies arrive whole, however much the target prints") {
   const std::string long_message(100'000, 'w');
   const auto script =
       Script(Send(protocol::Warning{long_message}) + "seq 200000\n" + Send(protocol::Done{}));
@@ -65,8 +65,8 @@ TEST_CASE_METHOD(WorkerFixture, "Stop lets a worker finish") {
   const std::unique_ptr<Worker> worker = Worker::Start(script, {}).value();
   while (!worker->finished()) {
     Worker::WaitForAny({worker.get()}, 1);
-    for (const protocol::Reply& event : worker->TakeEvents()) {
-      if (std::holds_alternative<protocol::Warning>(event)) worker->Stop();
+    for (const protocol::Reply& reply : worker->TakeReplies()) {
+      if (std::holds_alternative<protocol::Warning>(reply)) worker->Stop();
     }
   }
   CHECK_FALSE(worker->died());
@@ -84,4 +84,4 @@ TEST_CASE_METHOD(Workspace, "A shell reads a quoted word as it was") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch

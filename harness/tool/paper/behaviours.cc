@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 namespace {
 
 struct CallOrReturn {
@@ -78,4 +78,4 @@ bool Behaviours::Include(const History& history) const {
   return false;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper

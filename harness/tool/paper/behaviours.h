@@ -14,7 +14,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "checkers/history.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 
 // All histories are complete ones of a stack or a queue, with distinct values, and are small.
 class Behaviours {
@@ -28,6 +28,6 @@ class Behaviours {
   absl::flat_hash_set<std::string> tight_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper
 
 #endif  // QQC_HARNESS_TOOL_PAPER_BEHAVIOURS_H_

@@ -8,7 +8,7 @@
 #include "checkers/measures.h"
 #include "harness/tool/paper/small_histories.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 namespace {
 
 History StackHistory(const char* text) { return *ParseBracketNotation(text, SpecKind::kStack); }
@@ -40,4 +40,4 @@ TEST_CASE("The behaviours of a sequential stack are the linearizable histories")
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper

@@ -6,39 +6,40 @@
 #include "absl/strings/str_cat.h"
 #include "harness/protocol/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 
-absl::StatusOr<std::vector<PaperClaim>> SelectClaims(const std::vector<std::string>& ids) {
-  std::vector<PaperClaim> all;
-  for (const std::span<const PaperClaim> part : {ClaimsOnConditions(), ClaimsOnStructures()}) {
+absl::StatusOr<std::vector<Statement>> SelectStatements(const std::vector<std::string>& ids) {
+  std::vector<Statement> all;
+  for (const std::span<const Statement> part :
+       {StatementsOnConditions(), StatementsOnStructures()}) {
     all.insert(all.end(), part.begin(), part.end());
   }
   if (ids.empty()) return all;
-  std::vector<PaperClaim> selected;
+  std::vector<Statement> selected;
   for (const std::string& id : ids) {
-    const auto claim =
-        std::find_if(all.begin(), all.end(), [&](const PaperClaim& c) { return c.id == id; });
-    if (claim == all.end()) {
+    const auto statement =
+        std::find_if(all.begin(), all.end(), [&](const Statement& c) { return c.id == id; });
+    if (statement == all.end()) {
       std::string message =
           absl::StrCat("no claim is called '", protocol::Printable(id), "'. They are:");
-      for (const PaperClaim& known : all) absl::StrAppend(&message, " ", known.id);
+      for (const Statement& known : all) absl::StrAppend(&message, " ", known.id);
       return absl::InvalidArgumentError(message);
     }
-    selected.push_back(*claim);
+    selected.push_back(*statement);
   }
   return selected;
 }
 
-ClaimRow TestClaim(const PaperClaim& claim, Laboratory& lab) {
+StatementRow TestStatement(const Statement& statement, Experiments& experiments) {
   const auto start = std::chrono::steady_clock::now();
-  ClaimRow row{claim, claim.experiment(lab)};
+  StatementRow row{statement, statement.experiment(experiments)};
   row.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return row;
 }
 
-protocol::ExitStatus ClaimsOutcome(std::span<const ClaimRow> rows) {
+protocol::ExitStatus OutcomeOf(std::span<const StatementRow> rows) {
   protocol::ExitStatus outcome = protocol::ExitStatus::kHolds;
-  for (const ClaimRow& row : rows) {
+  for (const StatementRow& row : rows) {
     if (row.agrees()) continue;
     const bool decided = row.evidence.ruling != Ruling::kUndecided;
     outcome = protocol::Worse(
@@ -47,4 +48,4 @@ protocol::ExitStatus ClaimsOutcome(std::span<const ClaimRow> rows) {
   return outcome;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper

@@ -1,4 +1,5 @@
-// The claims of the paper, each with the experiment that tests it. docs/claims.md has the table.
+// The statements of the paper, each with the experiment that tests it, for `qqc claims`.
+// docs/claims.md has the table.
 #ifndef QQC_HARNESS_TOOL_PAPER_CLAIMS_H_
 #define QQC_HARNESS_TOOL_PAPER_CLAIMS_H_
 
@@ -10,35 +11,35 @@
 #include "harness/protocol/exit_status.h"
 #include "harness/tool/paper/evidence.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 
-struct PaperClaim {
+struct Statement {
   const char* id;
-  const char* statement;
+  const char* text;
   Ruling documented;  // Only compared with the experiment's ruling.
-  Evidence (*experiment)(Laboratory& lab);
+  Evidence (*experiment)(Experiments& experiments);
 };
 
 // About the conditions themselves, and about the structures' executions.
-std::span<const PaperClaim> ClaimsOnConditions();
-std::span<const PaperClaim> ClaimsOnStructures();
+std::span<const Statement> StatementsOnConditions();
+std::span<const Statement> StatementsOnStructures();
 
 // Those with the given ids, or all of them if there are none.
-absl::StatusOr<std::vector<PaperClaim>> SelectClaims(const std::vector<std::string>& ids);
+absl::StatusOr<std::vector<Statement>> SelectStatements(const std::vector<std::string>& ids);
 
-struct ClaimRow {
-  PaperClaim claim;
+struct StatementRow {
+  Statement statement;
   Evidence evidence;
   double seconds = 0;
 
-  bool agrees() const { return evidence.ruling == claim.documented; }
+  bool agrees() const { return evidence.ruling == statement.documented; }
 };
 
-ClaimRow TestClaim(const PaperClaim& claim, Laboratory& lab);
+StatementRow TestStatement(const Statement& statement, Experiments& experiments);
 
 // A violation if a decided row differs from the documented one.
-protocol::ExitStatus ClaimsOutcome(std::span<const ClaimRow> rows);
+protocol::ExitStatus OutcomeOf(std::span<const StatementRow> rows);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper
 
 #endif  // QQC_HARNESS_TOOL_PAPER_CLAIMS_H_

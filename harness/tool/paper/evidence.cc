@@ -12,7 +12,7 @@
 #include "harness/tool/launch/resolve.h"
 #include "harness/tool/paper/behaviours.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 namespace {
 
 Evidence Inconclusive(const absl::Status& why) {
@@ -36,20 +36,22 @@ std::string BoundsOf(const Executions& executions) {
                          executions.operations, executions.open);
 }
 
-// A finding of another kind than `property`, such as a race, leaves the claim undecided.
-Evidence FromSearch(const BoundedSearch& search, const std::string& property, std::string bound) {
-  for (const KeptFinding& finding : search.findings) {
+// A finding of another kind than `property`, such as a race, leaves the statement undecided.
+Evidence FromSearch(const campaign::BoundedSearch& search, const std::string& property,
+                    std::string bound) {
+  for (const campaign::KeptFinding& finding : search.findings) {
     const protocol::Counterexample& found = finding.trace.counterexample;
     if (found.kind != property) continue;
     return {.ruling = Ruling::kRefuted,
             .example = absl::StrCat(found.target, " breaks ", property, ": ",
                                     protocol::BracketHistory(found).value_or(found.reason)),
             .path = finding.stored.path,
-            .again = ReplayCommandFor(finding.stored)};
+            .again = campaign::ReplayCommandFor(finding.stored)};
   }
   if (!search.findings.empty()) {
-    return Inconclusive(absl::AbortedError("the target failed in another way: " +
-                                           ReplayCommandFor(search.findings.front().stored)));
+    return Inconclusive(
+        absl::AbortedError("the target failed in another way: " +
+                           campaign::ReplayCommandFor(search.findings.front().stored)));
   }
   if (!search.undecided.empty()) return Inconclusive(absl::AbortedError(search.undecided));
   return {.ruling = Ruling::kHeld, .bound = std::move(bound)};
@@ -82,7 +84,7 @@ Evidence RefutedBy(const History& history, SpecKind kind, bool thread_each = fal
   return {.ruling = Ruling::kRefuted,
           .example = absl::StrCat("the ", spec, " history ", brackets.value_or(input),
                                   thread_each ? ", with a thread for each call" : ""),
-          .again = absl::StrCat("echo ", ShellWord(input), " | qqc check - --spec ", spec,
+          .again = absl::StrCat("echo ", launch::ShellWord(input), " | qqc check - --spec ", spec,
                                 " --condition all")};
 }
 
@@ -117,52 +119,53 @@ Evidence AllOf(const std::vector<Evidence>& parts) {
   return all;
 }
 
-Laboratory::Laboratory(CorpusStore store, double seconds)
+Experiments::Experiments(store::CorpusStore store, double seconds)
     : store_(std::move(store)), seconds_(seconds) {}
 
-double Laboratory::SecondsLeft() const {
+double Experiments::SecondsLeft() const {
   return signals_.count() > 0 ? 0 : seconds_ - stopwatch_.Seconds();
 }
 
-absl::StatusOr<BoundedSearch> Laboratory::Run(const std::string& target,
-                                              protocol::Request request) {
+absl::StatusOr<campaign::BoundedSearch> Experiments::Run(const std::string& target,
+                                                         protocol::Request request) {
   request.seconds = SecondsLeft();
   if (request.seconds <= 0) return OutOfTime();
-  const absl::StatusOr<ResolvedTarget> resolved = ResolveOneTarget(target, {});
-  absl::StatusOr<BoundedSearch> search =
-      resolved.ok() ? RunBoundedSearch(*resolved, std::move(request), store_, signals_)
+  const absl::StatusOr<launch::ResolvedTarget> resolved = launch::ResolveOneTarget(target, {});
+  absl::StatusOr<campaign::BoundedSearch> search =
+      resolved.ok() ? campaign::RunBoundedSearch(*resolved, std::move(request), store_, signals_)
                     : resolved.status();
   if (search.ok() && !search->error.empty()) search = absl::UnavailableError(search->error);
   error_.Update(search.status());
   return search;
 }
 
-Evidence Laboratory::Explore(const Executions& executions, const std::string& property) {
+Evidence Experiments::Explore(const Executions& executions, const std::string& property) {
   protocol::Request request = ExplorationOf(executions);
   request.condition = property;
-  const absl::StatusOr<BoundedSearch> search = Run(executions.target, std::move(request));
+  const absl::StatusOr<campaign::BoundedSearch> search = Run(executions.target, std::move(request));
   if (!search.ok()) return Inconclusive(search.status());
   return FromSearch(
       *search, property,
       absl::StrCat(BoundsOf(executions), ", ", search->explored.judged, " executions"));
 }
 
-Evidence Laboratory::Fuzz(const std::string& target, const std::string& property, uint64_t runs) {
+Evidence Experiments::Fuzz(const std::string& target, const std::string& property, uint64_t runs) {
   protocol::Request request;
   request.job = protocol::Job::kFuzz;
   request.condition = property;
   request.runs = runs;
-  const absl::StatusOr<BoundedSearch> search = Run(target, std::move(request));
+  const absl::StatusOr<campaign::BoundedSearch> search = Run(target, std::move(request));
   if (!search.ok()) return Inconclusive(search.status());
   return FromSearch(*search, property,
                     absl::StrCat(target, ", ", search->explored.judged, " fuzzed executions"));
 }
 
-absl::StatusOr<ListedHistories> Laboratory::List(const Executions& executions) {
+absl::StatusOr<ListedHistories> Experiments::List(const Executions& executions) {
   protocol::Request request = ExplorationOf(executions);
   request.list_histories = true;
-  const absl::StatusOr<ResolvedTarget> target = ResolveOneTarget(executions.target, {});
-  const absl::StatusOr<BoundedSearch> search = Run(executions.target, std::move(request));
+  const absl::StatusOr<launch::ResolvedTarget> target =
+      launch::ResolveOneTarget(executions.target, {});
+  const absl::StatusOr<campaign::BoundedSearch> search = Run(executions.target, std::move(request));
   if (!search.ok()) return search.status();
   if (!target.ok()) return target.status();
   if (!search->undecided.empty()) return absl::AbortedError(search->undecided);
@@ -184,7 +187,7 @@ absl::StatusOr<ListedHistories> Laboratory::List(const Executions& executions) {
   return listed;
 }
 
-Evidence Laboratory::EachHistory(const Executions& executions, const HistoryTest& test) {
+Evidence Experiments::EachHistory(const Executions& executions, const HistoryTest& test) {
   const absl::StatusOr<ListedHistories> listed = List(executions);
   if (!listed.ok()) return Inconclusive(listed.status());
   for (const History& history : listed->histories) {
@@ -196,13 +199,13 @@ Evidence Laboratory::EachHistory(const Executions& executions, const HistoryTest
         absl::StrFormat("qqc explore %s --max-ops %d --max-open %d%s --histories | grep -xF -- %s",
                         executions.target, history.operations.size(), executions.open,
                         executions.assume.empty() ? "" : " --assume " + executions.assume,
-                        ShellWord(ToBracketNotation(history, listed->kind).value_or("")));
+                        launch::ShellWord(ToBracketNotation(history, listed->kind).value_or("")));
     return Settle(refuted);
   }
   return Settle({.ruling = Ruling::kHeld, .bound = listed->bound});
 }
 
-Evidence Laboratory::AlsoShownBy(const Executions& executions, const std::string& other) {
+Evidence Experiments::AlsoShownBy(const Executions& executions, const std::string& other) {
   Executions others = executions;
   others.target = other;
   const absl::StatusOr<ListedHistories> listed = List(others);
@@ -211,7 +214,7 @@ Evidence Laboratory::AlsoShownBy(const Executions& executions, const std::string
   return EachHistory(executions, [&](const History& h) { return behaviours.Include(h); });
 }
 
-Evidence Laboratory::EachHistory(const HistorySpace& space, const HistoryTest& test) {
+Evidence Experiments::EachHistory(const HistorySpace& space, const HistoryTest& test) {
   bool late = false;
   const HistorySearch search = FindHistory(space, [&](const History& history) {
     late = SecondsLeft() <= 0;
@@ -223,7 +226,7 @@ Evidence Laboratory::EachHistory(const HistorySpace& space, const HistoryTest& t
                  .bound = absl::StrCat("all ", search.visited, " ", space.Describe())});
 }
 
-Evidence Laboratory::OneHistory(SpecKind kind, const std::string& text, const HistoryTest& test) {
+Evidence Experiments::OneHistory(SpecKind kind, const std::string& text, const HistoryTest& test) {
   const absl::StatusOr<History> history = ParseBracketNotation(text, kind);
   if (!history.ok()) return Inconclusive(history.status());
   Evidence evidence = RefutedBy(*history, kind);
@@ -231,15 +234,15 @@ Evidence Laboratory::OneHistory(SpecKind kind, const std::string& text, const Hi
   return Settle(evidence);
 }
 
-bool Laboratory::Meets(const History& history, SpecKind kind, Condition condition) {
+bool Experiments::Meets(const History& history, SpecKind kind, Condition condition) {
   const Verdict verdict = Check(history, {.kind = kind}, condition, {.explain = false}).verdict;
   met_undecided_ = met_undecided_ || verdict == Verdict::kUndecided;
   return verdict == Verdict::kYes;
 }
 
-Evidence Laboratory::Settle(Evidence evidence) {
+Evidence Experiments::Settle(Evidence evidence) {
   if (!std::exchange(met_undecided_, false)) return evidence;
   return Inconclusive(absl::AbortedError("a check was undecided"));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper

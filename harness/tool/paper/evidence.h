@@ -1,4 +1,5 @@
-// The ways to test a claim: on a target's executions, on its histories, or on all small histories.
+// The ways to test a statement: on a target's executions, on its histories, or on all small
+// histories.
 #ifndef QQC_HARNESS_TOOL_PAPER_EVIDENCE_H_
 #define QQC_HARNESS_TOOL_PAPER_EVIDENCE_H_
 
@@ -12,23 +13,24 @@
 #include "checkers/condition.h"
 #include "checkers/history.h"
 #include "checkers/spec.h"
-#include "harness/tool/campaign/stop_signals.h"
-#include "harness/tool/campaign/stopwatch.h"
-#include "harness/tool/paper/bounded_search.h"
+#include "harness/base/stopwatch.h"
+#include "harness/tool/campaign/bounded_search.h"
+#include "harness/tool/launch/stop_signals.h"
 #include "harness/tool/paper/small_histories.h"
 #include "harness/tool/store/store.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 
 enum class Ruling : uint8_t { kHeld, kRefuted, kUndecided };
 const char* RulingName(Ruling ruling);
 
 struct Evidence {
   Ruling ruling = Ruling::kUndecided;
-  std::string bound = {};    // What was searched without finding an example.
-  std::string example = {};  // A counterexample, or the instance that a claim of existence needs.
-  std::string path = {};     // The example's file, if it is an execution.
-  std::string again = {};    // A command that shows the example.
+  std::string bound = {};  // What was searched without finding an example.
+  std::string example =
+      {};                  // A counterexample, or the instance that a statement of existence needs.
+  std::string path = {};   // The example's file, if it is an execution.
+  std::string again = {};  // A command that shows the example.
 };
 
 // For "some ...", from the evidence on "none ...". Finding no instance refutes nothing.
@@ -52,11 +54,11 @@ struct ListedHistories {
 
 using HistoryTest = std::function<bool(const History&)>;
 
-// Each method tests a claim about everything in a bounded space. Past the deadline, or on an error,
-// the ruling is undecided.
-class Laboratory {
+// Each method tests a statement about everything in a bounded space. Past the deadline, or on an
+// error, the ruling is undecided.
+class Experiments {
  public:
-  Laboratory(CorpusStore store, double seconds);
+  Experiments(store::CorpusStore store, double seconds);
 
   // Every one of the executions has `property`.
   Evidence Explore(const Executions& executions, const std::string& property);
@@ -79,18 +81,18 @@ class Laboratory {
 
  private:
   double SecondsLeft() const;
-  absl::StatusOr<BoundedSearch> Run(const std::string& target, protocol::Request request);
+  absl::StatusOr<campaign::BoundedSearch> Run(const std::string& target, protocol::Request request);
   absl::StatusOr<ListedHistories> List(const Executions& executions);
   Evidence Settle(Evidence evidence);
 
-  CorpusStore store_;
+  store::CorpusStore store_;
   double seconds_;
-  CampaignStopwatch stopwatch_;
-  StopSignals signals_;
+  base::Stopwatch stopwatch_;
+  launch::StopSignals signals_;
   bool met_undecided_ = false;
   absl::Status error_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper
 
 #endif  // QQC_HARNESS_TOOL_PAPER_EVIDENCE_H_

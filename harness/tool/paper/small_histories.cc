@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 namespace {
 
 // Fills in one history by backtracking: intervals, then methods or objects, then results. Each
@@ -126,4 +126,4 @@ HistorySearch FindHistory(const HistorySpace& space,
   return search;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper

@@ -1,4 +1,4 @@
-// Every complete history up to a small size, for the claims that speak of all histories.
+// Every complete history up to a small size, for the statements that speak of all histories.
 #ifndef QQC_HARNESS_TOOL_PAPER_SMALL_HISTORIES_H_
 #define QQC_HARNESS_TOOL_PAPER_SMALL_HISTORIES_H_
 
@@ -10,7 +10,7 @@
 #include "checkers/history.h"
 #include "checkers/spec.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 
 // All ways to interleave the calls and returns of 1 to `operations` operations, with all results.
 // A counter only increments, and its results are a permutation of 0, 1, 2, ... on each object. A
@@ -35,6 +35,6 @@ struct HistorySearch {
 HistorySearch FindHistory(const HistorySpace& space,
                           const std::function<bool(const History&)>& wanted);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper
 
 #endif  // QQC_HARNESS_TOOL_PAPER_SMALL_HISTORIES_H_

@@ -6,7 +6,7 @@
 
 #include "checkers/testing/random_history.h"
 
-namespace qqc::internal {
+namespace qqc::tool::paper {
 namespace {
 
 size_t DistinctHistoriesIn(const HistorySpace& space) {
@@ -39,4 +39,4 @@ TEST_CASE("The history that is found is a shortest one") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::paper

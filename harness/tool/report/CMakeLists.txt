@@ -1,7 +1,7 @@
 # Defines the constant `name` of assets.h as the files under page/, joined. This happens while
 # configuring, so that the lint, which builds nothing, finds the source.
 function(qqc_embed_page_files name)
-  string(APPEND assets_text "constinit const std::string_view qqc::internal::${name} = R\"asset(\n")
+  string(APPEND assets_text "constinit const std::string_view qqc::tool::report::${name} = R\"asset(\n")
   foreach(file IN LISTS ARGN)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/${file})
     file(READ page/${file} text)
@@ -20,11 +20,7 @@ file(COPY_FILE ${assets}.new ${assets} ONLY_IF_DIFFERENT)
 set_source_files_properties(${assets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 qqc_library(qqc_report
-  SOURCES gather.cc overview.cc page.cc partial_witness.cc replay_command.cc view.cc ${assets}
-  DEPS qqc_corpus qqc_rerun nlohmann_json::nlohmann_json)
-set_target_properties(qqc_report PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  SOURCES gather.cc overview.cc page.cc replay_command.cc view.cc ${assets}
+  DEPS qqc_launch qqc_store nlohmann_json::nlohmann_json)
 
-qqc_test(report_test SOURCES page_test.cc report_command_test.cc DEPS qqc_report NEEDS product)
-if(QQC_BUILD_TESTS)
-  set_target_properties(report_test PROPERTIES UNITY_BUILD ON)
-endif()
+qqc_test(report_test SOURCES page_test.cc replay_command_test.cc DEPS qqc_report)

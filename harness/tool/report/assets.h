@@ -4,11 +4,11 @@
 
 #include <string_view>
 
-namespace qqc::internal {
+namespace qqc::tool::report {
 
 extern const std::string_view kPageStyle;
 extern const std::string_view kPageScript;
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report
 
 #endif  // QQC_HARNESS_TOOL_REPORT_ASSETS_H_

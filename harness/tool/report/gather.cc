@@ -1,13 +1,13 @@
 #include "harness/tool/report/gather.h"
 
-#include "harness/tool/commands/rerun.h"
+#include "harness/tool/launch/rerun.h"
 
-namespace qqc::internal {
+namespace qqc::tool::report {
 namespace {
 
 // The execution with its steps, if the code still does exactly what the file records.
-absl::StatusOr<protocol::Trace> ReplayForSteps(const OpenedCounterexample& opened,
-                                               Rerunner& rerunner) {
+absl::StatusOr<protocol::Trace> ReplayForSteps(const launch::OpenedCounterexample& opened,
+                                               launch::Rerunner& rerunner) {
   protocol::Request request;
   request.job = protocol::Job::kReplay;
   request.verify = true;
@@ -19,26 +19,26 @@ absl::StatusOr<protocol::Trace> ReplayForSteps(const OpenedCounterexample& opene
                             "\nThe command below tells whether it still fails.");
 }
 
-ReportedFinding ReportFinding(const StoredCounterexample& stored, ReportedTarget& target,
-                              Rerunner& rerunner) {
+ReportedFinding ReportFinding(const store::StoredCounterexample& stored, ReportedTarget& target,
+                              launch::Rerunner& rerunner) {
   ReportedFinding finding = {.file = stored.path,
                              .trace = {stored.counterexample, {}, {}},
                              .severity = stored.counterexample.severity};
   if (target.state) {
-    for (const FindingRecord& record : target.state->findings) {
+    for (const store::FindingRecord& record : target.state->findings) {
       if (record.file != stored.path.filename() && record.file != stored.path) continue;
       finding.record = record;
       finding.status = record.status;
       finding.severity = record.severity;
     }
   }
-  if (finding.status == FindingStatus::kFixed) {
+  if (finding.status == store::FindingStatus::kFixed) {
     finding.notice =
         "The latest campaign found no schedule of this scenario that still fails. This is the "
         "stored history of the old failure, without steps.";
     return finding;
   }
-  const absl::StatusOr<OpenedCounterexample> opened = rerunner.Open(stored.path);
+  const absl::StatusOr<launch::OpenedCounterexample> opened = rerunner.Open(stored.path);
   if (opened.ok() && !target.state) target.info = opened->target.info;
   absl::StatusOr<protocol::Trace> trace =
       opened.ok() ? ReplayForSteps(*opened, rerunner) : opened.status();
@@ -51,21 +51,21 @@ ReportedFinding ReportFinding(const StoredCounterexample& stored, ReportedTarget
   finding.notice =
       "This is the stored history, without steps, because the target is missing or has changed.\n" +
       std::string(trace.status().message());
-  if (!finding.record) finding.status = FindingStatus::kUnconfirmed;
+  if (!finding.record) finding.status = store::FindingStatus::kUnconfirmed;
   return finding;
 }
 
 // The target's files, and those that a campaign had to put outside the corpus.
-StoredFiles ListFindings(const CorpusStore& store, const ReportedTarget& target) {
-  absl::StatusOr<StoredFiles> listed = store.List(target.info.name);
-  StoredFiles files;
+store::StoredFiles ListFindings(const store::CorpusStore& store, const ReportedTarget& target) {
+  absl::StatusOr<store::StoredFiles> listed = store.List(target.info.name);
+  store::StoredFiles files;
   if (listed.ok()) {
     files = *std::move(listed);
   } else {
     files.errors.emplace_back(listed.status().message());
   }
   if (!target.state) return files;
-  for (const FindingRecord& record : target.state->findings) {
+  for (const store::FindingRecord& record : target.state->findings) {
     if (!std::filesystem::path(record.file).is_absolute()) continue;
     absl::StatusOr<protocol::Counterexample> outside = protocol::ReadCounterexample(record.file);
     if (outside.ok()) {
@@ -80,16 +80,16 @@ StoredFiles ListFindings(const CorpusStore& store, const ReportedTarget& target)
 }  // namespace
 
 absl::StatusOr<CorpusReport> GatherReport(const std::filesystem::path& folder) {
-  const CorpusStore store(folder);
+  const store::CorpusStore store(folder);
   const absl::StatusOr<std::vector<std::string>> names = store.Targets();
   if (!names.ok()) return names.status();
   CorpusReport report;
   report.folder = folder;
-  Rerunner rerunner({});
+  launch::Rerunner rerunner({});
   for (const std::string& name : *names) {
     const size_t problems_before = report.problems.size();
     ReportedTarget target;
-    absl::StatusOr<TargetState> state = LoadState(store, name);
+    absl::StatusOr<store::TargetState> state = store::LoadState(store, name);
     if (state.ok()) {
       target.info = state->info;
       target.state = *std::move(state);
@@ -97,9 +97,9 @@ absl::StatusOr<CorpusReport> GatherReport(const std::filesystem::path& folder) {
       report.problems.emplace_back(state.status().message());
     }
     target.info.name = name;
-    const StoredFiles files = ListFindings(store, target);
+    const store::StoredFiles files = ListFindings(store, target);
     report.problems.insert(report.problems.end(), files.errors.begin(), files.errors.end());
-    for (const StoredCounterexample& stored : files.readable) {
+    for (const store::StoredCounterexample& stored : files.readable) {
       target.findings.push_back(ReportFinding(stored, target, rerunner));
     }
     target.has_unreadable_files = report.problems.size() > problems_before;
@@ -110,4 +110,4 @@ absl::StatusOr<CorpusReport> GatherReport(const std::filesystem::path& folder) {
   return report;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report

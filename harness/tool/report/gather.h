@@ -12,23 +12,26 @@
 #include "harness/protocol/messages.h"
 #include "harness/tool/store/state.h"
 
-namespace qqc::internal {
+namespace qqc::tool::report {
 
 struct ReportedFinding {
   std::filesystem::path file;
-  protocol::Trace trace;                     // Without steps, if it did not replay exactly.
-  std::string notice = {};                   // Why it has no steps.
-  std::optional<FindingRecord> record = {};  // Absent if no campaign on record has met the file.
+  protocol::Trace trace;    // Without steps, if it did not replay exactly.
+  std::string notice = {};  // Why it has no steps.
+  std::optional<store::FindingRecord> record =
+      {};  // Absent if no campaign on record has met the file.
   // The record's, or else what the file and its replay show.
-  FindingStatus status = FindingStatus::kKnown;
+  store::FindingStatus status = store::FindingStatus::kKnown;
   protocol::Severity severity = protocol::Severity::kViolation;
 
-  bool fails() const { return status == FindingStatus::kNew || status == FindingStatus::kKnown; }
+  bool fails() const {
+    return status == store::FindingStatus::kNew || status == store::FindingStatus::kKnown;
+  }
 };
 
 struct ReportedTarget {
-  protocol::TargetInfo info;              // Only the name, if neither state nor code was found.
-  std::optional<TargetState> state = {};  // Absent if no campaign is on record.
+  protocol::TargetInfo info;  // Only the name, if neither state nor code was found.
+  std::optional<store::TargetState> state = {};  // Absent if no campaign is on record.
   std::vector<ReportedFinding> findings = {};
   bool has_unreadable_files = false;
 };
@@ -42,6 +45,6 @@ struct CorpusReport {
 // Fails only if the folder cannot be listed.
 absl::StatusOr<CorpusReport> GatherReport(const std::filesystem::path& folder);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report
 
 #endif  // QQC_HARNESS_TOOL_REPORT_GATHER_H_

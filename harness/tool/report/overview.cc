@@ -4,7 +4,7 @@
 
 #include "harness/protocol/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::tool::report {
 namespace {
 
 // A counterexample under an assumption also refutes the claim that assumes nothing.
@@ -23,7 +23,8 @@ const ReportedFinding* EvidenceAgainst(const protocol::ClaimInfo& claim,
   };
   for (const ReportedFinding& finding : target.findings) {
     const protocol::Counterexample& failure = finding.trace.counterexample;
-    if (finding.status != FindingStatus::kFixed && Refutes(failure.kind, failure.assuming, claim) &&
+    if (finding.status != store::FindingStatus::kFixed &&
+        Refutes(failure.kind, failure.assuming, claim) &&
         (best == nullptr || weight(finding) > weight(*best))) {
       best = &finding;
     }
@@ -35,7 +36,7 @@ const ReportedFinding* EvidenceAgainst(const protocol::ClaimInfo& claim,
 // --assume has not tried the target's other claims as they are stated.
 const char* UnrefutedOutcome(const protocol::ClaimInfo& claim, const ReportedTarget& target) {
   if (!target.state) return "untried";
-  const TargetState& state = *target.state;
+  const store::TargetState& state = *target.state;
   const bool narrowed = !state.condition.empty() || !state.assume.empty();
   if (narrowed && (claim.assuming != state.assume ||
                    (!state.condition.empty() && claim.property != state.condition))) {
@@ -91,18 +92,19 @@ const char* OutcomeOfTarget(const ReportedTarget& target) {
   if (target.has_unreadable_files)
     outcome = protocol::Worse(outcome, protocol::ExitStatus::kUndecided);
   for (const ReportedFinding& finding : target.findings) {
-    if (finding.status == FindingStatus::kFixed ||
+    if (finding.status == store::FindingStatus::kFixed ||
         finding.severity == protocol::Severity::kExpected)
       continue;
     const bool violates = finding.fails() && finding.severity == protocol::Severity::kViolation;
     outcome = protocol::Worse(
         outcome, violates ? protocol::ExitStatus::kViolation : protocol::ExitStatus::kUndecided);
   }
-  return !target.state && outcome == protocol::ExitStatus::kHolds ? "untried"
-                                                                  : TargetOutcomeName(outcome);
+  return !target.state && outcome == protocol::ExitStatus::kHolds
+             ? "untried"
+             : store::TargetOutcomeName(outcome);
 }
 
-PageJson EffortSummary(const TargetState& state) {
+PageJson EffortSummary(const store::TargetState& state) {
   PageJson effort = {{"executions", state.totals.executions},
                      {"judged", state.totals.judged},
                      {"steps", state.totals.steps},
@@ -118,7 +120,7 @@ PageJson EffortSummary(const TargetState& state) {
     effort["strategies"].push_back(
         {{"name", protocol::Printable(strategy)}, {"executions", executions}});
   }
-  for (const SeriesPoint& point : state.series) {
+  for (const store::SeriesPoint& point : state.series) {
     effort["series"].push_back({point.worker_seconds, point.histories});
   }
   return effort;
@@ -161,4 +163,4 @@ PageJson Overview(const CorpusReport& report) {
   return overview;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report

@@ -5,13 +5,13 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
-#include "harness/tool/launch/files.h"
 #include "harness/tool/report/assets.h"
 #include "harness/tool/report/overview.h"
 #include "harness/tool/report/view.h"
 
-namespace qqc::internal {
+namespace qqc::tool::report {
 namespace {
 
 constexpr std::string_view kDoctype = "<!DOCTYPE html>";
@@ -57,7 +57,7 @@ void HtmlPage::AddCheck(std::string_view name, const History& history, const Spe
   if (Admit(name, history)) AppendJson(CheckView(name, history, spec, condition, result), views_);
 }
 
-void HtmlPage::AddReplay(const std::filesystem::path& file, const SourceOverride& source,
+void HtmlPage::AddReplay(const std::filesystem::path& file, const launch::SourceOverride& source,
                          const protocol::Replayed& replayed) {
   if (Admit(file.string(), replayed.trace.counterexample.history)) {
     AppendJson(ReplayView(file, source, replayed), views_);
@@ -87,10 +87,13 @@ absl::Status HtmlPage::Write(const std::filesystem::path& path) const {
   // Renaming would replace a link or a device such as /dev/stdout, instead of writing to it.
   std::error_code error;
   const std::filesystem::file_status there = std::filesystem::symlink_status(path, error);
-  if (!exists(there) || is_regular_file(there)) return ReplaceBytes(path, text);
+  if (!exists(there) || is_regular_file(there)) {
+    const absl::Status folder = base::CheckFolderOf(path);
+    return folder.ok() ? base::ReplaceFile(path, text) : folder;
+  }
   std::ofstream stream(path, std::ios::binary);
   return stream << text << std::flush ? absl::OkStatus()
-                                      : SystemError("cannot write " + path.string());
+                                      : base::SystemError("cannot write " + path.string());
 }
 
 absl::Status CheckPagePath(const std::filesystem::path& path) {
@@ -98,11 +101,11 @@ absl::Status CheckPagePath(const std::filesystem::path& path) {
     return absl::InvalidArgumentError(absl::StrCat("cannot write ", path.string(), ": ", cause));
   };
   if (path.empty()) return absl::InvalidArgumentError("the page's file name is empty");
-  if (IsFolder(path)) return refuse("it is a folder");
-  if (path.has_parent_path() && !IsFolder(path.parent_path())) {
+  if (base::IsFolder(path)) return refuse("it is a folder");
+  if (path.has_parent_path() && !base::IsFolder(path.parent_path())) {
     return refuse("its folder does not exist");
   }
-  if (!IsFile(path) || absl::StartsWithIgnoreCase(path.extension().string(), ".htm")) {
+  if (!base::IsFile(path) || absl::StartsWithIgnoreCase(path.extension().string(), ".htm")) {
     return absl::OkStatus();
   }
   std::string start(kDoctype.size(), '\0');
@@ -112,4 +115,4 @@ absl::Status CheckPagePath(const std::filesystem::path& path) {
   return refuse("it holds something other than a page; choose a name that ends in .html");
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report

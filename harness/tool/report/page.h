@@ -17,11 +17,10 @@
 #include "absl/status/status.h"
 #include "checkers/check.h"
 #include "harness/protocol/messages.h"
+#include "harness/tool/launch/rerun.h"
 #include "harness/tool/report/gather.h"
 
-namespace qqc::internal {
-
-struct SourceOverride;
+namespace qqc::tool::report {
 
 inline constexpr size_t kMostOperationsInAView = 250'000;
 inline constexpr size_t kMostOperationsOnAPage = 1'000'000;
@@ -32,7 +31,7 @@ class HtmlPage {
  public:
   void AddCheck(std::string_view name, const History& history, const Spec& spec,
                 Condition condition, const CheckResult& result);
-  void AddReplay(const std::filesystem::path& file, const SourceOverride& source,
+  void AddReplay(const std::filesystem::path& file, const launch::SourceOverride& source,
                  const protocol::Replayed& replayed);
   // Adds every finding, and opens the page on the campaign's overview.
   void AddCorpus(const CorpusReport& report);
@@ -56,6 +55,6 @@ class HtmlPage {
 // or if its folder is missing. Write() checks this too; call it to fail before a long job.
 absl::Status CheckPagePath(const std::filesystem::path& path);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report
 
 #endif  // QQC_HARNESS_TOOL_REPORT_PAGE_H_

@@ -8,10 +8,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/bracket.h"
-#include "harness/tool/launch/files.h"
+#include "harness/base/files.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::report {
 namespace {
 
 namespace fs = std::filesystem;
@@ -70,7 +70,7 @@ protocol::Trace RaceWithMarkup() {
 ReportedTarget FuzzedTarget(const std::string& name, std::vector<protocol::ClaimInfo> claims,
                             bool rising) {
   ReportedTarget target = {.info = {name, "stack", "Summary of " + name, std::move(claims)},
-                           .state = TargetState()};
+                           .state = store::TargetState()};
   target.state->totals = {9'000'000, 9'000'000, 80'000'000, 0, 40, {{"pct", 9'000'000}}};
   for (uint64_t hash = 0; hash < 100; ++hash) {
     target.state->histories.Add(hash,
@@ -84,14 +84,14 @@ ReportedTarget FuzzedTarget(const std::string& name, std::vector<protocol::Claim
 }
 
 CorpusReport Campaign() {
-  FindingRecord record;
+  store::FindingRecord record;
   record.strategy = "pct";
   ReportedTarget broken =
       FuzzedTarget("n_stack", {{"qqc", "", false}, {"qqc", "no-overtaking", false}}, false);
   broken.findings.push_back({.file = "my corpus/n_stack/qqc-1.json",
                              .trace = OvertakingTrace(),
                              .record = record,
-                             .status = FindingStatus::kNew});
+                             .status = store::FindingStatus::kNew});
   ReportedTarget racy = FuzzedTarget(kMarkup, {{kMarkup, kMarkup, false}}, true);
   racy.state->warnings = {kMarkup};
   racy.findings.push_back({.file = "c/racy/race-1.json", .trace = RaceWithMarkup()});
@@ -144,12 +144,13 @@ void WritePages(const fs::path& folder) {
 }
 
 TEST_CASE("The pages work in a browser") {
-  const std::optional<fs::path> chromium = FindProgram("chromium");
+  const std::optional<fs::path> chromium = launch::FindProgram("chromium");
   if (!chromium) {
     WARN("Skipped: chromium is not on PATH.");
     return;
   }
-  const absl::StatusOr<ScratchFolder> scratch = ScratchFolder::Make(fs::temp_directory_path());
+  const absl::StatusOr<base::ScratchFolder> scratch =
+      base::ScratchFolder::Make(fs::temp_directory_path());
   REQUIRE(scratch.ok());
   // Set QQC_KEEP_PAGES to a folder to look at them.
   const char* const kept = std::getenv("QQC_KEEP_PAGES");
@@ -158,19 +159,20 @@ TEST_CASE("The pages work in a browser") {
   fs::copy_file(QQC_SOURCE_DIR "/harness/tool/report/page_test.js", folder / "test.js",
                 fs::copy_options::overwrite_existing);
   const char* const host = "<!DOCTYPE html><meta charset=utf-8><body><script src=test.js></script>";
-  REQUIRE(ReplaceBytes(folder / "test.html", host).ok());
+  REQUIRE(base::ReplaceFile(folder / "test.html", host).ok());
 
-  Program browser = {{"timeout", "120", chromium->string(), "--headless", "--disable-gpu",
-                      "--disable-quic", "--no-first-run", "--disable-background-networking",
-                      "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage",
-                      "--host-resolver-rules=MAP * ~NOTFOUND", "--allow-file-access-from-files",
-                      "--user-data-dir=" + (scratch->path() / "profile").string(), "--dump-dom",
-                      "file://" + (folder / "test.html").string()}};
+  launch::Program browser = {{"timeout", "120", chromium->string(), "--headless", "--disable-gpu",
+                              "--disable-quic", "--no-first-run", "--disable-background-networking",
+                              "--disable-component-update", "--disable-sync",
+                              "--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND",
+                              "--allow-file-access-from-files",
+                              "--user-data-dir=" + (scratch->path() / "profile").string(),
+                              "--dump-dom", "file://" + (folder / "test.html").string()}};
   if (geteuid() == 0) browser.arguments.emplace_back("--no-sandbox");
-  const absl::StatusOr<ProgramResult> result = RunProgram(browser);
+  const absl::StatusOr<launch::ProgramResult> result = launch::RunProgram(browser);
   REQUIRE(result.ok());
   CHECK_THAT(result->output, Catch::Contains("<pre>8 scenes passed</pre>"));
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report

@@ -6,11 +6,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "checkers/support/partial_witness.h"
 #include "harness/protocol/timeline.h"
-#include "harness/tool/report/partial_witness.h"
 #include "harness/tool/report/replay_command.h"
 
-namespace qqc::internal {
+namespace qqc::tool::report {
 namespace {
 
 constexpr size_t kLongestNotation = 120;
@@ -93,7 +93,7 @@ PageJson TraceView(const protocol::Trace& trace) {
   const size_t size_start = headline.rfind("  (");
   view["title"] = headline.substr(0, size_start);
   view["size"] = headline.substr(size_start + 3, headline.size() - size_start - 4);
-  view["outcome"] = FindingSeverityName(failure.severity);
+  view["outcome"] = store::FindingSeverityName(failure.severity);
   view["reason"] = protocol::Printable(failure.reason);
   view["scheduled"] = !failure.schedule.slices.empty() || !trace.steps.empty();
   view["culprits"] = failure.culprits;
@@ -112,7 +112,7 @@ PageJson TraceView(const protocol::Trace& trace) {
       result.culprits = failure.culprits;
       view["witness"] = WitnessView(
           failure.history, *failure.spec,
-          PartialWitnessFor(failure.history, {.kind = *failure.spec}, *condition, result));
+          support::PartialWitnessFor(failure.history, {.kind = *failure.spec}, *condition, result));
     }
   }
   for (const int64_t id : failure.partial_witness) {
@@ -154,14 +154,14 @@ PageJson CheckView(std::string_view name, const History& history, const Spec& sp
   view["condition"] = condition_name;
   view["witness"] = WitnessView(history, spec.kind,
                                 result.verdict == Verdict::kNo
-                                    ? PartialWitnessFor(history, spec, condition, result)
+                                    ? support::PartialWitnessFor(history, spec, condition, result)
                                     : result.witness);
   view["culprits"] = result.culprits;
   if (result.failing_prefix) view["failingPrefix"] = *result.failing_prefix;
   return view;
 }
 
-PageJson ReplayView(const std::filesystem::path& file, const SourceOverride& source,
+PageJson ReplayView(const std::filesystem::path& file, const launch::SourceOverride& source,
                     const protocol::Replayed& replayed) {
   PageJson view = TraceView(replayed.trace);
   view["command"] = ReplayCommandLine(file, source);
@@ -180,9 +180,10 @@ PageJson FindingView(const ReportedFinding& finding) {
   PageJson view = TraceView(finding.trace);
   view["command"] = ReplayCommandLine(finding.file);
   view["id"] = FindingId(finding);
-  view["outcome"] =
-      finding.status == FindingStatus::kFixed ? "fixed" : FindingSeverityName(finding.severity);
-  view["status"] = FindingStatusName(finding.status);
+  view["outcome"] = finding.status == store::FindingStatus::kFixed
+                        ? "fixed"
+                        : store::FindingSeverityName(finding.severity);
+  view["status"] = store::FindingStatusName(finding.status);
   view["notice"] = protocol::Printable(finding.notice);
   if (finding.record && finding.record->strategy != "replay") {
     view["found"] = {{"strategy", protocol::Printable(finding.record->strategy)},
@@ -197,4 +198,4 @@ std::string FindingId(const ReportedFinding& finding) {
       (finding.file.parent_path().filename() / finding.file.stem()).string());
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report

@@ -20,23 +20,22 @@
 
 #include "checkers/check.h"
 #include "harness/protocol/messages.h"
+#include "harness/tool/launch/rerun.h"
 #include "harness/tool/report/gather.h"
 
-namespace qqc::internal {
-
-struct SourceOverride;
+namespace qqc::tool::report {
 
 using PageJson = nlohmann::json;
 
 PageJson CheckView(std::string_view name, const History& history, const Spec& spec,
                    Condition condition, const CheckResult& result);
-PageJson ReplayView(const std::filesystem::path& file, const SourceOverride& source,
+PageJson ReplayView(const std::filesystem::path& file, const launch::SourceOverride& source,
                     const protocol::Replayed& replayed);
 PageJson FindingView(const ReportedFinding& finding);
 
 // The id of a finding's view.
 std::string FindingId(const ReportedFinding& finding);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::report
 
 #endif  // QQC_HARNESS_TOOL_REPORT_VIEW_H_

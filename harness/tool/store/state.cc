@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <array>
 
-namespace qqc::internal {
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
+
+namespace qqc::tool::store {
 namespace {
 
 std::filesystem::path StateFile(const CorpusStore& store, const std::string& target) {
@@ -148,7 +151,7 @@ absl::StatusOr<TargetState> LoadState(const CorpusStore& store, const std::strin
   if (std::error_code error; !std::filesystem::exists(path, error) && !error) {
     return absl::NotFoundError(target + " has not been fuzzed on this corpus");
   }
-  const absl::StatusOr<std::string> text = ReadBytes(path);
+  const absl::StatusOr<std::string> text = base::ReadFile(path);
   if (!text.ok()) return text.status();
   absl::StatusOr<TargetState> state = DecodeState(*text);
   if (!state.ok()) {
@@ -163,21 +166,22 @@ absl::StatusOr<TargetState> LoadState(const CorpusStore& store, const std::strin
 }
 
 absl::StatusOr<TargetState> UpdateState(const CorpusStore& store, const TargetState& update) {
-  const absl::StatusOr<Descriptor> lock = store.Lock(update.info.name);
+  const absl::StatusOr<base::Descriptor> lock = store.Lock(update.info.name);
   if (!lock.ok()) return lock.status();
   const std::filesystem::path path = StateFile(store, update.info.name);
   absl::StatusOr<TargetState> state = LoadState(store, update.info.name);
   if (absl::IsDataLoss(state.status())) {
     std::error_code error;
     std::filesystem::rename(path, path.string() + ".damaged", error);
-    if (error) return FileError("set aside", path, error.value());
+    if (error) return base::FileError("set aside", path, error.value());
   } else if (!state.ok() && !absl::IsNotFound(state.status())) {
     return state.status();
   }
   if (!state.ok()) state = TargetState();
   state->Merge(update);
-  if (absl::Status status = ReplaceFile(path, EncodeState(*state)); !status.ok()) return status;
+  if (absl::Status status = base::ReplaceFile(path, EncodeState(*state)); !status.ok())
+    return status;
   return state;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::store

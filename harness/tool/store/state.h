@@ -19,7 +19,7 @@
 #include "harness/protocol/messages.h"
 #include "harness/tool/store/store.h"
 
-namespace qqc::internal {
+namespace qqc::tool::store {
 
 inline constexpr int kStateVersion = 1;
 inline constexpr size_t kMostSeriesPoints = 256;
@@ -122,6 +122,6 @@ absl::StatusOr<TargetState> LoadState(const CorpusStore& store, const std::strin
 // "state.damaged"; a newer one is an error.
 absl::StatusOr<TargetState> UpdateState(const CorpusStore& store, const TargetState& update);
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::store
 
 #endif  // QQC_HARNESS_TOOL_STORE_STATE_H_

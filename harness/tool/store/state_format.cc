@@ -4,7 +4,7 @@
 
 #include "harness/tool/store/state.h"
 
-namespace qqc::internal {
+namespace qqc::tool::store {
 namespace {
 
 // Lists each record's fields once, for both directions.
@@ -123,4 +123,4 @@ absl::StatusOr<TargetState> DecodeState(std::string_view text) {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::store

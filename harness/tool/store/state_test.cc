@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <catch2/catch.hpp>
 
-#include "harness/tool/store/testing.h"
+#include "harness/base/files.h"
+#include "harness/base/testing/processes.h"
+#include "harness/base/testing/test_folder.h"
 
-namespace qqc::internal {
+namespace qqc::tool::store {
 namespace {
 
 // A second of work, with the histories `first` to `last`.
@@ -43,19 +45,19 @@ TEST_CASE("A state reads back as it was written") {
 }
 
 TEST_CASE("Processes add their totals and unite their histories") {
-  const TestFolder folder;
+  const base::TestFolder folder;
   const CorpusStore store(folder.path());
   CHECK(absl::IsNotFound(LoadState(store, "t").status()));
   std::vector<pid_t> children;
   for (uint64_t child = 0; child < 4; ++child) {
-    children.push_back(InChild([&] {
+    children.push_back(base::InChild([&] {
       for (int round = 0; round < 5; ++round) {
         if (!UpdateState(store, Work(std::to_string(child), child, child + 9)).ok()) return 1;
       }
       return 0;
     }));
   }
-  for (const pid_t child : children) CHECK(AwaitChild(child) == 0);
+  for (const pid_t child : children) CHECK(base::AwaitChild(child) == 0);
   const TargetState state = *LoadState(store, "t");
   CHECK(state.totals.executions == 2000);
   CHECK(state.totals.executions_by_strategy.at("pct") == 2000);
@@ -101,20 +103,20 @@ TEST_CASE("A finding goes from new to known to fixed, and remembers who found it
 }
 
 TEST_CASE("A damaged state is set aside, and a newer one is left alone") {
-  const TestFolder folder;
+  const base::TestFolder folder;
   const CorpusStore store(folder.path());
   REQUIRE(UpdateState(store, Work("a", 1, 1)).ok());
   const std::filesystem::path path = store.WorkFolder("t") / "state";
 
-  REQUIRE(ReplaceFile(path, "{\"version\": 2}").ok());
+  REQUIRE(base::ReplaceFile(path, "{\"version\": 2}").ok());
   CHECK_THAT(std::string(UpdateState(store, Work("a", 1, 1)).status().message()),
              Catch::Contains(path.string()) && Catch::Contains("newer"));
-  CHECK(*ReadBytes(path) == "{\"version\": 2}");
+  CHECK(*base::ReadFile(path) == "{\"version\": 2}");
 
-  REQUIRE(ReplaceFile(path, "rubbish").ok());
+  REQUIRE(base::ReplaceFile(path, "rubbish").ok());
   CHECK(UpdateState(store, Work("a", 1, 1))->totals.executions == 100);
-  CHECK(*ReadBytes(path.string() + ".damaged") == "rubbish");
+  CHECK(*base::ReadFile(path.string() + ".damaged") == "rubbish");
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::store

@@ -3,8 +3,11 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
+#include "harness/base/stable_hash.h"
 
-namespace qqc::internal {
+namespace qqc::tool::store {
 namespace {
 
 bool IsPlainFolderName(const std::string& name) {
@@ -24,15 +27,15 @@ std::filesystem::path WithStemSuffix(const std::filesystem::path& path, const st
 
 // Copies first, so that it is under one name or both at every moment.
 absl::Status KeepAsRegressionTest(const std::filesystem::path& path) {
-  const absl::StatusOr<std::string> text = ReadBytes(path);
+  const absl::StatusOr<std::string> text = base::ReadFile(path);
   if (!text.ok()) return text.status();
-  const absl::Hex tag(static_cast<uint32_t>(ContentHash(*text)), absl::kZeroPad8);
-  return ReplaceFile(WithStemSuffix(path, absl::StrCat("-old-", tag)), *text);
+  const absl::Hex tag(static_cast<uint32_t>(base::ContentHash(*text)), absl::kZeroPad8);
+  return base::ReplaceFile(WithStemSuffix(path, absl::StrCat("-old-", tag)), *text);
 }
 
 absl::StatusOr<Saved> WriteToCorpus(StoredCounterexample stored, SaveResult result) {
   const absl::Status status =
-      ReplaceFile(stored.path, protocol::EncodeCounterexample(stored.counterexample));
+      base::ReplaceFile(stored.path, protocol::EncodeCounterexample(stored.counterexample));
   if (!status.ok()) return status;
   return Saved{result, std::move(stored)};
 }
@@ -64,13 +67,13 @@ absl::StatusOr<std::vector<std::string>> CorpusStore::Targets() const {
       if (IsPlainFolderName(name) && entry->is_directory(vanished)) names.insert(name);
     }
     const bool never_fuzzed = parent != folder_ && error == std::errc::no_such_file_or_directory;
-    if (error && !never_fuzzed) return FileError("list", parent, error.value());
+    if (error && !never_fuzzed) return base::FileError("list", parent, error.value());
   }
   return std::vector<std::string>(names.begin(), names.end());
 }
 
 absl::StatusOr<StoredFiles> CorpusStore::List(const std::string& target) const {
-  const absl::StatusOr<std::vector<std::filesystem::path>> paths = FilesIn(folder_ / target);
+  const absl::StatusOr<std::vector<std::filesystem::path>> paths = base::FilesIn(folder_ / target);
   if (!paths.ok()) return paths.status();
   StoredFiles files;
   for (const std::filesystem::path& path : *paths) {
@@ -89,10 +92,10 @@ absl::StatusOr<Saved> CorpusStore::Save(protocol::Counterexample counterexample,
                                         const protocol::TargetSource& source,
                                         const StillFails& still_fails) const {
   counterexample.source = source;
-  const absl::StatusOr<Descriptor> lock = Lock(counterexample.target);
+  const absl::StatusOr<base::Descriptor> lock = Lock(counterexample.target);
   if (!lock.ok()) return lock.status();
   const std::filesystem::path folder = folder_ / counterexample.target;
-  if (absl::Status status = MakeFolders(folder); !status.ok()) return status;
+  if (absl::Status status = base::MakeFolders(folder); !status.ok()) return status;
 
   const std::filesystem::path first = folder / protocol::CounterexampleFileName(counterexample);
   for (int number = 1;; ++number) {
@@ -103,7 +106,7 @@ absl::StatusOr<Saved> CorpusStore::Save(protocol::Counterexample counterexample,
         std::filesystem::file_type::not_found) {
       return WriteToCorpus({path, std::move(counterexample)}, SaveResult::kAdded);
     }
-    if (error) return FileError("read", path, error.value());
+    if (error) return base::FileError("read", path, error.value());
     absl::StatusOr<protocol::Counterexample> stored = protocol::ReadCounterexample(path);
     if (stored.ok() && stored->target == counterexample.target &&
         stored->cause == counterexample.cause) {
@@ -114,28 +117,28 @@ absl::StatusOr<Saved> CorpusStore::Save(protocol::Counterexample counterexample,
 
 absl::Status CorpusStore::Refresh(const StoredCounterexample& stored,
                                   const protocol::Counterexample& current) const {
-  const absl::StatusOr<Descriptor> lock = Lock(current.target);
+  const absl::StatusOr<base::Descriptor> lock = Lock(current.target);
   if (!lock.ok()) return lock.status();
   const absl::StatusOr<protocol::Counterexample> now = protocol::ReadCounterexample(stored.path);
   if (!now.ok() || RankInCorpus(*now) != RankInCorpus(stored.counterexample)) {
     return absl::OkStatus();
   }
-  return ReplaceFile(stored.path, protocol::EncodeCounterexample(current));
+  return base::ReplaceFile(stored.path, protocol::EncodeCounterexample(current));
 }
 
-absl::StatusOr<Descriptor> CorpusStore::Lock(const std::string& target) const {
+absl::StatusOr<base::Descriptor> CorpusStore::Lock(const std::string& target) const {
   if (!IsPlainFolderName(target)) {
     return absl::InvalidArgumentError("'" + target + "' cannot be the name of a target's folder");
   }
-  if (absl::Status status = MakeFolders(WorkFolder(target)); !status.ok()) return status;
+  if (absl::Status status = base::MakeFolders(WorkFolder(target)); !status.ok()) return status;
 
   const std::filesystem::path ignore = WorkFolder() / ".gitignore";
   if (std::error_code error; !std::filesystem::exists(ignore, error)) {
-    const absl::StatusOr<Descriptor> lock = LockFile(WorkFolder() / ".lock");
+    const absl::StatusOr<base::Descriptor> lock = base::LockFile(WorkFolder() / ".lock");
     if (!lock.ok()) return lock.status();
-    if (absl::Status status = ReplaceFile(ignore, "*\n"); !status.ok()) return status;
+    if (absl::Status status = base::ReplaceFile(ignore, "*\n"); !status.ok()) return status;
   }
-  return LockFile(WorkFolder(target) / "lock");
+  return base::LockFile(WorkFolder(target) / "lock");
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::store

@@ -16,10 +16,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "harness/base/descriptor.h"
+#include "harness/base/files.h"
 #include "harness/protocol/counterexample.h"
-#include "harness/tool/store/files.h"
 
-namespace qqc::internal {
+namespace qqc::tool::store {
 
 inline constexpr const char* kDefaultCorpus = "corpus";
 
@@ -76,12 +77,12 @@ class CorpusStore {
                        const protocol::Counterexample& current) const;
 
   // Makes the target's working folder, and takes the lock that its writers share.
-  absl::StatusOr<Descriptor> Lock(const std::string& target) const;
+  absl::StatusOr<base::Descriptor> Lock(const std::string& target) const;
 
  private:
   std::filesystem::path folder_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::store
 
 #endif  // QQC_HARNESS_TOOL_STORE_STORE_H_

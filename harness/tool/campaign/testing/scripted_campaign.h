@@ -6,24 +6,16 @@
 #include <string>
 #include <vector>
 
+#include "harness/base/files.h"
+#include "harness/base/testing/processes.h"
+#include "harness/base/testing/test_folder.h"
 #include "harness/tool/campaign/campaign.h"
 #include "harness/tool/campaign/inputs.h"
-#include "harness/tool/store/testing.h"
 
-namespace qqc::internal {
-
-// Gives up after half a minute.
-inline bool Eventually(const std::function<bool()>& holds) {
-  const CampaignStopwatch clock;
-  while (!holds()) {
-    if (clock.Seconds() > 30) return false;
-    usleep(2000);
-  }
-  return true;
-}
+namespace qqc::tool::campaign {
 
 inline bool IsAlive(pid_t pid) {
-  const std::string status = ReadBytes("/proc/" + std::to_string(pid) + "/stat").value_or("");
+  const std::string status = base::ReadFile("/proc/" + std::to_string(pid) + "/stat").value_or("");
   return !status.empty() && status.at(status.rfind(')') + 2) != 'Z';
 }
 
@@ -41,31 +33,32 @@ struct ScriptedCampaign {
   }
 
   absl::StatusOr<CampaignResult> TryRun(const std::vector<std::string>& names) {
-    std::vector<ResolvedTarget> targets;
+    std::vector<launch::ResolvedTarget> targets;
     for (const std::string& name : names) {
-      ResolvedTarget& target = targets.emplace_back();
+      launch::ResolvedTarget& target = targets.emplace_back();
       target.binary = QQC_BINARY_DIR "/harness/tool/campaign/scripted_target";
       target.info = {name, "counter", "", {{"lin", "", false}, {"qc", "", true}}};
       target.has_unseen_atomics = name == "assembly";
     }
     options.id += "+";
-    const StopSignals signals;
+    const launch::StopSignals signals;
     CampaignObserver nobody;
     return RunCampaign(targets, options, signals, nobody);
   }
   CampaignResult Run(const std::vector<std::string>& names) { return TryRun(names).value(); }
   // The child's exit status is the campaign's.
   pid_t Launch(const std::string& name) {
-    return InChild([&] { return static_cast<int>(Run({name}).Outcome()); });
+    return base::InChild([&] { return static_cast<int>(Run({name}).Outcome()); });
   }
 
-  CorpusStore store() const { return CorpusStore(options.corpus); }
+  store::CorpusStore store() const { return store::CorpusStore(options.corpus); }
   uint64_t StoredExecutions(const std::string& name) const {
-    return LoadState(store(), name).value_or(TargetState()).totals.executions;
+    return store::LoadState(store(), name).value_or(store::TargetState()).totals.executions;
   }
   // All that have ever fuzzed the target.
   std::vector<pid_t> Workers(const std::string& name) const {
-    const std::vector<std::filesystem::path> files = FilesIn(InputsFolder(store(), name)).value();
+    const std::vector<std::filesystem::path> files =
+        base::FilesIn(InputsFolder(store(), name)).value();
     std::vector<pid_t> workers;
     for (const std::filesystem::path& file : files) {
       workers.push_back(std::stoi(file.filename().string().substr(4)));
@@ -76,10 +69,10 @@ struct ScriptedCampaign {
     return std::ranges::none_of(Workers(name), IsAlive);
   }
 
-  TestFolder folder;
+  base::TestFolder folder;
   CampaignOptions options;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 #endif  // QQC_HARNESS_TOOL_CAMPAIGN_TESTING_SCRIPTED_CAMPAIGN_H_

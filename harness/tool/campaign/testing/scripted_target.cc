@@ -9,11 +9,11 @@
 #include <fstream>
 
 #include "harness/base/stable_hash.h"
+#include "harness/base/stopwatch.h"
 #include "harness/protocol/messages.h"
-#include "harness/tool/campaign/stopwatch.h"
-#include "harness/tool/store/testing.h"
+#include "harness/tool/store/testing/sample_counterexample.h"
 
-namespace qqc::internal {
+namespace qqc::tool::campaign {
 namespace {
 
 constexpr uint64_t kRunsPerTick = 1000;
@@ -21,8 +21,8 @@ constexpr useconds_t kTickMicroseconds = 5000;
 
 volatile std::sig_atomic_t told_to_stop = 0;
 
-void SendEvent(const protocol::Reply& event) {
-  dprintf(protocol::kReplyDescriptor, "%s\n", protocol::EncodeReply(event).c_str());
+void SendReply(const protocol::Reply& reply) {
+  dprintf(protocol::kReplyDescriptor, "%s\n", protocol::EncodeReply(reply).c_str());
 }
 
 class Script {
@@ -33,7 +33,7 @@ class Script {
 
   void Run() {
     if (name_ == "stillborn") _exit(7);
-    if (name_ == "unusable") return SendEvent(protocol::Error{"it has no scheduling points"});
+    if (name_ == "unusable") return SendReply(protocol::Error{"it has no scheduling points"});
     if (request_.job == protocol::Job::kFuzz) Fuzz();
     if (request_.job == protocol::Job::kReplay) Replay();
     if (request_.job == protocol::Job::kMinimize) Report("lin", 2);
@@ -41,13 +41,13 @@ class Script {
         std::filesystem::file_size(request_.flight_file) > 0) {
       Report(request_.recovered_kind, 7);
     }
-    SendEvent(protocol::Done{});
+    SendReply(protocol::Done{});
   }
 
  private:
   void Fuzz() {
     std::ofstream(request_.inputs_dir + "/pid-" + std::to_string(getpid())) << request_.seed;
-    if (name_ == "warning") SendEvent(protocol::Warning{"it has \x1b[31m inline assembly"});
+    if (name_ == "warning") SendReply(protocol::Warning{"it has \x1b[31m inline assembly"});
     for (uint32_t tick = 0; told_to_stop == 0; ++tick) {
       Execute(tick);
       if (name_ == "buggy" && tick < 3) Report("lin", 5 - tick);
@@ -73,7 +73,7 @@ class Script {
     progress_.new_histories = {};
     progress_.new_histories.Add(name_ == "growing" ? base::HashStep(request_.seed, tick) : tick % 3,
                                 protocol::HistoryClass::kLinearizable);
-    if (name_ != "silent" || progress_.seconds >= request_.seconds) SendEvent(progress_);
+    if (name_ != "silent" || progress_.seconds >= request_.seconds) SendReply(progress_);
   }
 
   void Misbehave() const {
@@ -93,7 +93,7 @@ class Script {
     const protocol::Counterexample stored = *protocol::ReadCounterexample(request_.file);
     Misbehave();
     const bool fails = name_ != "quiet" && name_ != "leaking";
-    SendEvent(protocol::Replayed{
+    SendReply(protocol::Replayed{
         fails ? protocol::ReplayOutcome::kReproduced : protocol::ReplayOutcome::kFixed,
         "",
         {stored, {}, {}}});
@@ -101,29 +101,29 @@ class Script {
 
   void Report(const std::string& kind, uint32_t operations,
               protocol::Severity severity = protocol::Severity::kViolation) {
-    protocol::Counterexample found = SampleCounterexample(request_.target, kind, operations);
+    protocol::Counterexample found = store::SampleCounterexample(request_.target, kind, operations);
     found.severity = severity;
     if (request_.job == protocol::Job::kRecover) found.reason = request_.recovered_reason;
     const auto [known, is_new] = request_.known.try_emplace(kind, found.size);
     if (!is_new && known->second <= found.size) return;
     known->second = found.size;
-    SendEvent(
+    SendReply(
         protocol::Finding{{found, {}, {}}, "scripted", progress_.executions, clock_.Seconds(), 0});
   }
 
   protocol::Request request_;
   std::string name_;
-  CampaignStopwatch clock_;
+  base::Stopwatch clock_;
   protocol::Progress progress_;
 };
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::tool::campaign
 
 int main(int argc, char** argv) {
-  namespace internal = qqc::internal;
+  namespace campaign = qqc::tool::campaign;
   if (argc != 2) return 2;
-  std::signal(SIGTERM, [](int) { internal::told_to_stop = 1; });
-  internal::Script(*qqc::protocol::DecodeRequest(argv[1] + qqc::protocol::kRequestFlag.size()))
+  std::signal(SIGTERM, [](int) { campaign::told_to_stop = 1; });
+  campaign::Script(*qqc::protocol::DecodeRequest(argv[1] + qqc::protocol::kRequestFlag.size()))
       .Run();
 }

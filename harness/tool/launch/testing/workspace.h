@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "harness/tool/launch/files.h"
+#include "harness/base/files.h"
 #include "harness/tool/launch/process.h"
 
-namespace qqc::internal {
+namespace qqc::tool::launch {
 
 class Workspace {
  public:
@@ -18,11 +18,11 @@ class Workspace {
 
   std::filesystem::path Write(const std::string& name, const std::string& text) const {
     std::filesystem::create_directories(Path(name).parent_path());
-    REQUIRE(ReplaceBytes(Path(name), text).ok());
+    REQUIRE(base::ReplaceFile(Path(name), text).ok());
     return Path(name);
   }
 
-  std::string Read(const std::string& name) const { return ReadBytes(Path(name)).value(); }
+  std::string Read(const std::string& name) const { return base::ReadFile(Path(name)).value(); }
 
   // Runs a line of shell in the folder, with this build's qqc on PATH and a cache of its own.
   // Returns the exit status. What it printed is then in out() and err().
@@ -43,7 +43,8 @@ class Workspace {
   const std::string& err() const { return err_; }
 
  private:
-  ScratchFolder scratch_ = ScratchFolder::Make(std::filesystem::temp_directory_path()).value();
+  base::ScratchFolder scratch_ =
+      base::ScratchFolder::Make(std::filesystem::temp_directory_path()).value();
   std::filesystem::path folder_ = std::filesystem::canonical(scratch_.path());
   std::string out_;
   std::string err_;
@@ -51,6 +52,6 @@ class Workspace {
 
 inline std::string MessageOf(const absl::Status& status) { return std::string(status.message()); }
 
-}  // namespace qqc::internal
+}  // namespace qqc::tool::launch
 
 #endif  // QQC_HARNESS_TOOL_LAUNCH_TESTING_WORKSPACE_H_

@@ -1,0 +1,22 @@
+#ifndef QQC_CHECKERS_SUPPORT_SPEC_KINDS_H_
+#define QQC_CHECKERS_SUPPORT_SPEC_KINDS_H_
+
+#include <optional>
+#include <string_view>
+
+#include "checkers/spec.h"
+
+namespace qqc::support {
+
+// Whether it adds and removes values, and can have a capacity.
+constexpr bool IsCollection(SpecKind kind) {
+  return kind == SpecKind::kStack || kind == SpecKind::kQueue || kind == SpecKind::kPriorityQueue ||
+         kind == SpecKind::kPool;
+}
+
+// Takes the names that files and other tools use too, such as "FIFO" and "cas-register".
+std::optional<SpecKind> FindSpec(std::string_view name);
+
+}  // namespace qqc::support
+
+#endif  // QQC_CHECKERS_SUPPORT_SPEC_KINDS_H_
