@@ -10,7 +10,8 @@ target_compile_options(relacy_workloads PRIVATE ${QQC_WARNINGS} -O2 -fno-sized-d
 add_dependencies(benchmarks relacy_workloads)
 
 qqc_benchmark(search_benchmark SOURCES search_benchmark.cc DEPS qqc_launch absl::flags_parse)
-qqc_benchmark(throughput_benchmark SOURCES throughput_benchmark.cc DEPS qqc_launch)
+qqc_benchmark(throughput_benchmark SOURCES throughput_benchmark.cc
+              DEPS qqc_launch absl::flags_parse)
 foreach(name IN ITEMS search_benchmark throughput_benchmark)
   target_compile_definitions(${name} PRIVATE QQC_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                              QQC_BINARY_DIR="${PROJECT_BINARY_DIR}")

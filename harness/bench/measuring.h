@@ -3,12 +3,12 @@
 #define QQC_HARNESS_BENCH_MEASURING_H_
 
 #include <algorithm>
-#include <chrono>
+#include <atomic>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
-#include <sstream>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "absl/strings/str_format.h"
@@ -25,13 +25,16 @@ inline std::filesystem::path BuildPath(const std::string& relative) {
   std::exit(1);
 }
 
-inline tool::launch::RequestResult RunOrGiveUp(const std::string& binary,
+// The result has a Progress.
+inline tool::launch::RequestResult RunOrGiveUp(const std::filesystem::path& binary,
                                                const protocol::Request& request) {
-  absl::StatusOr<tool::launch::RequestResult> result =
-      tool::launch::RunRequest(BuildPath(binary), request);
-  if (!result.ok()) GiveUpMeasuring(binary + ": " + std::string(result.status().message()));
-  if (result->Last<protocol::Progress>() == nullptr)
-    GiveUpMeasuring(binary + " " + result->DescribeEnd());
+  absl::StatusOr<tool::launch::RequestResult> result = tool::launch::RunRequest(binary, request);
+  if (!result.ok()) {
+    GiveUpMeasuring(binary.string() + ": " + std::string(result.status().message()));
+  }
+  if (result->Last<protocol::Progress>() == nullptr) {
+    GiveUpMeasuring(binary.string() + " " + result->DescribeEnd());
+  }
   return *std::move(result);
 }
 
@@ -40,23 +43,21 @@ inline double Median(std::vector<double> values) {
   return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
 }
 
-struct RelacyRun {
-  uint64_t iterations = 0;
-  bool failed = false;
-  double seconds = 0;
-};
-
-inline RelacyRun RunRelacy(const std::string& workload, uint64_t first, uint64_t iterations) {
-  const auto start = std::chrono::steady_clock::now();
-  const absl::StatusOr<tool::launch::ProgramResult> run =
-      tool::launch::RunProgram({{BuildPath("suite/relacy_workloads").string(), workload,
-                                 std::to_string(first), std::to_string(iterations)}});
-  RelacyRun result;
-  std::istringstream output(run.ok() ? run->output : "");
-  if (!(output >> result.iterations >> result.failed))
-    GiveUpMeasuring("Relacy did not run " + workload);
-  result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  return result;
+// Calls `run` with each seed from 1 to `seeds`, on every core, and returns what it returns.
+template <class Run>
+auto ForEachSeed(int seeds, Run run) {
+  std::vector<decltype(run(1))> results(static_cast<size_t>(seeds));
+  std::atomic<size_t> next = 0;
+  std::vector<std::jthread> threads;
+  while (threads.size() < std::thread::hardware_concurrency()) {
+    threads.emplace_back([&] {
+      for (size_t i = next++; i < results.size(); i = next++) {
+        results[i] = run(static_cast<int>(i) + 1);
+      }
+    });
+  }
+  threads.clear();
+  return results;
 }
 
 }  // namespace qqc::bench

@@ -1,29 +1,28 @@
-// How soon each strategy finds each fault of fuzz/suite/suite.tsv, and Relacy finds SafeStack's.
-#include <atomic>
+// How soon each strategy finds each fault of fuzz/suite/suite.tsv, and how the minimizer does.
+// docs/performance.md gives the method.
 #include <cmath>
 #include <fstream>
 #include <map>
 #include <numeric>
-#include <thread>
 
 #include "absl/flags/flag.h"
 #include "absl/flags/parse.h"
 #include "absl/strings/str_split.h"
 #include "harness/bench/measuring.h"
+#include "harness/protocol/strategies.h"
 
 ABSL_FLAG(int, seeds, 20, "Runs of each strategy on each fault");
 ABSL_FLAG(double, limit, 1,
           "Seconds after which a run is a miss; random and no-feedback have 5 times that, and "
           "portfolio 60 times");
-ABSL_FLAG(std::vector<std::string>, strategies,
-          std::vector<std::string>({"portfolio", "random", "no-feedback", "coverage", "stall",
-                                    "bursty", "pct", "pos", "urw"}),
-          "The columns");
+ABSL_FLAG(std::vector<std::string>, strategies, {}, "The columns; every strategy by default");
 ABSL_FLAG(std::string, only, "", "The name of one fault or group");
-ABSL_FLAG(bool, relacy, true, "Also run Relacy on SafeStack, and time the minimizer");
+ABSL_FLAG(bool, minimizer, true, "Also time the minimizer");
 
 namespace qqc::bench {
 namespace {
+
+using protocol::StrategyId;
 
 struct Fault {
   std::string target;
@@ -68,35 +67,32 @@ protocol::Request RequestFor(const Fault& fault, int seed, double seconds) {
   return request;
 }
 
-// Calls `run` with each seed, on every core, and returns what it returns.
-template <class Run>
-auto ForEachSeed(Run run) {
-  std::vector<decltype(run(1))> results(static_cast<size_t>(absl::GetFlag(FLAGS_seeds)));
-  std::atomic<size_t> next = 0;
-  std::vector<std::jthread> threads;
-  while (threads.size() < std::thread::hardware_concurrency()) {
-    threads.emplace_back([&] {
-      for (size_t i = next++; i < results.size(); i = next++)
-        results[i] = run(static_cast<int>(i) + 1);
-    });
+std::vector<StrategyId> ChosenStrategies() {
+  std::vector<StrategyId> chosen;
+  for (const std::string& name : absl::GetFlag(FLAGS_strategies)) {
+    const std::optional<StrategyId> strategy = protocol::ParseStrategy(name);
+    if (!strategy) GiveUpMeasuring("there is no strategy " + name);
+    chosen.push_back(*strategy);
   }
-  threads.clear();
-  return results;
+  if (!chosen.empty()) return chosen;
+  for (const protocol::StrategyInfo& info : protocol::kStrategies) chosen.push_back(info.id);
+  return chosen;
 }
 
-double LimitFor(const std::string& strategy) {
-  const bool is_baseline = strategy == "random" || strategy == "no-feedback";
-  return absl::GetFlag(FLAGS_limit) * (strategy == "portfolio" ? 60 : is_baseline ? 5 : 1);
+double LimitFor(StrategyId strategy) {
+  const bool is_baseline = strategy == StrategyId::kRandom || strategy == StrategyId::kNoFeedback;
+  const double factor = strategy == StrategyId::kPortfolio ? 60 : is_baseline ? 5 : 1;
+  return absl::GetFlag(FLAGS_limit) * factor;
 }
 
-Attempts Attempt(const Fault& fault, const std::string& strategy) {
+Attempts Attempt(const Fault& fault, StrategyId strategy) {
   Attempts attempts;
-  for (const tool::launch::RequestResult& result : ForEachSeed([&](int seed) {
+  for (const auto& result : ForEachSeed(absl::GetFlag(FLAGS_seeds), [&](int seed) {
          protocol::Request request = RequestFor(fault, seed, LimitFor(strategy));
-         request.strategy = strategy;
+         request.strategy = protocol::NameOf(strategy);
          request.stop_at_first = true;
          request.minimize = false;
-         return RunOrGiveUp(fault.binary, request);
+         return RunOrGiveUp(BuildPath(fault.binary), request);
        })) {
     const auto* const finding = result.Last<protocol::Finding>();
     const protocol::Progress& progress = *result.Last<protocol::Progress>();
@@ -108,61 +104,64 @@ Attempts Attempt(const Fault& fault, const std::string& strategy) {
   return attempts;
 }
 
+using Row = std::map<StrategyId, Attempts>;
+
+// The means that a fault counts in: its group's, everything's, and that of the hard or easy ones.
+std::vector<std::string> GroupsOf(const Fault& fault, const Row& row) {
+  std::vector<std::string> groups = {fault.group, "all"};
+  if (const auto random = row.find(StrategyId::kRandom); random != row.end()) {
+    groups.emplace_back(Median(random->second.seconds) > 0.01 ? "random takes over 10 ms"
+                                                              : "random takes up to 10 ms");
+  }
+  return groups;
+}
+
+// Of the numbers whose logarithms these are.
+double GeometricMean(const std::vector<double>& logs) {
+  return std::exp(std::accumulate(logs.begin(), logs.end(), 0.0) /
+                  static_cast<double>(logs.size()));
+}
+
 void CompareStrategies(const std::vector<Fault>& faults) {
-  const std::vector<std::string> strategies = absl::GetFlag(FLAGS_strategies);
+  const std::vector<StrategyId> strategies = ChosenStrategies();
   std::string rule = "|---|";
   absl::PrintF("Median executions / milliseconds (misses)\n\n| fault |");
-  for (const std::string& strategy : strategies) {
-    absl::PrintF(" %s |", strategy);
+  for (const StrategyId strategy : strategies) {
+    absl::PrintF(" %s |", std::string(protocol::NameOf(strategy)));
     rule += "---|";
   }
   absl::PrintF("\n%s\n", rule);
-  std::map<std::string, std::map<std::string, Attempts>> logarithms;  // By group and strategy.
+  std::map<std::string, Row> logarithms;  // By group.
   for (const Fault& fault : faults) {
     absl::PrintF("| %s |", fault.target);
-    for (const std::string& strategy : strategies) {
-      const Attempts attempts = Attempt(fault, strategy);
+    Row row;
+    for (const StrategyId strategy : strategies) {
+      const Attempts& attempts = row[strategy] = Attempt(fault, strategy);
       const double milliseconds = 1e3 * Median(attempts.seconds);
       absl::PrintF(" %.0f / %.*f%s |", Median(attempts.executions), milliseconds < 10 ? 1 : 0,
                    milliseconds,
                    attempts.misses == 0 ? "" : absl::StrFormat(" (%d)", attempts.misses));
-      for (const std::string& group : {fault.group, std::string("all")}) {
-        Attempts& logs = logarithms[group][strategy];
-        logs.executions.push_back(std::log(Median(attempts.executions)));
-        logs.seconds.push_back(std::log(milliseconds));
-        logs.misses += attempts.misses;
-      }
     }
     absl::PrintF("\n");
     std::fflush(stdout);
+    for (const std::string& group : GroupsOf(fault, row)) {
+      for (const auto& [strategy, attempts] : row) {
+        Attempts& logs = logarithms[group][strategy];
+        logs.executions.push_back(std::log(Median(attempts.executions)));
+        logs.seconds.push_back(std::log(1e3 * Median(attempts.seconds)));
+        logs.misses += attempts.misses;
+      }
+    }
   }
-  const auto mean = [](const std::vector<double>& logs) {
-    return std::exp(std::accumulate(logs.begin(), logs.end(), 0.0) /
-                    static_cast<double>(logs.size()));
-  };
-  for (const auto& [group, by_strategy] : logarithms) {
-    absl::PrintF("| geometric mean: %s |", group);
-    for (const std::string& strategy : strategies) {
-      const Attempts& logs = by_strategy.at(strategy);
-      absl::PrintF(" %.0f / %.1f (%d) |", mean(logs.executions), mean(logs.seconds), logs.misses);
+  for (const auto& [group, row] : logarithms) {
+    absl::PrintF("| geometric mean of %d: %s |", row.begin()->second.seconds.size(), group);
+    for (const StrategyId strategy : strategies) {
+      const Attempts& logs = row.at(strategy);
+      absl::PrintF(" %.0f / %.1f (%d) |", GeometricMean(logs.executions),
+                   GeometricMean(logs.seconds), logs.misses);
     }
     absl::PrintF("\n");
   }
-}
-
-void MeasureRelacyOnSafeStack() {
-  constexpr uint64_t kMostIterations = 3'000'000;
-  Attempts attempts;
-  for (const RelacyRun& run : ForEachSeed([](int seed) {
-         return RunRelacy("safe_stack", static_cast<uint64_t>(seed) * kMostIterations,
-                          kMostIterations);
-       })) {
-    attempts.executions.push_back(static_cast<double>(run.iterations));
-    attempts.seconds.push_back(run.seconds);
-    attempts.misses += run.failed ? 0 : 1;
-  }
-  absl::PrintF("\nRelacy on SafeStack: %.0f / %.0f (%d)\n", Median(attempts.executions),
-               1e3 * Median(attempts.seconds), attempts.misses);
 }
 
 void MeasureMinimizer() {
@@ -178,11 +177,11 @@ void MeasureMinimizer() {
                           {"safe_stack", "fuzz/safe_stack", "", ""}}) {
     protocol::Size most;
     std::vector<double> seconds;
-    for (const tool::launch::RequestResult& result : ForEachSeed([&](int seed) {
+    for (const auto& result : ForEachSeed(absl::GetFlag(FLAGS_seeds), [&](int seed) {
            protocol::Request request = RequestFor(fault, seed, 60);
            request.races = !fault.condition.empty();
            request.stop_at_first = true;
-           return RunOrGiveUp(fault.binary, request);
+           return RunOrGiveUp(BuildPath(fault.binary), request);
          })) {
       const auto* const finding = result.Last<protocol::Finding>();
       if (finding == nullptr) GiveUpMeasuring("nothing was found in " + fault.target);
@@ -202,7 +201,5 @@ void MeasureMinimizer() {
 int main(int argc, char** argv) {
   absl::ParseCommandLine(argc, argv);
   qqc::bench::CompareStrategies(qqc::bench::ReadSuite());
-  if (!absl::GetFlag(FLAGS_relacy)) return 0;
-  qqc::bench::MeasureRelacyOnSafeStack();
-  qqc::bench::MeasureMinimizer();
+  if (absl::GetFlag(FLAGS_minimizer)) qqc::bench::MeasureMinimizer();
 }
