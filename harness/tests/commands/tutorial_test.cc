@@ -1,8 +1,8 @@
-// Follows docs/tutorial.md, block by block.
+// Follows docs/tutorial.md and README.md, block by block.
 //
 // A `cpp` block is the file that its first line names, and a `diff` block edits the file that its
 // first line names. In a `console` block each command is run. Its status must be the one that a
-// following `echo $?` shows, or else 0, and it must print each line shown that has no digit.
+// following `echo $?` shows, or else 0, and it must print the lines shown.
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
@@ -12,9 +12,27 @@
 namespace qqc::tests {
 namespace {
 
-class TutorialReader : public tool::launch::Workspace {
+class PageReader : public tool::launch::Workspace {
  protected:
   using Lines = std::vector<std::string>;
+  // A page may show lines with counts and times that differ from run to run.
+  enum class Compare : uint8_t { kEveryLine, kLinesWithoutDigits };
+
+  static std::string SourceFile(const std::string& name) {
+    return base::ReadFile(QQC_SOURCE_DIR "/" + name).value();
+  }
+
+  void Follow(const std::string& page, Compare compare) {
+    const Lines parts = absl::StrSplit(page, "```");
+    for (size_t i = 1; i < parts.size(); i += 2) {
+      const std::string language = parts[i].substr(0, parts[i].find('\n'));
+      const std::string text = parts[i].substr(language.size() + 1);
+      const Lines lines = absl::StrSplit(text, '\n', absl::SkipEmpty());
+      if (language == "cpp") Write(lines[0].substr(lines[0].rfind(' ') + 1), text);
+      if (language == "diff") ApplyDiff(lines);
+      if (language == "console") RunConsole(lines, compare);
+    }
+  }
 
   void ApplyDiff(const Lines& lines) const {
     const std::string file = lines[0].substr(lines[0].rfind(' ') + 1);
@@ -28,7 +46,7 @@ class TutorialReader : public tool::launch::Workspace {
     Write(file, absl::StrReplaceAll(Read(file), {{before, after}}));
   }
 
-  void RunConsole(const Lines& lines) {
+  void RunConsole(const Lines& lines, Compare compare) {
     int status = 0;
     for (size_t i = 0; i < lines.size(); ++i) {
       const std::string& line = lines[i];
@@ -38,7 +56,8 @@ class TutorialReader : public tool::launch::Workspace {
         REQUIRE(status == 0);
         status = Shell(line.substr(2));
         ++commands_run_;
-      } else if (line.find_first_of("0123456789") == line.npos && line != "...") {
+      } else if (line != "..." && (compare == Compare::kEveryLine ||
+                                   line.find_first_of("0123456789") == line.npos)) {
         CHECK_THAT(out() + err(), Catch::Contains(std::string(absl::StripAsciiWhitespace(line))));
       }
     }
@@ -48,18 +67,20 @@ class TutorialReader : public tool::launch::Workspace {
   int commands_run_ = 0;
 };
 
-TEST_CASE_METHOD(TutorialReader, "The tutorial goes from a buggy header to a fixed one") {
-  const Lines parts =
-      absl::StrSplit(base::ReadFile(QQC_SOURCE_DIR "/docs/tutorial.md").value(), "```");
-  for (size_t i = 1; i < parts.size(); i += 2) {
-    const std::string language = parts[i].substr(0, parts[i].find('\n'));
-    const std::string text = parts[i].substr(language.size() + 1);
-    const Lines lines = absl::StrSplit(text, '\n', absl::SkipEmpty());
-    if (language == "cpp") Write(lines[0].substr(lines[0].rfind(' ') + 1), text);
-    if (language == "diff") ApplyDiff(lines);
-    if (language == "console") RunConsole(lines);
-  }
+TEST_CASE_METHOD(PageReader, "The tutorial goes from a buggy header to a fixed one") {
+  Follow(SourceFile("docs/tutorial.md"), Compare::kLinesWithoutDigits);
   CHECK(commands_run_ >= 4);
+}
+
+TEST_CASE_METHOD(PageReader, "The README's queue is the example's, fails as shown and is fixed") {
+  const std::string page = SourceFile("README.md");
+  CHECK_THAT(page, Catch::Contains("```cpp\n" + SourceFile("examples/my_queue.cc") + "```"));
+  std::filesystem::create_directory(Path("build"));
+  std::filesystem::create_symlink(QQC_BINARY_DIR "/qqc", Path("build/qqc"));
+  Follow(page, Compare::kEveryLine);
+  CHECK(commands_run_ >= 3);
+  // The page replays one scenario. The fix must hold in the others too.
+  CHECK(Shell("qqc fuzz examples/my_queue.cc --runs 20000 --jobs 1 --seed 1") == 0);
 }
 
 }  // namespace
