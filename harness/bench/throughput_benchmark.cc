@@ -11,7 +11,6 @@
 #include <array>
 #include <chrono>
 #include <functional>
-#include <limits>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
@@ -192,18 +191,19 @@ class Tables {
   void AddRow(std::vector<std::string> cells, const Samples& speedups) {
     if (HasOtherBuild()) {
       cells.push_back(WithRange(speedups));
-      if (Median(speedups) < lowest_speedup_) {
-        lowest_speedup_ = Median(speedups);
-        lowest_row_ = absl::StrCat(title_, ": ", cells[0]);
-      }
+      rows_.emplace_back(Median(speedups), absl::StrCat(title_, ": ", cells[0]));
     }
     Print(cells);
   }
 
   void Finish() const {
     if (!HasOtherBuild()) return;
-    absl::PrintF("\nThe lowest speed against %s is %.2f (%s).\n", absl::GetFlag(FLAGS_against),
-                 lowest_speedup_, lowest_row_);
+    Samples speedups;
+    for (const auto& [speedup, name] : rows_) speedups.push_back(speedup);
+    const auto& [lowest, lowest_name] = *std::ranges::min_element(rows_);
+    absl::PrintF("\nSpeed against %s, the median of %d rows: %s\nThe lowest, %.2f, is in %s\n",
+                 absl::GetFlag(FLAGS_against), rows_.size(), WithRange(speedups), lowest,
+                 lowest_name);
   }
 
  private:
@@ -213,8 +213,7 @@ class Tables {
   }
 
   std::string title_;
-  double lowest_speedup_ = std::numeric_limits<double>::infinity();
-  std::string lowest_row_;
+  std::vector<std::pair<double, std::string>> rows_;  // Each one's median speedup, and its name.
 };
 
 Samples Speedups(const Pairs& rates) { return Ratios(Ours(rates), Theirs(rates)); }
