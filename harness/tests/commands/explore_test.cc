@@ -38,7 +38,7 @@ TEST_CASE_METHOD(EmptyCorpus, "The unreduced search agrees with the independent 
   CheckCount(*this, {stack, kOrdered, 8'860, 0});
 }
 
-// Takes minutes: claims_test '[all-counts]'
+// Takes minutes: search_commands_test '[all-counts]'
 TEST_CASE_METHOD(EmptyCorpus, "It agrees with the larger counts too", "[.][all-counts]") {
   const char* stack = "n_stack --max-ops 7 --max-open 3";
   const char* tree = "tree_stack --max-ops 6 --max-open 2";
