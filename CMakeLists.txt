@@ -55,3 +55,10 @@ if(QQC_BUILD_HARNESS)
   endif()
 endif()
 include(cmake/install.cmake)
+
+if(QQC_BUILD_TESTS)
+  foreach(guard IN ITEMS layers names)
+    add_test(NAME ${guard}_guard_test
+             COMMAND ${PROJECT_SOURCE_DIR}/.ci/guards_test ${guard} ${CMAKE_CXX_COMPILER})
+  endforeach()
+endif()

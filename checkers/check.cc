@@ -9,9 +9,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/causality.h"
-#include "checkers/internal/decide.h"
-#include "checkers/internal/explain.h"
-#include "checkers/internal/fast/fast.h"
+#include "checkers/internal/decision/decide.h"
+#include "checkers/internal/decision/explain.h"
+#include "checkers/internal/decision/fast_check.h"
 #include "checkers/internal/parts.h"
 #include "checkers/internal/reasons.h"
 #include "checkers/internal/sequential_object.h"

@@ -8,26 +8,10 @@
 #include "checkers/internal/parts.h"
 #include "checkers/internal/search.h"
 #include "checkers/internal/well_formed.h"
+#include "checkers/support/events.h"
 
 namespace qqc {
 namespace {
-
-// Calls `visit(id, is_call)` for each event in order.
-template <typename Visit>
-void ForEachEvent(const History& history, Visit visit) {
-  const std::vector<Operation>& all = history.operations;
-  std::vector<std::pair<EventIndex, OperationId>> returns;
-  for (OperationId id = 0; id < all.size(); ++id) {
-    if (!all[id].pending()) returns.emplace_back(all[id].ret, id);
-  }
-  std::sort(returns.begin(), returns.end());
-  OperationId next_call = 0;
-  for (const auto& [event, id] : returns) {
-    while (next_call < all.size() && all[next_call].call < event) visit(next_call++, true);
-    visit(id, false);
-  }
-  while (next_call < all.size()) visit(next_call++, true);
-}
 
 uint64_t Excess(int64_t a, int64_t b) {
   return a > b ? static_cast<uint64_t>(a) - static_cast<uint64_t>(b) : 0;
@@ -104,7 +88,7 @@ CounterDrift MeasureCounterDrift(const History& history) {
   // The increments and the decrements that had returned when each operation was called.
   std::vector<std::pair<int64_t, int64_t>> settled(history.operations.size());
   CounterDrift drift;
-  ForEachEvent(history, [&](OperationId id, bool is_call) {
+  support::ForEachEvent(history, [&](OperationId id, bool is_call) {
     const Operation& operation = history.operations[id];
     Counter& counter = counters[operation.object];
     const bool up = operation.method == Method::kIncrement;

@@ -10,7 +10,7 @@ if(QQC_BUILD_BENCHMARKS)
   add_subdirectory(suite)
 endif()
 
-qqc_test(targets_test SOURCES targets_test.cc DEPS qqc_launch NEEDS product)
+qqc_test(targets_test SOURCES targets_test.cc DEPS qqc_launch NEEDS product MAY_SKIP packaged)
 if(TARGET targets_test)
   # Every program directly in this folder is taken for a target binary.
   set_target_properties(targets_test PROPERTIES

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "checkers/testing/skip.h"
 #include "harness/base/files.h"
 #include "harness/tests/commands/empty_corpus.h"
 #include "harness/tool/launch/resolve.h"
@@ -13,39 +14,37 @@ namespace {
 
 using KindSet = std::set<std::string>;
 
-// False, with a note, if the target's package is not installed.
-bool IsBuilt(const std::string& target) {
-  static const std::vector<tool::launch::ResolvedTarget> kBuilt =
-      tool::launch::BuiltInTargets().value();
-  const bool built =
-      std::any_of(kBuilt.begin(), kBuilt.end(),
-                  [&](const tool::launch::ResolvedTarget& t) { return t.info.name == target; });
-  if (built) return true;
-  REQUIRE_THAT(target, Catch::Matches("(moodycamel|atomic_queue|boost).*"));
-  WARN("skipped " << target << ": its package is not installed");
-  return false;
-}
-
 std::string FuzzLine(const std::string& target, int runs) {
   return absl::StrCat("fuzz ", target, " --seed 1 --jobs 1 --runs ", runs);
 }
 
-TEST_CASE_METHOD(EmptyCorpus, "Each known bug is found, and is small") {
-  const auto [target, operations, preemptions] = GENERATE(table<std::string, int, int>({
-      {"moodycamel_queue", 3, 0},
-      {"moodycamel_one_token", 4, 1},
-      {"atomic_queue", 4, 1},
-      {"vyukov_queue", 3, 1},
-      {"tag_reset_queue", 5, 2},
-      {"aba_stack", 6, 2},
-  }));
-  if (!IsBuilt(target)) return;
+void CheckBugIsFound(const std::string& target, int operations, int preemptions) {
   INFO(target);
-  const Answer answer = Search(FuzzLine(target, 5'000'000) + " --condition lin");
+  const EmptyCorpus::Answer answer =
+      EmptyCorpus().Search(FuzzLine(target, 5'000'000) + " --condition lin");
   CHECK(answer.status == 1);
   REQUIRE(answer.Kinds() == KindSet{"lin"});
   CHECK(answer.json.at("findings").at(0).at("operations") <= operations);
   CHECK(answer.json.at("findings").at(0).at("preemptions") <= preemptions);
+}
+
+TEST_CASE("Each known bug is found, and is small") {
+  CheckBugIsFound("vyukov_queue", 3, 1);
+  CheckBugIsFound("tag_reset_queue", 5, 2);
+  CheckBugIsFound("aba_stack", 6, 2);
+}
+
+TEST_CASE("Each known bug of a packaged library is found, and is small", "[packaged]") {
+  const auto [name, operations, preemptions] = GENERATE(table<std::string, int, int>({
+      {"moodycamel_queue", 3, 0},
+      {"moodycamel_one_token", 4, 1},
+      {"atomic_queue", 4, 1},
+  }));
+  const std::vector<tool::launch::ResolvedTarget> built = tool::launch::BuiltInTargets().value();
+  if (std::ranges::count(built, name, [](const auto& target) { return target.info.name; }) == 0) {
+    return testing::Skip("the package of " + name + " is not installed");
+  }
+  CheckBugIsFound(name, operations, preemptions);
 }
 
 TEST_CASE_METHOD(EmptyCorpus, "Two threads come to own one node of SafeStack") {

@@ -6,6 +6,3 @@ target_compile_features(qqc_structures INTERFACE cxx_std_20)
 qqc_test(structures_test
   SOURCES counters_test.cc michael_scott_queue_test.cc speculative_proxy_test.cc stacks_test.cc
   DEPS qqc_structures Threads::Threads)
-if(TARGET structures_test)
-  set_target_properties(structures_test PROPERTIES UNITY_BUILD ON)
-endif()

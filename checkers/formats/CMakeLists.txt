@@ -10,15 +10,10 @@ qqc_library(qqc_formats
   DEPS qqc_checkers absl::cleanup absl::flat_hash_set absl::function_ref absl::time
        simdjson::simdjson)
 add_library(qqc::formats ALIAS qqc_formats)
-# Small files that call one another for every line: together they compile and run faster.
-set_target_properties(qqc_formats PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 qqc_test(formats_test SANITIZE
   SOURCES bad_input_test.cc history_file_test.cc public_histories_test.cc ../recorder_test.cc
-  DEPS qqc_formats qqc_checkers_testing Threads::Threads)
-if(QQC_BUILD_TESTS)
-  set_target_properties(formats_test PROPERTIES UNITY_BUILD ON)
-endif()
+  DEPS qqc_formats qqc_checkers_testing Threads::Threads MAY_SKIP public_histories)
 
 if(QQC_BUILD_BENCHMARKS)
   find_package(benchmark REQUIRED)
@@ -31,8 +26,7 @@ if(QQC_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   get_target_property(reader_libraries qqc_formats LINK_LIBRARIES)
   set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
   add_executable(readers_fuzzer EXCLUDE_FROM_ALL testing/readers_fuzzer.cc ../bracket.cc
-                 ${reader_sources})
-  set_target_properties(readers_fuzzer PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+                 ../support/events.cc ../support/spec_kinds.cc ../support/text.cc ${reader_sources})
   target_compile_options(readers_fuzzer PRIVATE ${QQC_WARNINGS} -O1 -gline-tables-only ${sanitizers})
   target_link_options(readers_fuzzer PRIVATE ${sanitizers})
   target_link_libraries(readers_fuzzer PRIVATE ${reader_libraries})

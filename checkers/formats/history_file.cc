@@ -11,31 +11,32 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "checkers/formats/internal/format.h"
+#include "checkers/support/text.h"
 
 namespace qqc {
 namespace {
 
-using internal::Concat;
-using internal::Refusal;
+using formats::Refusal;
+using support::Concat;
 
-const internal::Format& FormatOf(HistoryFormat id) {
-  return **std::find_if(internal::kFormats.begin(), internal::kFormats.end(),
-                        [id](const internal::Format* format) { return format->id == id; });
+const formats::Format& FormatOf(HistoryFormat id) {
+  return **std::find_if(formats::kFormats.begin(), formats::kFormats.end(),
+                        [id](const formats::Format* format) { return format->id == id; });
 }
 
 absl::Status ToStatus(const Refusal& refusal, std::string_view name) {
   return {refusal.code,
-          Concat(internal::PrintableLine(name),
+          Concat(support::PrintableLine(name),
                  refusal.line == 0 ? "" : Concat(": line ", refusal.line), ": ", refusal.what())};
 }
 
 std::string LastSystemError() { return std::generic_category().message(errno); }
 
 // `size` is that of the whole input, or 0 if it is not known.
-absl::StatusOr<HistoryFile> Read(const internal::TextInput::Source& source, uint64_t size,
+absl::StatusOr<HistoryFile> Read(const formats::TextInput::Source& source, uint64_t size,
                                  std::string_view name, const ReadOptions& options) {
   constexpr uint64_t kSampleBytes = 1 << 20;
-  internal::Assembler assembler(options);
+  formats::Assembler assembler(options);
   uint64_t offset = 0;
   const auto read_and_estimate = [&](char* bytes, size_t room) {
     if (offset >= kSampleBytes && size > offset) {
@@ -47,9 +48,9 @@ absl::StatusOr<HistoryFile> Read(const internal::TextInput::Source& source, uint
     return count;
   };
   try {
-    if (options.spec == SpecKind::kCustom) internal::Refuse(0, "a file cannot use a custom spec");
-    internal::TextInput input(read_and_estimate, options.keep_reading);
-    const internal::Format& format = DetectFormat(input, assembler);
+    if (options.spec == SpecKind::kCustom) formats::Refuse(0, "a file cannot use a custom spec");
+    formats::TextInput input(read_and_estimate, options.keep_reading);
+    const formats::Format& format = DetectFormat(input, assembler);
     HistoryFile file = format.read(input, assembler);
     file.format = format.id;
     return file;
@@ -63,8 +64,8 @@ absl::StatusOr<HistoryFile> Read(const internal::TextInput::Source& source, uint
 std::string_view FormatName(HistoryFormat format) { return FormatOf(format).name; }
 
 std::optional<HistoryFormat> ParseHistoryFormat(std::string_view name) {
-  for (const internal::Format* format : internal::kFormats) {
-    if (internal::SameIgnoringCase(format->name, name)) return format->id;
+  for (const formats::Format* format : formats::kFormats) {
+    if (formats::SameIgnoringCase(format->name, name)) return format->id;
   }
   return std::nullopt;
 }
@@ -82,7 +83,7 @@ absl::StatusOr<HistoryFile> ReadHistoryFile(const std::string& path, const ReadO
   const auto source = [descriptor](char* bytes, size_t room) {
     ssize_t count = 0;
     while ((count = read(descriptor, bytes, room)) < 0) {
-      if (errno != EINTR) internal::Refuse(0, "cannot read: ", LastSystemError());
+      if (errno != EINTR) formats::Refuse(0, "cannot read: ", LastSystemError());
     }
     return static_cast<size_t>(count);
   };
@@ -105,7 +106,7 @@ absl::Status WriteHistoryFile(const History& history, SpecKind spec, HistoryForm
   try {
     // The first pass has no output, so that a refusal leaves none.
     for (std::ostream* const stream : {static_cast<std::ostream*>(nullptr), &out}) {
-      internal::HistoryWriter writer(history, spec, stream);
+      formats::HistoryWriter writer(history, spec, stream);
       FormatOf(format).write(writer);
       writer.Flush();
     }

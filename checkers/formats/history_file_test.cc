@@ -13,7 +13,7 @@ namespace qqc::testing {
 namespace {
 
 using Catch::Contains;
-using internal::Concat;
+using support::Concat;
 
 struct Sample {
   HistoryFormat format;

@@ -10,6 +10,7 @@
 #include "checkers/check.h"
 #include "checkers/formats/history_file.h"
 #include "checkers/testing/brute_force.h"
+#include "checkers/testing/skip.h"
 #include "checkers/witness.h"
 
 namespace qqc {
@@ -23,10 +24,7 @@ void CheckPublishedVerdicts(const std::string& publisher, const ReadOptions& opt
                             bool nil_read_matches_any = false) {
   const std::filesystem::path folder = PublicHistories() / publisher;
   std::ifstream table(folder / "verdicts.tsv");
-  if (!table) {
-    WARN("skipped: there is no copy of the histories of " << publisher);
-    return;
-  }
+  if (!table) return testing::Skip("there is no copy of the histories of " + publisher);
   std::string row;
   std::getline(table, row);
   int files = 0;
@@ -49,20 +47,20 @@ void CheckPublishedVerdicts(const std::string& publisher, const ReadOptions& opt
   CHECK(files > 0);
 }
 
-TEST_CASE("Porcupine's verdicts") { CheckPublishedVerdicts("porcupine", {}); }
-TEST_CASE("Knossos's verdicts") {
+TEST_CASE("Porcupine's verdicts", "[public_histories]") { CheckPublishedVerdicts("porcupine", {}); }
+TEST_CASE("Knossos's verdicts", "[public_histories]") {
   CheckPublishedVerdicts("knossos", {.initial = "0"}, /*nil_read_matches_any=*/true);
 }
-TEST_CASE("Violin's verdicts") { CheckPublishedVerdicts("violin", {}); }
-TEST_CASE("fastlin's verdicts") {
+TEST_CASE("Violin's verdicts", "[public_histories]") { CheckPublishedVerdicts("violin", {}); }
+TEST_CASE("fastlin's verdicts", "[public_histories]") {
   CheckPublishedVerdicts("fastlin", {.touching_is_ordered = true});
 }
 
-TEST_CASE("Scal's histories that are not linearizable divide as docs/histories.md says") {
+TEST_CASE("Scal's histories that are not linearizable divide as docs/histories.md says",
+          "[public_histories]") {
   const std::filesystem::path folder = PublicHistories() / "violin/generated/small";
   if (!std::filesystem::exists(folder)) {
-    WARN("skipped: there is no copy of Violin's histories");
-    return;
+    return testing::Skip("there is no copy of Violin's histories");
   }
   std::map<std::string, int> counts;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {

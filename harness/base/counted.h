@@ -7,11 +7,15 @@
 
 namespace qqc::base {
 
-// "1 thread", "2 threads". `plural` is for a noun that does not just add an s.
+// `noun` as it follows `count`. `plural` is for a noun that does not just add an s.
+inline std::string NounFor(uint64_t count, std::string_view noun, std::string_view plural = "") {
+  if (count == 1) return std::string(noun);
+  return plural.empty() ? std::string(noun) + "s" : std::string(plural);
+}
+
+// "1 thread", "2 threads"
 inline std::string Counted(uint64_t count, std::string_view noun, std::string_view plural = "") {
-  const std::string number = std::to_string(count) + " ";
-  if (count == 1) return number + std::string(noun);
-  return number + (plural.empty() ? std::string(noun) + "s" : std::string(plural));
+  return std::to_string(count) + " " + NounFor(count, noun, plural);
 }
 
 }  // namespace qqc::base

@@ -28,7 +28,7 @@ std::string LayOut(const OrderedJson& json, int depth) {
   const char* separator = "\n";
   for (const auto& item : json.items()) {
     absl::StrAppend(&text, std::exchange(separator, ",\n"), indent, "  ");
-    if (json.is_object()) absl::StrAppend(&text, CompactJson(item.key()), ": ");
+    if (json.is_object()) absl::StrAppend(&text, CompactJson(OrderedJson(item.key())), ": ");
     text += LayOut(item.value(), depth + 1);
   }
   return absl::StrCat(text, "\n", indent, json.is_object() ? "}" : "]");

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
+#include <limits>
+#include <optional>
 #include <utility>
+
+#include "checkers/support/events.h"
 
 namespace qqc::protocol {
 namespace {
@@ -53,6 +56,9 @@ class Field {
     if (json_->is_null()) return Value::Nil();
     return json_->is_boolean() ? Value::Bool(json_->get<bool>()) : Value::Int(Integer());
   }
+  std::optional<Value> ValueIfAny(const char* key) const {
+    return Has(key) ? std::optional(Member(key).AsValue()) : std::nullopt;
+  }
 
  private:
   const OrderedJson* json_;
@@ -89,89 +95,51 @@ std::vector<NamedCall> CallsFromJson(const Field& list) {
   return calls;
 }
 
-// Events in Jepsen's shape. An operation that has arguments repeats them when it returns, and
-// gives its result, if any, as "result".
 OrderedJson HistoryToJson(const History& history, SpecKind spec) {
-  std::map<EventIndex, OrderedJson> events;
-  for (const Operation& operation : history.operations) {
+  OrderedJson list = OrderedJson::array();
+  support::ForEachEvent(history, [&](OperationId id, bool is_call) {
+    const Operation& operation = history.operations[id];
+    const support::Payload payload = support::ExactPayload(operation, is_call);
     OrderedJson event = {{"process", operation.process},
-                         {"type", "invoke"},
+                         {"type", support::EventTypeName(is_call)},
                          {"f", MethodName(history, spec, operation.method)}};
     if (!history.objects.empty()) event["key"] = ValueToJson(history.objects[operation.object]);
-    event["value"] = ValueToJson(operation.argument);
-    if (!operation.argument2.is_nil()) {
-      event["value"] = OrderedJson::array({event["value"], ValueToJson(operation.argument2)});
-    }
-    events[operation.call] = event;
-    if (operation.pending()) continue;
-    event["type"] = "ok";
-    if (!operation.result.is_nil()) {
-      event[operation.argument.is_nil() ? "value" : "result"] = ValueToJson(operation.result);
-    }
-    events[operation.ret] = std::move(event);
-  }
-  OrderedJson list = OrderedJson::array();
-  for (auto& [index, event] : events) list.push_back(std::move(event));
+    event["value"] =
+        payload.second
+            ? OrderedJson::array({ValueToJson(payload.value), ValueToJson(*payload.second)})
+            : ValueToJson(payload.value);
+    if (payload.result) event["result"] = ValueToJson(*payload.result);
+    list.push_back(std::move(event));
+  });
   return list;
 }
 
-template <class Item>
-size_t IndexOrAppend(std::vector<Item>& items, const Item& item) {
-  const auto index = static_cast<size_t>(std::ranges::find(items, item) - items.begin());
-  if (index == items.size()) items.push_back(item);
-  return index;
-}
-
-Method MethodFromJson(const Field& field, SpecKind spec, History& history) {
-  const std::string name = field.Text();
-  if (spec == SpecKind::kCustom) {
-    return static_cast<Method>(static_cast<size_t>(Method::kCustom) +
-                               IndexOrAppend(history.custom_methods, name));
-  }
-  for (uint16_t i = 0; i <= static_cast<uint16_t>(Method::kErase); ++i) {
-    if (MethodName(history, spec, Method{i}) == name) return Method{i};
-  }
-  field.Fail("names the unknown operation \"" + name + "\"");
-}
-
 History HistoryFromJson(const Field& list, SpecKind spec) {
-  History history;
-  std::map<int32_t, size_t> open_calls;
-  EventIndex index = 0;
+  support::ExactDecoder decoder(spec);
   for (const Field& event : list.Items()) {
     const auto process = static_cast<int32_t>(event.Member("process").Count(kLargestThread));
     const Field value = event.Member("value");
     const std::string type = event.Member("type").Text();
-    if (type == "invoke") {
-      if (!open_calls.emplace(process, history.operations.size()).second) {
-        list.Fail("has a second call on a busy process");
-      }
-      Operation operation;
-      operation.method = MethodFromJson(event.Member("f"), spec, history);
-      if (value.json().is_array() && value.json().size() == 2) {
-        operation.argument = value.Items()[0].AsValue();
-        operation.argument2 = value.Items()[1].AsValue();
-      } else {
-        operation.argument = value.AsValue();
-      }
-      if (event.Has("key")) {
-        operation.object =
-            static_cast<uint32_t>(IndexOrAppend(history.objects, event.Member("key").AsValue()));
-      }
-      operation.process = process;
-      operation.call = index++;
-      history.operations.push_back(operation);
-      continue;
+    const Operation* const open = decoder.OpenCall(process);
+    if (type == support::EventTypeName(/*is_call=*/true)) {
+      if (open != nullptr) list.Fail("has a second call on a busy process");
+      const Field name = event.Member("f");
+      const std::optional<Method> method = decoder.FindMethod(name.Text());
+      if (!method) name.Fail("names the unknown operation \"" + name.Text() + "\"");
+      const bool is_pair = value.json().is_array() && value.json().size() == 2;
+      support::Payload payload = {is_pair ? value.Items()[0].AsValue() : value.AsValue()};
+      if (is_pair) payload.second = value.Items()[1].AsValue();
+      decoder.Call(process, *method, payload, event.ValueIfAny("key"));
+    } else if (type == support::EventTypeName(/*is_call=*/false)) {
+      if (open == nullptr) list.Fail("has a return without a call");
+      // Arguments that it repeats are not read again.
+      decoder.Return(process, {.value = open->argument.is_nil() ? value.AsValue() : Value::Nil(),
+                               .result = event.ValueIfAny("result")});
+    } else {
+      list.Fail("has an event of the unknown type \"" + type + "\"");
     }
-    if (type != "ok") list.Fail("has an event of the unknown type \"" + type + "\"");
-    const auto open = open_calls.extract(process);
-    if (open.empty()) list.Fail("has a return without a call");
-    Operation& operation = history.operations[open.mapped()];
-    operation.ret = index++;
-    if (operation.argument.is_nil()) operation.result = value.AsValue();
-    if (event.Has("result")) operation.result = event.Member("result").AsValue();
   }
-  return history;
+  return std::move(decoder).Finish();
 }
 
 void CheckFormat(const Field& file) {
@@ -222,10 +190,6 @@ void ReadVerdict(const Field& verdict, Counterexample& result) {
 }
 
 }  // namespace
-
-std::string CompactJson(const OrderedJson& json) {
-  return json.dump(-1, ' ', false, OrderedJson::error_handler_t::replace);
-}
 
 OrderedJson CounterexampleToJson(const Counterexample& counterexample) {
   const Counterexample& c = counterexample;

@@ -2,14 +2,12 @@
 #ifndef QQC_HARNESS_PROTOCOL_COUNTEREXAMPLE_JSON_H_
 #define QQC_HARNESS_PROTOCOL_COUNTEREXAMPLE_JSON_H_
 
-#include <nlohmann/json.hpp>
 #include <string>
 
 #include "harness/protocol/counterexample.h"
+#include "harness/protocol/json.h"
 
 namespace qqc::protocol {
-
-using OrderedJson = nlohmann::ordered_json;
 
 // Thrown by CounterexampleFromJson.
 struct BadField {
@@ -19,9 +17,6 @@ struct BadField {
 
 OrderedJson CounterexampleToJson(const Counterexample& counterexample);
 Counterexample CounterexampleFromJson(const OrderedJson& json);
-
-// On one line, with invalid UTF-8 replaced.
-std::string CompactJson(const OrderedJson& json);
 
 }  // namespace qqc::protocol
 

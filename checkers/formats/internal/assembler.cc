@@ -6,7 +6,7 @@
 #include "checkers/formats/internal/text.h"
 #include "checkers/support/spec_kinds.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 constexpr int64_t kNativeVersion = 1;
@@ -431,4 +431,4 @@ std::vector<std::string> Assembler::Notes() const {
   return notes;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

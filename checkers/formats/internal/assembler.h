@@ -21,7 +21,7 @@
 #include "checkers/formats/internal/intervals.h"
 #include "checkers/formats/internal/record.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 class Assembler {
  public:
@@ -105,6 +105,6 @@ class Assembler {
   std::vector<Skipped> skipped_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_ASSEMBLER_H_

@@ -8,7 +8,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 constexpr bool SeparatesLabels(char c) {
@@ -90,4 +90,4 @@ void WriteBrackets(HistoryWriter& writer) {
 const Format kBracketFormat = {HistoryFormat::kBrackets, "brackets", RecognizesBrackets,
                                ReadBrackets, WriteBrackets};
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

@@ -6,7 +6,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 constexpr size_t kHeadBytes = 16 << 10;
@@ -72,4 +72,4 @@ const Format& DetectFormat(TextInput& input, Assembler& assembler) {
   Refuse(first_title_line, first_title, " does not start a history in any known format");
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

@@ -8,7 +8,7 @@
 #include "checkers/formats/internal/text.h"
 #include "checkers/support/spec_kinds.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 bool IsBool(Value value) { return value.kind() == Value::Kind::kBool; }
@@ -293,4 +293,4 @@ Spec Interpret(Draft& draft, SpecKind kind, const std::optional<std::string>& in
   return Interpreter(draft, kind).Run(initial);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

@@ -15,7 +15,7 @@
 #include "checkers/history.h"
 #include "checkers/spec.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 // Interns strings in a vector, without a second copy of each.
 class StringPool {
@@ -83,6 +83,6 @@ bool UsesMinusOneForEmpty(const History& history, SpecKind kind);
 // Whether some values are integers, and others strings that spell integers.
 bool MixesNumbersAndDigits(const History& history);
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_DRAFT_H_

@@ -5,7 +5,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 bool RecognizesEdn(std::string_view head) {
@@ -35,8 +35,9 @@ void WriteEdn(HistoryWriter& writer) {
   const History& history = writer.history();
   if (writer.NeedsSpec()) writer.Write("; spec: ", SpecName(writer.spec()), "\n");
   if (history.operations.empty()) writer.Write("()\n");
-  writer.ForEachEvent([&](const Operation& operation, bool is_call) {
-    writer.Write("{:process ", operation.process, ", :type :", is_call ? "invoke" : "ok",
+  support::ForEachEvent(writer.history(), [&](OperationId id, bool is_call) {
+    const Operation& operation = writer.history().operations[id];
+    writer.Write("{:process ", operation.process, ", :type :", support::EventTypeName(is_call),
                  ", :f :", writer.Name(operation));
     if (!history.objects.empty()) {
       writer.Write(", :", writer.ObjectField(), " ",
@@ -50,4 +51,4 @@ void WriteEdn(HistoryWriter& writer) {
 
 const Format kEdnFormat = {HistoryFormat::kEdn, "edn", RecognizesEdn, ReadEdn, WriteEdn};
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

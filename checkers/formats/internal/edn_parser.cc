@@ -4,7 +4,7 @@
 #include <array>
 #include <charconv>
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 constexpr bool IsEdnBlank(char c) { return c == ' ' || c == ',' || (c >= '\t' && c <= '\r'); }
@@ -197,4 +197,4 @@ char32_t EdnParser::ReadCodeUnit() {
   return unit;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

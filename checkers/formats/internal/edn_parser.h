@@ -11,7 +11,7 @@
 
 #include "checkers/formats/internal/record.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 class EdnParser {
  public:
@@ -48,6 +48,6 @@ class EdnParser {
   FieldNameCache names_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_EDN_PARSER_H_

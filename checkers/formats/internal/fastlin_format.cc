@@ -10,7 +10,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 constexpr int64_t kFastlinEmpty = -1;
@@ -93,7 +93,8 @@ void WriteFastlin(HistoryWriter& writer) {
   writer.Write("# ", SpecName(writer.spec()), "\n");
   for (const Operation& operation : writer.history().operations) {
     const uint32_t line = operation.call_line;
-    const Value value = writer.ReturnsValue(operation) ? operation.result : operation.argument;
+    const Value value =
+        support::ReturnsValue(operation, writer.spec()) ? operation.result : operation.argument;
     if (operation.pending()) Refuse(line, "a call that never returns");
     if (operation.result == Value::Bool(false)) Refuse(line, "an addition that was refused");
     if (value == Value::Int(kFastlinEmpty)) Refuse(line, "the value -1, which there means empty");
@@ -109,4 +110,4 @@ void WriteFastlin(HistoryWriter& writer) {
 const Format kFastlinFormat = {HistoryFormat::kFastlin, "fastlin", RecognizesFastlin, ReadFastlin,
                                WriteFastlin};
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

@@ -10,7 +10,7 @@
 #include "checkers/formats/internal/history_writer.h"
 #include "checkers/formats/internal/text_input.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 struct Format {
   HistoryFormat id;
@@ -34,6 +34,6 @@ inline constexpr std::array kFormats = {
 // Consumes the comments and the title at the start of `input`, and tells what follows them.
 const Format& DetectFormat(TextInput& input, Assembler& assembler);
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_FORMAT_H_

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <ostream>
-#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "checkers/formats/internal/scalar.h"
 #include "checkers/formats/internal/text.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 bool IsControl(char c) { return static_cast<unsigned char>(c) < ' ' || c == 0x7F; }
@@ -29,17 +28,6 @@ std::string QuoteString(std::string_view text) {
 
 }  // namespace
 
-void HistoryWriter::ForEachEvent(absl::FunctionRef<void(const Operation&, bool)> visit) const {
-  std::vector<const Operation*> owners(2 * history_.operations.size());
-  for (const Operation& operation : history_.operations) {
-    owners.at(operation.call) = &operation;
-    if (!operation.pending()) owners.at(operation.ret) = &operation;
-  }
-  for (EventIndex event = 0; event < owners.size(); ++event) {
-    if (owners[event] != nullptr) visit(*owners[event], owners[event]->call == event);
-  }
-}
-
 bool HistoryWriter::NeedsSpec() const {
   const auto peeks = [](const Operation& operation) { return operation.method == Method::kPeek; };
   if (std::all_of(history_.operations.begin(), history_.operations.end(), peeks)) return true;
@@ -54,21 +42,6 @@ std::string_view HistoryWriter::ObjectField() const {
 std::string HistoryWriter::Name(const Operation& operation) const {
   if (spec_ == SpecKind::kCustom) Refuse(0, "the methods of a user's specification");
   return MethodName(history_, spec_, operation.method);
-}
-
-bool HistoryWriter::ReturnsValue(const Operation& operation) const {
-  using enum Method;
-  const Method method = operation.method;
-  return method == kIncrement || method == kDecrement || method == kPeek || method == kRead ||
-         (method == kRemove && spec_ != SpecKind::kSet);
-}
-
-std::optional<Value> HistoryWriter::Answer(const Operation& operation) const {
-  if (operation.pending()) return std::nullopt;
-  const bool tells_both_ways = spec_ == SpecKind::kSet || operation.method == Method::kErase;
-  const bool answers = ReturnsValue(operation) || operation.result == Value::Bool(false) ||
-                       (tells_both_ways && operation.result == Value::Bool(true));
-  return answers ? std::optional(operation.result) : std::nullopt;
 }
 
 std::string HistoryWriter::Typed(Value value, Syntax syntax) const {
@@ -87,12 +60,10 @@ std::string HistoryWriter::Typed(Value value, Syntax syntax) const {
 
 std::string HistoryWriter::EventValue(const Operation& operation, bool is_call,
                                       Syntax syntax) const {
-  if (const std::optional<Value> answer = Answer(operation); answer && !is_call) {
-    return Typed(*answer, syntax);
-  }
-  if (operation.method != Method::kCompareAndSet) return Typed(operation.argument, syntax);
-  return Concat("[", Typed(operation.argument, syntax), syntax.list_separator,
-                Typed(operation.argument2, syntax), "]");
+  const support::Payload payload = support::FilePayload(operation, spec_, is_call);
+  if (!payload.second) return Typed(payload.value, syntax);
+  return Concat("[", Typed(payload.value, syntax), syntax.list_separator,
+                Typed(*payload.second, syntax), "]");
 }
 
 std::string HistoryWriter::Word(Value value, const Operation& operation, std::string_view nil,
@@ -128,4 +99,4 @@ void HistoryWriter::Flush() {
   buffer_.clear();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

@@ -1,4 +1,4 @@
-// What the writers of all formats share: the events in order, how to spell them, and the output.
+// What the writers of all formats share: how to spell the events, and the output.
 #ifndef QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_WRITER_H_
 #define QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_WRITER_H_
 
@@ -7,12 +7,12 @@
 #include <string>
 #include <string_view>
 
-#include "absl/functional/function_ref.h"
 #include "checkers/formats/internal/refusal.h"
 #include "checkers/history.h"
 #include "checkers/spec.h"
+#include "checkers/support/events.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 class HistoryWriter {
  public:
@@ -31,18 +31,11 @@ class HistoryWriter {
   const History& history() const { return history_; }
   SpecKind spec() const { return spec_; }
 
-  // Calls `visit` for each call and each return, in time order.
-  void ForEachEvent(absl::FunctionRef<void(const Operation&, bool is_call)> visit) const;
-
   // Whether the names of the operations alone would suggest another specification.
   bool NeedsSpec() const;
   // "key" or "object".
   std::string_view ObjectField() const;
   std::string Name(const Operation& operation) const;
-  // Whether the operation's result is a value, and not a yes or a no about its argument.
-  bool ReturnsValue(const Operation& operation) const;
-  // What the return says beyond the call, if anything.
-  std::optional<Value> Answer(const Operation& operation) const;
 
   std::string Typed(Value value, Syntax syntax) const;
   // The `value` field of the operation's call or return.
@@ -72,6 +65,6 @@ class HistoryWriter {
   std::string buffer_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_HISTORY_WRITER_H_

@@ -25,7 +25,7 @@
 #include "checkers/formats/internal/refusal.h"
 #include "checkers/formats/internal/text.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 using Stamp = Intervals::Stamp;
@@ -331,4 +331,4 @@ void AssignProcesses(std::vector<Operation>& operations) {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

@@ -9,7 +9,7 @@
 #include "checkers/formats/internal/scalar.h"
 #include "checkers/history.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 class Intervals {
  public:
@@ -48,6 +48,6 @@ class Intervals {
 // Gives each operation the lowest process that is free at its call.
 void AssignProcesses(std::vector<Operation>& operations);
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_INTERVALS_H_

@@ -10,7 +10,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 bool IsProcessWord(std::string_view word) {
@@ -97,7 +97,8 @@ void WriteJepsenLog(HistoryWriter& writer) {
   writer.RequireOneObject();
   if (writer.history().operations.empty()) Refuse(0, "a history without operations");
   if (writer.NeedsSpec()) writer.Write("# spec: ", SpecName(writer.spec()), "\n");
-  writer.ForEachEvent([&](const Operation& operation, bool is_call) {
+  support::ForEachEvent(writer.history(), [&](OperationId id, bool is_call) {
+    const Operation& operation = writer.history().operations[id];
     writer.Write("INFO  jepsen.util - ", operation.process,
                  is_call ? "\t:invoke\t:" : "\t:ok\t:", writer.Name(operation), "\t",
                  writer.EventValue(operation, is_call, HistoryWriter::kEdn), "\n");
@@ -109,4 +110,4 @@ void WriteJepsenLog(HistoryWriter& writer) {
 const Format kJepsenLogFormat = {HistoryFormat::kJepsenLog, "jepsen-log", RecognizesJepsenLog,
                                  ReadJepsenLog, WriteJepsenLog};
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

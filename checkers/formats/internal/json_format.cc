@@ -11,7 +11,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 using JsonElement = simdjson::dom::element;
@@ -161,9 +161,10 @@ void WriteJsonObjects(HistoryWriter& writer, std::string_view between) {
     writer.Write(R"({"version": 1, "spec": ")", SpecName(writer.spec()), "\"}");
     before = between;
   }
-  writer.ForEachEvent([&](const Operation& operation, bool is_call) {
+  support::ForEachEvent(writer.history(), [&](OperationId id, bool is_call) {
+    const Operation& operation = writer.history().operations[id];
     writer.Write(std::exchange(before, between), R"({"process": )", operation.process,
-                 R"(, "type": ")", is_call ? "invoke" : "ok", R"(", "f": ")",
+                 R"(, "type": ")", support::EventTypeName(is_call), R"(", "f": ")",
                  writer.Name(operation), "\", ");
     if (!history.objects.empty()) {
       writer.Write("\"", writer.ObjectField(),
@@ -200,4 +201,4 @@ const Format kJsonLinesFormat = {HistoryFormat::kJsonLines, "jsonl", RecognizesJ
 const Format kJsonArrayFormat = {HistoryFormat::kJsonArray, "json", RecognizesJsonArray, ReadJson,
                                  WriteJsonArray};
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

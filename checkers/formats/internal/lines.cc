@@ -5,7 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "checkers/support/spec_kinds.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 bool IsNotAlphanumeric(char c) { return !absl::ascii_isalnum(static_cast<unsigned char>(c)); }
@@ -168,4 +168,4 @@ void ReadMaps(TextInput& input, absl::FunctionRef<size_t(std::string_view)> read
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

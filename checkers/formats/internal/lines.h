@@ -10,7 +10,7 @@
 #include "checkers/formats/internal/assembler.h"
 #include "checkers/formats/internal/text_input.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 // The first line of `text`, trimmed.
 std::string_view FirstLine(std::string_view text);
@@ -53,6 +53,6 @@ std::string_view SkipToFirstMap(std::string_view head);
 // with one, and returns its length, or 0 if the text ends too early.
 void ReadMaps(TextInput& input, absl::FunctionRef<size_t(std::string_view)> read_map);
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_LINES_H_

@@ -10,7 +10,7 @@
 #include "checkers/formats/internal/scalar.h"
 #include "checkers/formats/internal/vocabulary.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 class Record {
  public:
@@ -55,6 +55,6 @@ class Record {
   std::array<uint8_t, kFieldCount> ranks_ = {};
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_RECORD_H_

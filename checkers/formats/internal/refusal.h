@@ -10,7 +10,7 @@
 #include "absl/status/status.h"
 #include "checkers/formats/internal/text.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 inline constexpr size_t kMaxRecordBytes = size_t{1} << 20;
 inline constexpr size_t kMaxNesting = 64;
@@ -32,6 +32,6 @@ template <typename... Parts>
   throw Refusal(line, Concat(cause...));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_REFUSAL_H_

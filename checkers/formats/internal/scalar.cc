@@ -9,7 +9,7 @@
 #include "absl/strings/numbers.h"
 #include "checkers/formats/internal/refusal.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 constexpr uint32_t kNanosPerUnit = 1'000'000'000;
@@ -155,4 +155,4 @@ std::string Describe(const Scalar& scalar) {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

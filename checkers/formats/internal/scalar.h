@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 struct Scalar {
   enum class Kind : uint8_t {
@@ -50,6 +50,6 @@ bool MayGroupThousands(std::string_view text);
 // For an error message.
 std::string Describe(const Scalar& scalar);
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_SCALAR_H_

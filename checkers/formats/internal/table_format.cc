@@ -16,7 +16,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 class CellSplitter {
@@ -337,8 +337,9 @@ void WriteTable(HistoryWriter& writer) {
   };
   const bool has_objects = !history.objects.empty();
   const bool has_pairs = any([](const Operation& o) { return o.method == Method::kCompareAndSet; });
-  const bool has_results =
-      any([&](const Operation& o) { return !writer.ReturnsValue(o) && writer.Answer(o); });
+  const bool has_results = any([&](const Operation& o) {
+    return !support::ReturnsValue(o, writer.spec()) && support::AnswerOf(o, writer.spec());
+  });
   const auto cell = [&](bool is_wanted, std::string_view text) {
     if (!is_wanted) return;
     writer.Write(std::string(1, kSeparator));
@@ -356,8 +357,8 @@ void WriteTable(HistoryWriter& writer) {
   row({"process", "f", writer.ObjectField(), "value", "value2", "result", "start", "end"});
   for (const Operation& operation : history.operations) {
     const auto word = [&](Value value) { return writer.Word(value, operation, "", ""); };
-    const Value answer = writer.Answer(operation).value_or(Value::Nil());
-    const bool returns_value = writer.ReturnsValue(operation);
+    const Value answer = support::AnswerOf(operation, writer.spec()).value_or(Value::Nil());
+    const bool returns_value = support::ReturnsValue(operation, writer.spec());
     row({Concat(operation.process), writer.Name(operation),
          has_objects ? word(history.objects[operation.object]) : "",
          word(returns_value ? answer : operation.argument), word(operation.argument2),
@@ -374,4 +375,4 @@ bool RecognizesCsv(std::string_view head) { return TableSeparator(head).has_valu
 const Format kCsvFormat = {HistoryFormat::kCsv, "csv", RecognizesCsv, ReadTable, WriteTable<','>};
 const Format kTsvFormat = {HistoryFormat::kTsv, "tsv", RecognizesTsv, ReadTable, WriteTable<'\t'>};
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

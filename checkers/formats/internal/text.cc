@@ -4,7 +4,7 @@
 
 #include "absl/strings/ascii.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 std::string_view TrimUnusual(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
@@ -38,4 +38,4 @@ char* EncodeUtf8(char32_t code, char* out) {
   return out;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

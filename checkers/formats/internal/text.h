@@ -8,7 +8,7 @@
 #include "absl/strings/match.h"
 #include "checkers/support/text.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 using support::Append;
 using support::Concat;
@@ -55,6 +55,6 @@ char32_t JoinSurrogates(char32_t high, char32_t low);
 // Stores up to four bytes, and returns their end.
 char* EncodeUtf8(char32_t code, char* out);
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_TEXT_H_

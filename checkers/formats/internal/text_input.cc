@@ -6,7 +6,7 @@
 
 #include "checkers/formats/internal/refusal.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 using namespace std::string_view_literals;
@@ -175,4 +175,4 @@ bool TextInput::NextLine(Line& line) {
   return true;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

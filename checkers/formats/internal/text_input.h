@@ -10,7 +10,7 @@
 #include <string>
 #include <string_view>
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 class TextInput {
  public:
@@ -71,6 +71,6 @@ class TextInput {
   bool at_end_ = false;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_TEXT_INPUT_H_

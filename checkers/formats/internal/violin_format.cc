@@ -9,7 +9,7 @@
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 struct ViolinEvent {
@@ -79,11 +79,12 @@ void WriteViolin(HistoryWriter& writer) {
   const std::vector<Operation>& operations = writer.history().operations;
   if (operations.empty()) Refuse(0, "a history without operations");
   writer.Write("# @object atomic-", SpecName(writer.spec()), "\n");
-  writer.ForEachEvent([&](const Operation& operation, bool is_call) {
+  support::ForEachEvent(writer.history(), [&](OperationId id, bool is_call) {
+    const Operation& operation = writer.history().operations[id];
     const auto word = [&](Value value) { return writer.Word(value, operation, "empty", "(),#/"); };
     writer.Write("[", &operation - operations.data() + 1, "] ");
     if (!is_call) {
-      const std::optional<Value> answer = writer.Answer(operation);
+      const std::optional<Value> answer = support::AnswerOf(operation, writer.spec());
       return writer.Write("return", answer ? " " + word(*answer) : "", "\n");
     }
     writer.Write("call ", writer.Name(operation));
@@ -101,4 +102,4 @@ void WriteViolin(HistoryWriter& writer) {
 const Format kViolinFormat = {HistoryFormat::kViolin, "violin", RecognizesViolin, ReadViolin,
                               WriteViolin};
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

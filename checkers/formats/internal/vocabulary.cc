@@ -7,7 +7,7 @@
 #include "checkers/support/spec_kinds.h"
 #include "checkers/support/synonyms.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 namespace {
 
 // Each table has a row of names for each enumerator, in order. The first name is the usual one.
@@ -144,4 +144,4 @@ std::optional<Method> MethodOf(Verb verb, SpecKind spec) {
   return std::nullopt;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats

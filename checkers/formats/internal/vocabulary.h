@@ -13,7 +13,7 @@
 
 #include "checkers/spec.h"
 
-namespace qqc::internal {
+namespace qqc::formats {
 
 enum class Field : uint8_t {
   kProcess,
@@ -94,6 +94,6 @@ std::string_view VerbName(Verb verb);
 // What `verb` means for such an object, if anything.
 std::optional<Method> MethodOf(Verb verb, SpecKind spec);
 
-}  // namespace qqc::internal
+}  // namespace qqc::formats
 
 #endif  // QQC_CHECKERS_FORMATS_INTERNAL_VOCABULARY_H_

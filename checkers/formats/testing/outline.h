@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <string>
 
-#include "checkers/formats/internal/text.h"
 #include "checkers/history.h"
 #include "checkers/spec.h"
+#include "checkers/support/text.h"
 
 namespace qqc::testing {
 
@@ -20,9 +20,9 @@ inline std::string Outline(History history, SpecKind kind) {
   if (std::ranges::none_of(history.operations, on_other_object)) history.objects.clear();
   std::string text;
   for (const Operation& operation : history.operations) {
-    internal::Append(text, text.empty() ? "" : "; ", DescribeOperation(history, kind, operation),
-                     " ", operation.call, "-",
-                     operation.pending() ? "" : internal::Concat(operation.ret));
+    support::Append(text, text.empty() ? "" : "; ", DescribeOperation(history, kind, operation),
+                    " ", operation.call, "-",
+                    operation.pending() ? "" : support::Concat(operation.ret));
   }
   return text;
 }

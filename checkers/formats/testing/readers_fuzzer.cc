@@ -38,7 +38,7 @@ void FuzzReaders(std::string_view text) {
   const absl::StatusOr<HistoryFile> file = ParseHistoryFile(text, "input", options);
   if (!file.ok()) {
     const std::string message(file.status().message());
-    return Expect(internal::PrintableLine(message) == message, "an unprintable error", message);
+    return Expect(support::PrintableLine(message) == message, "an unprintable error", message);
   }
   const std::string outline = testing::Outline(file->history, file->spec.kind);
   const char* const flaw = internal::FindFlaw(file->history, file->spec);

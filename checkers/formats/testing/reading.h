@@ -27,8 +27,8 @@ inline std::string ReadOutline(std::string_view text, const ReadOptions& options
 // One line of JSON Lines.
 inline std::string Event(int process, std::string_view type, std::string_view f,
                          std::string_view value) {
-  return internal::Concat(R"({"process": )", process, R"(, "type": ")", type, R"(", "f": ")", f,
-                          R"(", "value": )", value, "}\n");
+  return support::Concat(R"({"process": )", process, R"(, "type": ")", type, R"(", "f": ")", f,
+                         R"(", "value": )", value, "}\n");
 }
 
 // A call and its return.

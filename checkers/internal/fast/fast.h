@@ -3,20 +3,36 @@
 #ifndef QQC_CHECKERS_INTERNAL_FAST_FAST_H_
 #define QQC_CHECKERS_INTERNAL_FAST_FAST_H_
 
+#include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "checkers/check.h"
+#include "checkers/internal/fast/contents.h"
+#include "checkers/internal/fast/outcome.h"
+#include "checkers/internal/fast/timeline.h"
 
-namespace qqc::internal {
+namespace qqc::internal::fast {
 
-// With CheckOptions::explain, a yes has its witness, and a no is explained in full: the shortest
-// failing prefix, culprits that lie within it, and a reason.
-using FastResult = CheckResult;
+class FastChecker {
+ public:
+  // Nothing if no special algorithm applies.
+  static std::optional<FastChecker> For(const History& one_object, const Spec& spec,
+                                        Condition condition);
 
-// Nothing if no special algorithm applies, so that the general search has to run.
-std::optional<FastResult> TryFastCheck(const History& one_object, const Spec& spec,
-                                       Condition condition, const CheckOptions& options);
+  // `timeline` is of that history, or of a prefix of it.
+  Outcome operator()(const Timeline& timeline, const FastRequest& request) const;
 
-}  // namespace qqc::internal
+ private:
+  enum class Algorithm : uint8_t { kIncrements, kCounterTrails, kStackOrQueue };
+
+  explicit FastChecker(Algorithm algorithm, ValueNumbers numbers = {})
+      : algorithm_(algorithm), numbers_(std::move(numbers)) {}
+
+  Algorithm algorithm_;
+  ValueNumbers numbers_;  // For kStackOrQueue.
+};
+
+}  // namespace qqc::internal::fast
 
 #endif  // QQC_CHECKERS_INTERNAL_FAST_FAST_H_

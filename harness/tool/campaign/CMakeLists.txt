@@ -16,4 +16,4 @@ qqc_test(campaign_test SANITIZE
   SOURCES allotment_test.cc relevance_test.cc summary_test.cc DEPS qqc_campaign)
 # These time workers and limit their memory, which a sanitizer would upset.
 qqc_test(scripted_campaign_test
-  SOURCES campaign_test.cc mishaps_test.cc DEPS qqc_campaign NEEDS scripted_target)
+  SOURCES campaign_test.cc mishaps_test.cc DEPS qqc_campaign NEEDS scripted_target MAY_SKIP full_disk)

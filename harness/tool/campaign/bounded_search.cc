@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "harness/base/stopwatch.h"
+#include "harness/protocol/failure_kind.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/process.h"
 #include "harness/tool/launch/watched_worker.h"
@@ -100,7 +101,7 @@ class SearchRun {
     protocol::Request recover = request_;
     recover.job = protocol::Job::kRecover;
     recover.flight_file = death.flight ? death.flight->path() : "";
-    recover.recovered_kind = death.Kind();
+    recover.recovered_kind = protocol::NameOf(death.Kind());
     recover.recovered_reason = death.reason;
     const absl::StatusOr<launch::RequestResult> result =
         launch::RunRequest(target_.binary, recover, {.seconds = kSecondsToReplay});

@@ -33,15 +33,16 @@ std::string StatusLine(const CampaignResult& result) {
     findings += target.Failing().size();
   }
   std::string line = absl::StrCat(
-      CompactDuration(result.seconds), ": ", CountOf(executions, "execution"), " (",
+      CompactDuration(result.seconds), ": ", CompactlyCounted(executions, "execution"), " (",
       CompactCount(static_cast<double>(executions) / std::max(result.seconds, kRedrawSeconds)),
-      "/s), ", CountOf(histories, "history", "histories"), ", ", CountOf(findings, "finding"));
+      "/s), ", CompactlyCounted(histories, "history", "histories"), ", ",
+      CompactlyCounted(findings, "finding"));
   const CampaignOptions& options = result.options;
   if (options.seconds > 0) {
     absl::StrAppend(&line, ", ", CompactDuration(std::max(0.0, options.seconds - result.seconds)),
                     " left");
   } else if (options.runs > executions) {
-    absl::StrAppend(&line, ", ", CountOf(options.runs - executions, "run"), " left");
+    absl::StrAppend(&line, ", ", CompactlyCounted(options.runs - executions, "run"), " left");
   }
   return line;
 }

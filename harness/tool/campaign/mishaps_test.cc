@@ -5,6 +5,7 @@
 #include <catch2/catch.hpp>
 #include <fstream>
 
+#include "checkers/testing/skip.h"
 #include "harness/base/files.h"
 #include "harness/base/testing/processes.h"
 #include "harness/tool/campaign/testing/scripted_campaign.h"
@@ -84,7 +85,8 @@ TEST_CASE_METHOD(ScriptedCampaign, "A limit on file sizes is an error that harms
   CHECK(store().List("buggy")->readable.size() == 1);
 }
 
-TEST_CASE_METHOD(ScriptedCampaign, "A full disk is an error, and the finding is saved elsewhere") {
+TEST_CASE_METHOD(ScriptedCampaign, "A full disk is an error, and the finding is saved elsewhere",
+                 "[full_disk]") {
   constexpr int kCannotMount = 77;
   REQUIRE(base::MakeFolders(options.corpus).ok());
   const int status = base::AwaitChild(base::InChild([&] {
@@ -103,7 +105,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "A full disk is an error, and the finding is 
     return store().List("racy")->readable.size() == 1 && StoredExecutions("racy") == 10'000 ? 0 : 3;
   }));
   if (status == kCannotMount) {
-    WARN("skipped: this user cannot mount a small file system");
+    testing::Skip("this user cannot mount a small file system");
   } else {
     CHECK(status == 0);
   }

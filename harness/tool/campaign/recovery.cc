@@ -2,6 +2,7 @@
 // process writes that out as a counterexample. But an execution may merely have been running when
 // someone killed the process, or when a slow leak crossed the limit. So after those two deaths a
 // third process runs it alone, and it is blamed only if it kills that one too.
+#include "harness/protocol/failure_kind.h"
 #include "harness/tool/campaign/tasks.h"
 
 namespace qqc::tool::campaign {
@@ -52,7 +53,7 @@ class RecoveryTask final : public CampaignTask {
   RecoveryTask(TargetWork& work, launch::WorkerEnd death)
       : CampaignTask(work, protocol::Job::kRecover, 0), death_(std::move(death)) {
     request_.flight_file = death_.flight ? death_.flight->path() : "";
-    request_.recovered_kind = death_.Kind();
+    request_.recovered_kind = protocol::NameOf(death_.Kind());
     request_.recovered_reason = death_.reason;
     store::Totals restart;
     restart.restarts = 1;

@@ -2,15 +2,11 @@
 
 #include <algorithm>
 
-#include "checkers/condition.h"
+#include "harness/protocol/failure_kind.h"
+#include "harness/protocol/property.h"
 
 namespace qqc::tool::campaign {
 namespace {
-
-// Whether a target may claim it. Every other kind is a failure.
-bool IsPropertyKind(const std::string& kind) {
-  return ParseCondition(kind) || kind == "obstruction-free" || kind.starts_with("emits-");
-}
 
 const protocol::ClaimInfo* FindClaim(const protocol::TargetInfo& target,
                                      const std::string& property, const std::string& assuming) {
@@ -26,8 +22,8 @@ std::optional<protocol::Severity> SeverityInSearch(const protocol::Counterexampl
                                                    const protocol::TargetInfo& target,
                                                    const protocol::Request& search) {
   const std::string& kind = counterexample.kind;
-  if (kind == "race" && !search.races) return std::nullopt;
-  if (!IsPropertyKind(kind)) return counterexample.severity;
+  if (kind == protocol::NameOf(protocol::FailureKind::kRace) && !search.races) return std::nullopt;
+  if (!protocol::ParseProperty(kind)) return counterexample.severity;
 
   const bool same_assumption = counterexample.assuming == search.assume;
   if (!search.condition.empty()) {

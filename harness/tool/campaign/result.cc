@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "harness/protocol/failure_kind.h"
+
 namespace qqc::tool::campaign {
 
 std::vector<const store::FindingRecord*> TargetResult::Failing() const {
@@ -20,7 +22,7 @@ std::vector<const store::FindingRecord*> TargetResult::Failing() const {
 bool TargetResult::AnswersCondition() const {
   return std::ranges::any_of(run.findings, [](const store::FindingRecord& finding) {
     return finding.fails() && finding.severity == protocol::Severity::kViolation &&
-           finding.kind != "race";
+           finding.kind != protocol::NameOf(protocol::FailureKind::kRace);
   });
 }
 

@@ -4,6 +4,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "harness/protocol/json.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/campaign/summary.h"
 
@@ -12,8 +13,7 @@ namespace {
 
 // Fit for an element or an attribute. XML allows no control character and no broken UTF-8.
 std::string XmlText(const std::string& text) {
-  const std::string quoted = nlohmann::json(protocol::Printable(text))
-                                 .dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  const std::string quoted = protocol::CompactJson(nlohmann::json(protocol::Printable(text)));
   return absl::StrReplaceAll(nlohmann::json::parse(quoted).get<std::string>(),
                              {{"&", "&amp;"},
                               {"<", "&lt;"},

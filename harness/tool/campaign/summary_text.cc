@@ -17,11 +17,12 @@ std::string PathArgument(const std::filesystem::path& path) {
 }
 
 std::string Provenance(const store::FindingRecord& finding) {
-  std::string text = finding.status == store::FindingStatus::kKnown
-                         ? "known, and still failing"
-                         : absl::StrCat("new, found by ", protocol::Printable(finding.strategy),
-                                        " after ", CountOf(finding.executions, "execution"), " (",
-                                        CompactDuration(finding.seconds), ")");
+  std::string text =
+      finding.status == store::FindingStatus::kKnown
+          ? "known, and still failing"
+          : absl::StrCat("new, found by ", protocol::Printable(finding.strategy), " after ",
+                         CompactlyCounted(finding.executions, "execution"), " (",
+                         CompactDuration(finding.seconds), ")");
   if (finding.severity == protocol::Severity::kExpected)
     text += "; the target is known to break this";
   if (finding.severity == protocol::Severity::kUndecided)
@@ -87,20 +88,22 @@ std::string TotalsLines(const CampaignResult& result) {
   constexpr std::array kEndings = {"", "Stopped at the first violation. ", "Interrupted. ",
                                    "Stopped by an error. "};
   const store::Totals sum = result.Sum();
-  std::string text =
-      absl::StrCat(kEndings[static_cast<size_t>(result.stop)], CountOf(sum.executions, "execution"),
-                   " in ", CompactDuration(result.seconds));
+  std::string text = absl::StrCat(kEndings[static_cast<size_t>(result.stop)],
+                                  CompactlyCounted(sum.executions, "execution"), " in ",
+                                  CompactDuration(result.seconds));
   if (sum.judged < sum.executions && !result.options.search.assume.empty()) {
     absl::StrAppend(&text, ", ", CompactCount(static_cast<double>(sum.judged)), " of them ",
                     protocol::Printable(result.options.search.assume));
   }
-  if (sum.restarts > 0) absl::StrAppend(&text, ", ", CountOf(sum.restarts, "worker restart"));
+  if (sum.restarts > 0)
+    absl::StrAppend(&text, ", ", CompactlyCounted(sum.restarts, "worker restart"));
   absl::StrAppend(&text, " (seed ", result.options.seed, ").\n");
 
   uint64_t in_corpus = 0;
   for (const TargetResult& target : result.targets) in_corpus += target.corpus_totals.executions;
   if (in_corpus > sum.executions) {
-    absl::StrAppend(&text, CountOf(in_corpus, "execution"), " in all campaigns on this corpus.\n");
+    absl::StrAppend(&text, CompactlyCounted(in_corpus, "execution"),
+                    " in all campaigns on this corpus.\n");
   }
   return text;
 }

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "harness/base/stopwatch.h"
+#include "harness/protocol/failure_kind.h"
 #include "harness/tool/campaign/inputs.h"
 
 namespace qqc::tool::campaign {
@@ -27,7 +28,7 @@ class FuzzTask final : public CampaignTask {
     // Otherwise a race would end each worker at once, and no history would be checked.
     const std::vector<store::FindingRecord>& findings = work.ledger.result().run.findings;
     request_.keep_going = std::ranges::any_of(findings, [](const store::FindingRecord& finding) {
-      return finding.kind == "race" && finding.fails();
+      return finding.kind == protocol::NameOf(protocol::FailureKind::kRace) && finding.fails();
     });
     ++work_.ledger.result().workers;
   }
@@ -106,7 +107,7 @@ class ReplayTask final : public CampaignTask {
     ++work.replays_running;
     request_.file = file_.path;
     // A hang takes its time to show, and a shorter budget would abandon the execution.
-    if (file_.counterexample.kind == "hang") {
+    if (file_.counterexample.kind == protocol::NameOf(protocol::FailureKind::kHang)) {
       request_.seconds = std::max(seconds, work.options.limits.stall_seconds);
     }
     // The file says what it is a counterexample to.
@@ -129,7 +130,7 @@ class ReplayTask final : public CampaignTask {
       work_.ledger.LeaveUndecided("the replay of " + request_.file + " did not finish");
       return nullptr;
     }
-    if (file_.counterexample.kind == end.Kind()) {
+    if (file_.counterexample.kind == protocol::NameOf(end.Kind())) {
       work_.ledger.AddStillFailing(file_, {file_.counterexample, {}, {}}, false);
       return nullptr;
     }
@@ -143,7 +144,8 @@ class ReplayTask final : public CampaignTask {
     answered_ = true;
     const protocol::ReplayOutcome outcome = replayed.outcome;
     const bool may_be_allowed =
-        file_.counterexample.kind == "race" && !request_.allowed_races.empty();
+        file_.counterexample.kind == protocol::NameOf(protocol::FailureKind::kRace) &&
+        !request_.allowed_races.empty();
     if (outcome == kReproduced || outcome == kStillFailing) {
       work_.ledger.AddStillFailing(file_, std::move(replayed.trace), outcome == kStillFailing);
     } else if (!may_be_allowed) {

@@ -9,6 +9,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "harness/base/counted.h"
 
 namespace qqc::tool::campaign {
 
@@ -28,9 +29,8 @@ std::string CompactDuration(double seconds) {
   return absl::StrFormat("%dh%02dm", whole / 3600, whole / 60 % 60);
 }
 
-std::string CountOf(uint64_t count, const std::string& one, const std::string& many) {
-  const std::string noun = count == 1 ? one : many.empty() ? one + "s" : many;
-  return CompactCount(static_cast<double>(count)) + " " + noun;
+std::string CompactlyCounted(uint64_t count, const std::string& one, const std::string& many) {
+  return CompactCount(static_cast<double>(count)) + " " + base::NounFor(count, one, many);
 }
 
 bool CanRedraw(int descriptor) {

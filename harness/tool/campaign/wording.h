@@ -14,7 +14,7 @@ std::string CompactCount(double count);
 // "0.04s", "12s", "3m05s", "7h59m"
 std::string CompactDuration(double seconds);
 // "1 worker", "12.3k executions"
-std::string CountOf(uint64_t count, const std::string& one, const std::string& many = "");
+std::string CompactlyCounted(uint64_t count, const std::string& one, const std::string& many = "");
 
 enum class Tint : uint8_t { kPlain, kBold, kRed, kGreen, kYellow };
 

@@ -6,13 +6,14 @@
 #include <utility>
 
 #include "checkers/support/text.h"
+#include "harness/protocol/json.h"
 #include "harness/tool/check/file_report.h"
 
 namespace qqc::tool::check {
 namespace {
 
 std::string JsonString(std::string_view text) {
-  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  return protocol::CompactJson(nlohmann::json(text));
 }
 
 std::string JsonOfValue(const History& history, Value value) {

@@ -24,11 +24,9 @@ bool HasSequentialProcesses(const History& history) {
   });
 }
 
-bool Implies(Condition stronger, Condition weaker, const History& history) {
-  if (weaker == Condition::kSequential) {
-    return stronger == Condition::kLinearizable && HasSequentialProcesses(history);
-  }
-  return stronger < weaker;
+bool ImpliesFor(const History& history, Condition stronger, Condition weaker) {
+  return Implies(stronger, weaker) &&
+         (weaker != Condition::kSequential || HasSequentialProcesses(history));
 }
 
 bool IsOpen(const Answer& answer) { return answer.result.verdict == Verdict::kUndecided; }
@@ -37,8 +35,8 @@ void Propagate(const History& history, const Answer& known, std::vector<Answer>&
   if (IsOpen(known)) return;
   const bool holds = known.result.verdict == Verdict::kYes;
   for (Answer& answer : answers) {
-    if (IsOpen(answer) && (holds ? Implies(known.condition, answer.condition, history)
-                                 : Implies(answer.condition, known.condition, history))) {
+    if (IsOpen(answer) && (holds ? ImpliesFor(history, known.condition, answer.condition)
+                                 : ImpliesFor(history, answer.condition, known.condition))) {
       answer.result = {};
       answer.result.verdict = known.result.verdict;
       answer.follows_from = known.condition;

@@ -11,10 +11,19 @@
 namespace qqc::tool::commands {
 namespace {
 
-constexpr const char* kHistoryConditions = "lin, causal-qqc, qqc, qc, weak-qc, sc";
 constexpr const char* kFileSpecs = "counter, stack, queue, priority-queue, pool, set, register, kv";
 constexpr const char* kFileFormats =
     "jsonl, json, edn, jepsen-log, violin, fastlin, csv, tsv, brackets";
+
+// "lin, causal-qqc, ..."
+std::string HistoryConditionNames() {
+  std::string names;
+  for (const ConditionInfo& info : kConditions) {
+    if (!IsAboutExecutions(info.condition))
+      support::Append(names, names.empty() ? "" : ", ", info.name);
+  }
+  return names;
+}
 
 void ReadCheckConditions(const std::string& list, check::CheckRequest& request) {
   const std::vector<std::string> names = absl::StrSplit(absl::AsciiStrToLower(list), ',');
@@ -27,7 +36,7 @@ void ReadCheckConditions(const std::string& list, check::CheckRequest& request) 
                           condition
                               ? " is about an execution's steps, which a history does not show"
                               : " is unknown",
-                          "; choose from ", kHistoryConditions, ", all"));
+                          "; choose from ", HistoryConditionNames(), ", all"));
     }
     request.whole_ladder |= name == "all";
   }
@@ -99,7 +108,7 @@ CommandBody DefineCheck(CLI::App& command) {
               "--condition",
               [request](const std::string& list) { ReadCheckConditions(list, *request); },
               support::Concat(
-                  kHistoryConditions,
+                  HistoryConditionNames(),
                   ", several with commas,\nor all: the whole ladder, and how far out of order "
                   "it is"))
           ->type_name("C");
@@ -130,8 +139,8 @@ CommandBody DefineCheck(CLI::App& command) {
 
   return [request](bool json) -> absl::StatusOr<protocol::ExitStatus> {
     if (request->conditions.empty() && !request->convert_to) {
-      return absl::InvalidArgumentError(
-          support::Concat("--condition is required; choose from ", kHistoryConditions, ", all"));
+      return absl::InvalidArgumentError(support::Concat("--condition is required; choose from ",
+                                                        HistoryConditionNames(), ", all"));
     }
     if (request->memory_bytes < kLeastMemory) {
       return absl::InvalidArgumentError("--memory must be 16M at least");

@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "harness/protocol/counterexample_json.h"
+#include "harness/protocol/json.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/campaign/bounded_search.h"
 #include "harness/tool/store/state.h"

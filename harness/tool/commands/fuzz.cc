@@ -50,11 +50,14 @@ std::string Announcement(const std::vector<launch::ResolvedTarget>& targets,
   const campaign::CampaignOptions& options = arguments.campaign;
   return absl::StrCat(
       "Fuzzing ",
-      targets.size() == 1 ? targets.front().info.name : campaign::CountOf(targets.size(), "target"),
+      targets.size() == 1 ? targets.front().info.name
+                          : campaign::CompactlyCounted(targets.size(), "target"),
       " for ", options.seconds > 0 ? campaign::CompactDuration(options.seconds) : "",
       options.seconds > 0 && options.runs > 0 ? " or " : "",
-      options.runs > 0 ? campaign::CountOf(options.runs, "execution") : "",
-      arguments.on_slurm ? " on Slurm" : " with " + campaign::CountOf(options.jobs, "worker"), ".");
+      options.runs > 0 ? campaign::CompactlyCounted(options.runs, "execution") : "",
+      arguments.on_slurm ? " on Slurm"
+                         : " with " + campaign::CompactlyCounted(options.jobs, "worker"),
+      ".");
 }
 
 // In place, as the path may be a pipe or a device.

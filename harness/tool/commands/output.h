@@ -6,8 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "harness/protocol/counterexample_json.h"
+#include "harness/protocol/counterexample.h"
 #include "harness/protocol/exit_status.h"
+#include "harness/protocol/json.h"
 #include "harness/protocol/messages.h"
 
 namespace qqc::tool::commands {

@@ -3,6 +3,8 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
+#include "harness/base/counted.h"
+#include "harness/protocol/json.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/report/gather.h"
 #include "harness/tool/report/page.h"
@@ -35,11 +37,11 @@ absl::StatusOr<protocol::ExitStatus> ReportCommand(const ReportOptions& options,
                                     {"counterexamples", findings},
                                     {"without_steps", without_steps},
                                     {"unreadable", report->problems}};
-    std::cout << summary.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) << "\n";
+    std::cout << protocol::CompactJson(summary) << "\n";
   } else {
-    std::cout << "Wrote " << protocol::Printable(options.out) << ": " << targets
-              << (targets == 1 ? " target, " : " targets, ") << findings
-              << (findings == 1 ? " counterexample" : " counterexamples");
+    std::cout << "Wrote " << protocol::Printable(options.out) << ": "
+              << base::Counted(targets, "target") << ", "
+              << base::Counted(findings, "counterexample");
     if (without_steps > 0) std::cout << " (" << without_steps << " without steps)";
     std::cout << (targets == 0 ? ". The corpus is empty; `qqc fuzz` fills it.\n" : ".\n");
   }

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <vector>
 
+#include "harness/protocol/json.h"
 #include "harness/tool/commands/options.h"
 
 namespace qqc::tool::commands {
@@ -19,9 +20,7 @@ namespace {
 int Fail(std::string_view message, bool json) {
   std::cerr << "qqc: " << message << "\n";
   if (json) {
-    std::cout << nlohmann::json{{"error", message}}.dump(-1, ' ', false,
-                                                         nlohmann::json::error_handler_t::replace)
-              << "\n";
+    std::cout << protocol::CompactJson(nlohmann::json{{"error", message}}) << "\n";
   }
   return static_cast<int>(protocol::ExitStatus::kBadInput);
 }

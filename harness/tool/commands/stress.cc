@@ -5,7 +5,9 @@
 
 #include "absl/strings/str_format.h"
 #include "checkers/formats/history_file.h"
+#include "harness/base/counted.h"
 #include "harness/base/files.h"
+#include "harness/protocol/failure_kind.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/commands/output.h"
 #include "harness/tool/launch/resolve.h"
@@ -33,7 +35,7 @@ StressOutcome InterpretStress(const launch::RequestResult& result, const std::st
   if (result.end == launch::RequestResult::End::kDied) {
     protocol::Counterexample& crash = outcome.findings.emplace_back().counterexample;
     crash.target = target;
-    crash.kind = "crash";
+    crash.kind = protocol::NameOf(protocol::FailureKind::kCrash);
     crash.reason = "It " + result.DescribeEnd();
   } else if (result.end != launch::RequestResult::End::kDone) {
     outcome.unfinished = "it " + result.DescribeEnd();
@@ -84,8 +86,8 @@ void PrintStressText(const StressOutcome& outcome, const std::string& target) {
                               : outcome.findings.empty()                           ? "nothing found"
                                                          : "only what it is known to break";
   std::cout << protocol::Printable(absl::StrFormat(
-      "%s: %d execution%s on real threads in %.1f s: %s\n", target, outcome.progress.executions,
-      outcome.progress.executions == 1 ? "" : "s", outcome.progress.seconds, verdict));
+      "%s: %s on real threads in %.1f s: %s\n", target,
+      base::Counted(outcome.progress.executions, "execution"), outcome.progress.seconds, verdict));
   if (!outcome.findings.empty()) {
     std::cout << "Real threads leave no schedule to replay. `qqc fuzz` searches for one.\n";
   }

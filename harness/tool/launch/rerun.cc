@@ -3,6 +3,7 @@
 #include <array>
 
 #include "absl/strings/str_cat.h"
+#include "harness/protocol/failure_kind.h"
 #include "harness/protocol/timeline.h"
 
 namespace qqc::tool::launch {
@@ -46,7 +47,7 @@ protocol::Replayed InterpretDeath(const OpenedCounterexample& opened, protocol::
   protocol::Replayed replayed;
   replayed.explanation = "The run ended without a verdict: " + death.reason;
   replayed.trace.counterexample = opened.recorded;
-  const std::string kind = death.Kind();
+  const std::string kind(protocol::NameOf(death.Kind()));
   const bool from_outside = death.way == WorkerEnd::Way::kSignalled && kind != opened.recorded.kind;
   if (!death.died() || !death.flight || from_outside) return replayed;
 
@@ -105,7 +106,7 @@ absl::StatusOr<protocol::Replayed> Rerunner::Run(const OpenedCounterexample& ope
   const protocol::Replayed* answer = run->result.Last<protocol::Replayed>();
   if (answer == nullptr) return InterpretDeath(opened, request, run->end);
   protocol::Replayed replayed = *answer;
-  if (opened.recorded.kind == "out-of-memory") {
+  if (opened.recorded.kind == protocol::NameOf(protocol::FailureKind::kOutOfMemory)) {
     absl::StrAppend(&replayed.explanation, " The memory limit was ", limits_.memory_megabytes,
                     " MB.");
   }

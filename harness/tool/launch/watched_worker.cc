@@ -76,8 +76,9 @@ std::string MemoryFile::path() const {
   return absl::StrCat("/proc/", getpid(), "/fd/", file_.number());
 }
 
-const char* WorkerEnd::Kind() const {
-  return way == Way::kHung ? "hang" : way == Way::kOutOfMemory ? "out-of-memory" : "crash";
+protocol::FailureKind WorkerEnd::Kind() const {
+  using enum protocol::FailureKind;
+  return way == Way::kHung ? kHang : way == Way::kOutOfMemory ? kOutOfMemory : kCrash;
 }
 
 absl::StatusOr<WatchedWorker> WatchedWorker::Start(const std::filesystem::path& binary,

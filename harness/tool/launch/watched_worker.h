@@ -19,6 +19,7 @@
 #include "harness/base/descriptor.h"
 #include "harness/base/files.h"
 #include "harness/base/stopwatch.h"
+#include "harness/protocol/failure_kind.h"
 #include "harness/tool/launch/worker.h"
 
 namespace qqc::tool::launch {
@@ -55,7 +56,7 @@ struct WorkerEnd {
 
   bool died() const { return way != Way::kConcluded && way != Way::kCutOff; }
   // The kind of finding that the death would be.
-  const char* Kind() const;
+  protocol::FailureKind Kind() const;
 };
 
 class WatchedWorker {

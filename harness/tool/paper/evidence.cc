@@ -8,6 +8,7 @@
 #include "absl/strings/str_join.h"
 #include "checkers/bracket.h"
 #include "checkers/check.h"
+#include "checkers/support/events.h"
 #include "harness/tool/launch/process.h"
 #include "harness/tool/launch/resolve.h"
 #include "harness/tool/paper/behaviours.h"
@@ -59,21 +60,16 @@ Evidence FromSearch(const campaign::BoundedSearch& search, const std::string& pr
 
 // For a history whose threads or objects bracket notation would lose.
 std::string NativeEvents(const History& history, SpecKind kind) {
-  std::vector<std::string> events(2 * history.operations.size());
-  const auto json = [](Value value) {
-    return value.is_nil() ? "null" : absl::StrCat(value.number());
-  };
-  for (const Operation& operation : history.operations) {
-    const auto event = [&](const char* type, Value value) {
-      return absl::StrFormat(
-          R"({"process":%d,"type":"%s","f":"%s","value":%s%s})", operation.process, type,
-          MethodName(history, kind, operation.method), json(value),
-          history.objects.empty() ? "" : absl::StrCat(R"(,"key":)", operation.object));
-    };
-    events[operation.call] = event("invoke", operation.argument);
-    events[operation.ret] =
-        event("ok", operation.method == Method::kAdd ? operation.argument : operation.result);
-  }
+  std::vector<std::string> events;
+  support::ForEachEvent(history, [&](OperationId id, bool is_call) {
+    const Operation& operation = history.operations[id];
+    const Value value = support::FilePayload(operation, kind, is_call).value;
+    events.push_back(absl::StrFormat(
+        R"({"process":%d,"type":"%s","f":"%s","value":%s%s})", operation.process,
+        support::EventTypeName(is_call), MethodName(history, kind, operation.method),
+        value.is_nil() ? "null" : absl::StrCat(value.number()),
+        history.objects.empty() ? "" : absl::StrCat(R"(,"key":)", operation.object)));
+  });
   return absl::StrCat("[", absl::StrJoin(events, ","), "]");
 }
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "absl/strings/str_format.h"
-#include "harness/protocol/counterexample_json.h"
+#include "harness/protocol/json.h"
 #include "harness/protocol/timeline.h"
 
 namespace qqc::tool::paper {
@@ -66,10 +66,11 @@ std::string RowsJson(std::span<const StatementRow> rows) {
     add("again", row.evidence.again);
     statements.push_back(std::move(json));
   }
-  return protocol::CompactJson({{"version", kOutputVersion},
-                                {"agrees", OutcomeOf(rows) == protocol::ExitStatus::kHolds},
-                                {"seconds", TotalSeconds(rows)},
-                                {"claims", std::move(statements)}}) +
+  return protocol::CompactJson(
+             protocol::OrderedJson{{"version", kOutputVersion},
+                                   {"agrees", OutcomeOf(rows) == protocol::ExitStatus::kHolds},
+                                   {"seconds", TotalSeconds(rows)},
+                                   {"claims", std::move(statements)}}) +
          "\n";
 }
 

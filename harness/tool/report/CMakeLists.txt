@@ -23,4 +23,4 @@ qqc_library(qqc_report
   SOURCES gather.cc overview.cc page.cc replay_command.cc view.cc ${assets}
   DEPS qqc_launch qqc_store nlohmann_json::nlohmann_json)
 
-qqc_test(report_test SOURCES page_test.cc replay_command_test.cc DEPS qqc_report)
+qqc_test(report_test SOURCES page_test.cc replay_command_test.cc DEPS qqc_report MAY_SKIP browser)

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "harness/base/files.h"
+#include "harness/protocol/json.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/report/assets.h"
 #include "harness/tool/report/overview.h"
@@ -26,7 +27,7 @@ constexpr std::string_view kHead = R"(
 
 // Valid UTF-8 that has no markup, so nothing in it can end its script element.
 std::string InertJson(const PageJson& json) {
-  return absl::StrReplaceAll(json.dump(-1, ' ', false, PageJson::error_handler_t::replace),
+  return absl::StrReplaceAll(protocol::CompactJson(json),
                              {{"<", "\\u003c"}, {">", "\\u003e"}, {"&", "\\u0026"}});
 }
 

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/bracket.h"
+#include "checkers/testing/skip.h"
 #include "harness/base/files.h"
 #include "harness/tool/launch/process.h"
 
@@ -143,12 +144,9 @@ void WritePages(const fs::path& folder) {
   REQUIRE(several.Write(folder / "several.html").ok());
 }
 
-TEST_CASE("The pages work in a browser") {
+TEST_CASE("The pages work in a browser", "[browser]") {
   const std::optional<fs::path> chromium = launch::FindProgram("chromium");
-  if (!chromium) {
-    WARN("Skipped: chromium is not on PATH.");
-    return;
-  }
+  if (!chromium) return testing::Skip("chromium is not on PATH");
   const absl::StatusOr<base::ScratchFolder> scratch =
       base::ScratchFolder::Make(fs::temp_directory_path());
   REQUIRE(scratch.ok());

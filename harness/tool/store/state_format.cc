@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 
+#include "harness/protocol/json.h"
 #include "harness/tool/store/state.h"
 
 namespace qqc::tool::store {
@@ -103,7 +104,7 @@ void ReadStateField(const nlohmann::json& json, T& value) {
 std::string EncodeState(const TargetState& state) {
   nlohmann::json json = WriteStateField(state);
   json["version"] = kStateVersion;
-  return json.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
+  return protocol::CompactJson(json) + "\n";
 }
 
 absl::StatusOr<TargetState> DecodeState(std::string_view text) {

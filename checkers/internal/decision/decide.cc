@@ -1,4 +1,4 @@
-#include "checkers/internal/decide.h"
+#include "checkers/internal/decision/decide.h"
 
 #include <algorithm>
 #include <utility>
@@ -104,16 +104,25 @@ class Portfolio {
         .has_value();
   }
 
+  std::optional<SearchResult> AskFastChecker(const Shortcut& shortcut) const {
+    const auto checker = fast::FastChecker::For(history_, spec_, shortcut.condition);
+    if (!checker) return std::nullopt;
+    const fast::Timeline timeline(history_, spec_.kind);
+    CheckOptions verdict_only = options_;
+    verdict_only.explain = false;
+    fast::Outcome outcome = (*checker)(timeline, {shortcut.condition, verdict_only});
+    if (outcome && outcome->verdict == Verdict::kYes && shortcut.useful == Verdict::kYes &&
+        options_.explain) {
+      outcome = (*checker)(
+          timeline, {shortcut.condition, options_, /*wants_witness=*/true, /*wants_reason=*/true});
+    }
+    if (!outcome) return std::nullopt;
+    return SearchResult{.verdict = outcome->verdict, .witness = std::move(outcome->witness)};
+  }
+
   SearchResult Ask(const Shortcut& shortcut) const {
     if (shortcut.condition != Condition::kQqc && (!turn_.has_decrement || HasDecrement(history_))) {
-      CheckOptions verdict_only = options_;
-      verdict_only.explain = false;
-      auto fast = TryFastCheck(history_, spec_, shortcut.condition, verdict_only);
-      if (fast && fast->verdict == Verdict::kYes && shortcut.useful == Verdict::kYes &&
-          options_.explain) {
-        fast = TryFastCheck(history_, spec_, shortcut.condition, options_);
-      }
-      if (fast) return {.verdict = fast->verdict, .witness = std::move(fast->witness)};
+      if (std::optional<SearchResult> found = AskFastChecker(shortcut)) return *std::move(found);
     }
     SearchSettings settings = turn_;
     settings.horizon = shortcut.horizon;

@@ -1,7 +1,7 @@
 // Under lin, qqc and qc, every prefix of a history that holds holds too. The search has shown that
 // all is well until the operation that it got stuck on returns, and that return is nearly always
 // the one that fails. So prefixes are tried from there, in steps that double and then halve.
-#include "checkers/internal/explain.h"
+#include "checkers/internal/decision/explain.h"
 
 #include <algorithm>
 #include <chrono>
@@ -11,7 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/causality.h"
 #include "checkers/internal/chronology.h"
-#include "checkers/internal/decide.h"
+#include "checkers/internal/decision/decide.h"
 #include "checkers/internal/parts.h"
 #include "checkers/internal/reasons.h"
 #include "checkers/internal/sequential_object.h"

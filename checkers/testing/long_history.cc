@@ -1,4 +1,4 @@
-#include "checkers/internal/fast/long_history.h"
+#include "checkers/testing/long_history.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
-#ifndef QQC_CHECKERS_INTERNAL_EXPLAIN_H_
-#define QQC_CHECKERS_INTERNAL_EXPLAIN_H_
+#ifndef QQC_CHECKERS_INTERNAL_DECISION_EXPLAIN_H_
+#define QQC_CHECKERS_INTERNAL_DECISION_EXPLAIN_H_
 
 #include "checkers/check.h"
 #include "checkers/internal/search.h"
@@ -13,4 +13,4 @@ CheckResult ExplainFailure(const History& history, const Spec& spec, Condition c
 
 }  // namespace qqc::internal
 
-#endif  // QQC_CHECKERS_INTERNAL_EXPLAIN_H_
+#endif  // QQC_CHECKERS_INTERNAL_DECISION_EXPLAIN_H_

@@ -1,7 +1,7 @@
 // Seeded histories of any length, for the fast checkers' tests and benchmarks. Added values are
 // distinct, and there is no quiescent point unless a shape asks for some.
-#ifndef QQC_CHECKERS_INTERNAL_FAST_LONG_HISTORY_H_
-#define QQC_CHECKERS_INTERNAL_FAST_LONG_HISTORY_H_
+#ifndef QQC_CHECKERS_TESTING_LONG_HISTORY_H_
+#define QQC_CHECKERS_TESTING_LONG_HISTORY_H_
 
 #include <cstdint>
 
@@ -51,4 +51,4 @@ void CutOff(History& history, EventIndex events);
 
 }  // namespace qqc::testing
 
-#endif  // QQC_CHECKERS_INTERNAL_FAST_LONG_HISTORY_H_
+#endif  // QQC_CHECKERS_TESTING_LONG_HISTORY_H_

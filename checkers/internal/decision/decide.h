@@ -1,5 +1,5 @@
-#ifndef QQC_CHECKERS_INTERNAL_DECIDE_H_
-#define QQC_CHECKERS_INTERNAL_DECIDE_H_
+#ifndef QQC_CHECKERS_INTERNAL_DECISION_DECIDE_H_
+#define QQC_CHECKERS_INTERNAL_DECISION_DECIDE_H_
 
 #include <cstddef>
 #include <string>
@@ -19,4 +19,4 @@ std::string DescribeObstacle(Obstacle obstacle, size_t placed, size_t total);
 
 }  // namespace qqc::internal
 
-#endif  // QQC_CHECKERS_INTERNAL_DECIDE_H_
+#endif  // QQC_CHECKERS_INTERNAL_DECISION_DECIDE_H_

@@ -22,7 +22,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/condition.h"
-#include "checkers/internal/fast/long_history.h"
+#include "checkers/testing/long_history.h"
 
 namespace qqc::testing {
 namespace {

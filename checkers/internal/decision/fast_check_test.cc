@@ -1,4 +1,4 @@
-#include "checkers/internal/fast/fast.h"
+#include "checkers/internal/decision/fast_check.h"
 
 #include <array>
 #include <catch2/catch.hpp>
@@ -9,9 +9,9 @@
 #include <string>
 
 #include "checkers/bracket.h"
-#include "checkers/internal/fast/long_history.h"
 #include "checkers/internal/search.h"
 #include "checkers/testing/brute_force.h"
+#include "checkers/testing/long_history.h"
 #include "checkers/testing/random_history.h"
 #include "checkers/witness.h"
 
@@ -51,7 +51,7 @@ class Comparison {
   void Add(const History& history, SpecKind kind) {
     const Spec spec = {.kind = kind};
     for (size_t i = 0; i < kFastConditions.size(); ++i) {
-      const std::optional<FastResult> result = TryFastCheck(history, spec, kFastConditions[i], {});
+      const std::optional<CheckResult> result = TryFastCheck(history, spec, kFastConditions[i], {});
       if (!result) continue;
       if (const std::string flaw = Flaw(history, spec, kFastConditions[i], *result);
           !flaw.empty()) {
@@ -66,7 +66,7 @@ class Comparison {
 
  private:
   std::string Flaw(const History& history, const Spec& spec, Condition condition,
-                   const FastResult& result) const {
+                   const CheckResult& result) const {
     if (result.verdict == Verdict::kYes) {
       return std::string(ValidateWitness(history, spec, condition, result.witness).message());
     }
@@ -116,15 +116,15 @@ History MixedHistory(SpecKind kind, std::mt19937_64& random) {
   return history;
 }
 
-FastResult Decided(const History& history, SpecKind kind, Condition condition,
-                   const CheckOptions& options = {}) {
-  std::optional<FastResult> result = TryFastCheck(history, {.kind = kind}, condition, options);
+CheckResult Decided(const History& history, SpecKind kind, Condition condition,
+                    const CheckOptions& options = {}) {
+  std::optional<CheckResult> result = TryFastCheck(history, {.kind = kind}, condition, options);
   REQUIRE(result.has_value());
-  return std::move(result).value_or(FastResult());
+  return std::move(result).value_or(CheckResult());
 }
 
 void RequireHolds(const History& history, SpecKind kind, Condition condition) {
-  const FastResult result = Decided(history, kind, condition);
+  const CheckResult result = Decided(history, kind, condition);
   INFO(result.reason);
   REQUIRE(result.verdict == Verdict::kYes);
   REQUIRE(ValidateWitness(history, {.kind = kind}, condition, result.witness).message() == "");
@@ -188,7 +188,7 @@ TEST_CASE("A late fault that only the deadlines rule out is found and placed") {
   History history = testing::ProxyHistory({.kind = kind, .operations = 3000, .adds = 0.55}, {});
   testing::ReverseResults(history, 30);
   RequireHolds(history, kind, Condition::kQuiescent);
-  const FastResult result = Decided(history, kind, Condition::kQqc);
+  const CheckResult result = Decided(history, kind, Condition::kQqc);
   REQUIRE(result.verdict == Verdict::kNo);
   CHECK(result.culprits.size() <= 12);
   const EventIndex prefix = result.failing_prefix.value_or(0);
@@ -199,13 +199,13 @@ TEST_CASE("A late fault that only the deadlines rule out is found and placed") {
 TEST_CASE("The search keeps its limits and reports its progress") {
   const History history = testing::ProxyHistory({.operations = 10'000}, {.reach = 500});
   size_t total = 0;
-  const FastResult late = Decided(history, SpecKind::kStack, Condition::kQqc,
-                                  {.deadline = std::chrono::steady_clock::now(),
-                                   .progress = [&](size_t, size_t all) { total = all; }});
+  const CheckResult late = Decided(history, SpecKind::kStack, Condition::kQqc,
+                                   {.deadline = std::chrono::steady_clock::now(),
+                                    .progress = [&](size_t, size_t all) { total = all; }});
   CHECK(late.verdict == Verdict::kUndecided);
   CHECK_THAT(late.reason, Catch::Contains("time limit"));
   CHECK(total == 10'000);
-  const FastResult full =
+  const CheckResult full =
       Decided(history, SpecKind::kStack, Condition::kQqc, {.memory_limit_bytes = 100'000});
   CHECK(full.verdict == Verdict::kUndecided);
   CHECK_THAT(full.reason, Catch::Contains("memory limit"));
@@ -226,8 +226,8 @@ TEST_CASE("A peeked value may need the pending dequeue that an earlier value cou
 }
 
 TEST_CASE("A witness that would be huge is left out, and the reason says so") {
-  const FastResult result = Decided(*ParseBracketNotation("[? 9000000000000", SpecKind::kCounter),
-                                    SpecKind::kCounter, Condition::kQuiescent);
+  const CheckResult result = Decided(*ParseBracketNotation("[? 9000000000000", SpecKind::kCounter),
+                                     SpecKind::kCounter, Condition::kQuiescent);
   CHECK(result.verdict == Verdict::kYes);
   CHECK_THAT(result.reason, Catch::Contains("left out"));
 }
