@@ -4,3 +4,4 @@ endif()
 
 add_subdirectory(commands)
 add_subdirectory(runtime)
+add_subdirectory(promises)
