@@ -31,6 +31,13 @@ struct WitnessEntry {
 };
 using Witness = std::vector<WitnessEntry>;
 
+// Counts what checks cost, in steps of the general search. Unlike time that is the same on every
+// machine, so a limit on it gives the same verdict everywhere. Only one thread may use a budget.
+struct WorkBudget {
+  uint64_t limit = UINT64_MAX;
+  uint64_t spent = 0;
+};
+
 struct CheckOptions {
   // Past either limit the verdict is kUndecided.
   std::optional<std::chrono::steady_clock::time_point> deadline = std::nullopt;
@@ -39,6 +46,8 @@ struct CheckOptions {
   bool explain = true;
   // Called now and then with the number of operations placed so far, and of all operations.
   std::function<void(size_t placed, size_t total)> progress = nullptr;
+  // If set, the check adds to it, and past its limit ends as if its time were up.
+  WorkBudget* work = nullptr;
 };
 
 struct CheckResult {

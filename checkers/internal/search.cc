@@ -35,7 +35,7 @@
 #include "checkers/internal/machines/machine.h"
 #include "checkers/internal/padding.h"
 #include "checkers/internal/reasons.h"
-#include "checkers/internal/work_account.h"
+#include "checkers/internal/work.h"
 
 namespace qqc::internal {
 namespace {
@@ -321,7 +321,7 @@ class Searcher {
       obstacle_ = Obstacle::kMemory;
     }
     if (steps_ > most_steps_) obstacle_ = Obstacle::kSteps;
-    if (!check_work.Spend(kStepsPerLook)) obstacle_ = Obstacle::kTime;
+    if (!SpendWork(options_, kStepsPerLook)) obstacle_ = Obstacle::kTime;
     // Handing memory back takes time too: up to a second for 4 GB.
     if (options_.deadline &&
         std::chrono::steady_clock::now() + std::chrono::nanoseconds(bytes / 4) >

@@ -43,6 +43,6 @@ foreach(source IN LISTS sources)
 endforeach()
 
 qqc_test(judge_test
-  SOURCES judge/judge_test.cc judge/quick_linearization.cc judge/verdict_cache.cc
+  SOURCES judge/properties_test.cc judge/quick_linearization.cc judge/verdict_cache.cc
   DEPS qqc_checkers_testing)
 qqc_test(race_test SOURCES memory/race_test.cc memory/race_detector.cc core/call_stack.cc core/address_space.cc)

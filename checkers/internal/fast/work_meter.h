@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/fast/outcome.h"
-#include "checkers/internal/work_account.h"
+#include "checkers/internal/work.h"
 
 namespace qqc::internal::fast {
 
@@ -31,7 +31,7 @@ class WorkMeter {
     }
     next_look_ = work_ + kUnitsPerLook;
     if (options_.progress) options_.progress(placed_, operations_);
-    if (!check_work.Spend(kUnitsPerLook / kUnitsPerStep) || OutOfTime(options_)) limit_ = "time";
+    if (!SpendWork(options_, kUnitsPerLook / kUnitsPerStep) || OutOfTime(options_)) limit_ = "time";
   }
 
   void UseMemory(size_t bytes) {

@@ -3,11 +3,25 @@
 #define QQC_HARNESS_RUNTIME_CORE_ADDRESS_SPACE_H_
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
 
-#include "harness/runtime/core/event.h"
 #include "harness/runtime/core/thread_set.h"
 
 namespace qqc::internal {
+
+using Address = uintptr_t;
+
+template <class T>
+Address AddressOf(const volatile T* pointer) {
+  return reinterpret_cast<Address>(pointer);
+}
+
+template <class T = void>
+T* PointerTo(Address address) {
+  return reinterpret_cast<T*>(address);  // NOLINT(performance-no-int-to-ptr)
+}
 
 struct AddressRange {
   Address begin = 0;
@@ -27,13 +41,21 @@ inline constexpr size_t kStackBytes = size_t{8} << 20;
 inline constexpr AddressRange kStacks = {0x1002'0000'0000, 2 * kStackBytes* kMaxThreads};
 
 constexpr AddressRange StackOf(ThreadId id) {
-  // The tops are staggered, so that they do not compete for the same sets of the cache.
-  return {kStacks.begin + (2 * id + 1) * kStackBytes, kStackBytes - id * size_t{1344}};
+  // An odd number of cache lines, so that the stacks' tops fall in different sets of the cache.
+  constexpr size_t kStagger = 21 * 64;
+  return {kStacks.begin + (2 * id + 1) * kStackBytes, kStackBytes - id * kStagger};
 }
 
-// For an address in kStacks.
-constexpr ThreadId OwnerOfStack(Address address) {
+// Whose stack the address is in or just below, if anyone's.
+constexpr std::optional<ThreadId> ThreadOfStack(Address address) {
+  if (!kStacks.Has(address)) return std::nullopt;
   return static_cast<ThreadId>((address - kStacks.begin) / (2 * kStackBytes));
+}
+
+// A thread's pthread_t is the top of its stack.
+constexpr Address HandleOf(ThreadId id) { return StackOf(id).end(); }
+constexpr std::optional<ThreadId> ThreadOfHandle(Address handle) {
+  return ThreadOfStack(handle - 1);
 }
 
 // Maps zeroed memory at exactly `range`. Returns false if the system refuses.
@@ -55,6 +77,8 @@ struct LoadedCode {
 
 extern constinit LoadedCode loaded_code;
 void FindLoadedCode();
+// Of the program under test. Empty if it has none of that name.
+AddressRange FindWritableSection(std::string_view name);
 
 // Whether `address` belongs to a shared library, whose state outlives an execution.
 inline bool BelongsToLibrary(Address address) { return address >= kStacks.end(); }

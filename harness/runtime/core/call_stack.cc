@@ -29,8 +29,9 @@ CallStack CaptureCallStack() {
 uint64_t HashCallers() {
   constexpr int kCallers = 4;
   const auto* frame = static_cast<const Address*>(__builtin_frame_address(0));
-  if (!kStacks.Has(AddressOf(frame))) return 0;
-  const AddressRange stack = StackOf(OwnerOfStack(AddressOf(frame)));
+  const std::optional<ThreadId> thread = ThreadOfStack(AddressOf(frame));
+  if (!thread) return 0;
+  const AddressRange stack = StackOf(*thread);
   uint64_t hash = 0;
   for (int callers = 0; callers < kCallers && stack.Has(AddressOf(frame + 1));) {
     if (loaded_code.program.Has(frame[1])) {

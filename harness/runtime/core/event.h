@@ -1,28 +1,20 @@
-// A step is one action that other threads can observe. Threads are switched only before one.
+// An event is something that a thread did. A *step* is an event that other threads can observe,
+// and threads are switched only before one.
 #ifndef QQC_HARNESS_RUNTIME_CORE_EVENT_H_
 #define QQC_HARNESS_RUNTIME_CORE_EVENT_H_
 
 #include <cstdint>
 
+#include "harness/runtime/core/address_space.h"
+#include "harness/runtime/core/call_stack.h"
+
 namespace qqc::internal {
 
-using Address = uintptr_t;
-
-template <class T>
-Address AddressOf(const volatile T* pointer) {
-  return reinterpret_cast<Address>(pointer);
-}
-
-template <class T = void>
-T* PointerTo(Address address) {
-  return reinterpret_cast<T*>(address);  // NOLINT(performance-no-int-to-ptr)
-}
-
-enum class StepKind : uint8_t {
+enum class EventKind : uint8_t {
   kUnknown,  // The start of a thread or an operation, which runs on into its first step.
   kLoad,
   kVolatileRead,
-  kFence,
+  kFence,  // It takes no turn, so only a detailed execution has it.
   kYield,
   // From here on, a step may write.
   kStore,
@@ -46,39 +38,77 @@ enum class StepKind : uint8_t {
   kOnce,
   kSleep,
   kClock,
-  // These are not steps. They appear only in a journal.
+  // These are not steps, and only a detailed execution has them.
   kRead,
   kWrite,
   kAllocate,
   kFree,
   kSpawn,
   kJoin,
-  kStopped,
+  kStopped,  // The thread blocked, began to spin, or failed.
 };
 
-constexpr bool MayWrite(StepKind kind) { return kind >= StepKind::kStore; }
+constexpr bool MayWrite(EventKind kind) { return kind >= EventKind::kStore; }
+constexpr bool IsStep(EventKind kind) { return kind < EventKind::kRead; }
 
-// The step that a thread will take next.
-struct PendingStep {
+// Numbered as the compiler passes them.
+enum class MemoryOrder : uint8_t { kRelaxed, kConsume, kAcquire, kRelease, kAcqRel, kSeqCst };
+
+constexpr bool Acquires(MemoryOrder order) {
+  return order != MemoryOrder::kRelaxed && order != MemoryOrder::kRelease;
+}
+constexpr bool Releases(MemoryOrder order) { return order >= MemoryOrder::kRelease; }
+
+// What a thread is about to do.
+struct Action {
   Address address = 0;
   uint32_t pc = 0;
-  StepKind kind = StepKind::kUnknown;
-  uint8_t size = 0;  // Of the memory that it reads; 0 for a step on a mutex or the like.
+  uint16_t size = 0;  // 0 for a step on a mutex or the like.
+  EventKind kind = EventKind::kUnknown;
+  bool is_number = false;  // Whether its memory is one number, of at most 16 bytes.
 };
 
 // A 16-byte value in 64 bits. A narrower one stays as it is.
 constexpr uint64_t FoldWide(uint64_t low, uint64_t high) { return low ^ high * 0x9e3779b97f4a7c15; }
 
-// A step that was taken.
-struct StepRecord {
+struct Event {
+  bool changes() const { return before != after; }
+  friend bool operator==(const Event&, const Event&) = default;
+
   Address address = 0;
+  // A step's memory if `is_number`, and otherwise numbers that stand for its object's state. For
+  // kSpawn and kJoin, `after` is the other thread.
   uint64_t before = 0;
   uint64_t after = 0;
   uint32_t pc = 0;
-  uint16_t decision = 0;  // How many decisions had been made.
+  uint32_t size = 0;
+  uint16_t turn = 0;  // How many turns had been given out.
   uint8_t thread = 0;
-  StepKind kind = StepKind::kUnknown;
-  friend bool operator==(const StepRecord&, const StepRecord&) = default;
+  EventKind kind = EventKind::kUnknown;
+  MemoryOrder order = MemoryOrder::kRelaxed;  // Of an atomic access or a fence.
+  bool wrote = false;  // False for a step that only looked, such as a failed try_lock.
+  bool is_number = false;
+};
+
+// An index into Execution::events.
+using EventId = uint32_t;
+inline constexpr EventId kNoEvent = ~EventId{0};
+
+// What is too dear to record in every execution.
+struct EventDetail {
+  int32_t operation = -1;     // The call that its thread had open.
+  uint32_t history_size = 0;  // How many calls and returns came before it.
+  // For a read, the last event that wrote or allocated any of its bytes. None if they were last
+  // written while one thread was alone, by a plain write, or before the execution.
+  EventId reads_from = kNoEvent;
+  CallStack stack{};
+};
+
+// Where something happened. Only a detailed execution names the event, while it has room.
+struct Site {
+  uint32_t pc = 0;
+  EventId event = kNoEvent;
+  friend bool operator==(Site, Site) = default;
 };
 
 // What some steps have touched, as two Bloom filters. Steps that do not conflict commute.

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/runtime/core/call_stack.h"
+#include "harness/runtime/core/event.h"
 
 namespace qqc::internal {
 

@@ -1,15 +1,14 @@
-// Says why the last execution failed. That execution must have kept a journal.
+// Says why a detailed execution failed.
 #ifndef QQC_HARNESS_RUNTIME_EXPLAIN_NARRATOR_H_
 #define QQC_HARNESS_RUNTIME_EXPLAIN_NARRATOR_H_
 
 #include <map>
 #include <string>
 
+#include "checkers/overtaking.h"
 #include "harness/protocol/trace.h"
-#include "harness/runtime/core/symbolizer.h"
 #include "harness/runtime/explain/step_text.h"
-#include "harness/runtime/memory/race_detector.h"
-#include "harness/runtime/workload/executor.h"
+#include "harness/runtime/workload/target.h"
 
 namespace qqc::internal {
 
@@ -19,13 +18,9 @@ class Narrator {
       : target_(target),
         execution_(execution),
         symbolizer_(symbolizer),
-        text_(symbolizer, execution.object) {}
+        text_(execution, symbolizer) {}
 
-  // Names that stay the same while a counterexample is minimized.
-  std::string CauseOfFailure();
-  std::string CauseOfRace(const Race& race);
-
-  // Each gives a reason, and puts notes on the steps that it mentions.
+  // Each gives a reason, and puts notes on the events that it mentions.
   std::string TellFailure();
   std::string TellRace(const Race& race);
   std::string TellObstruction();
@@ -34,20 +29,21 @@ class Narrator {
   void AddSteps(protocol::Trace& trace);
 
  private:
-  std::string LineOf(Site site);
-  // "thread 1 in push(3)"
-  std::string Who(const JournalEntry& entry) const;
   // Notes the site, and returns "thread 1 in push(3) at stack.h:12".
   std::string Mention(Site site, const std::string& note);
   std::string TellStuckThreads();
-  std::string TellWait(const VirtualThread& thread) const;
+  std::string TellWait(const StuckThread& thread) const;
+  // The last step that `thread` took before there were `count` events.
+  EventId LastStepBefore(size_t count, ThreadId thread) const;
+  // The step that a passage's t1 or t2 belongs to.
+  EventId StepOfMark(uint32_t mark) const;
   std::optional<Overtaking> NoteOvertaking();
 
   const Target& target_;
   const Execution& execution_;
   Symbolizer& symbolizer_;
   StepText text_;
-  std::map<Site, std::string> notes_;
+  std::map<EventId, std::string> notes_;
 };
 
 }  // namespace qqc::internal

@@ -1,16 +1,17 @@
 #include "harness/runtime/explain/step_text.h"
 
+#include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/time.h"
-#include "harness/runtime/memory/memory.h"
 
 namespace qqc::internal {
 namespace {
 
-const char* VerbOf(StepKind kind) {
-  // In the order of StepKind.
-  constexpr std::array<const char*, static_cast<size_t>(StepKind::kStopped) + 1> kVerbs = {
+const char* VerbOf(EventKind kind) {
+  // In the order of EventKind.
+  constexpr std::array<const char*, static_cast<size_t>(EventKind::kStopped) + 1> kVerbs = {
       "start",          "load",           "read volatile",
       "fence",          "yield",          "store",
       "write volatile", "exchange",       "compare_exchange",
@@ -30,16 +31,16 @@ const char* VerbOf(StepKind kind) {
 std::string ThreadName(ThreadId id) { return id == 0 ? "main" : absl::StrCat("thread ", id); }
 
 std::string StepText::NameAddress(Address address) const {
-  if (const Heap::Block* const block = memory.heap().Find(address)) {
-    const std::string name =
-        block->begin == object_ ? "object" : absl::StrCat("block ", memory.heap().IndexOf(*block));
+  const auto block = std::ranges::upper_bound(execution_.blocks, address, {}, &AddressRange::end);
+  if (kHeap.Has(address) && block != execution_.blocks.end()) {
+    const std::string name = block->begin == execution_.object
+                                 ? "object"
+                                 : absl::StrCat("block ", block - execution_.blocks.begin());
     const auto offset = static_cast<int64_t>(address - block->begin);
     return offset == 0 ? name : absl::StrFormat("%s%+d", name, offset);
   }
-  if (kStacks.Has(address)) {
-    const ThreadId id = OwnerOfStack(address);
-    return absl::StrCat(ThreadName(id), "'s stack-", StackOf(id).end() - address);
-  }
+  if (const std::optional<ThreadId> id = ThreadOfStack(address))
+    return absl::StrCat(ThreadName(*id), "'s stack-", StackOf(*id).end() - address);
   if (loaded_code.program.Has(address)) {
     std::string name = symbolizer_.NameGlobal(address);
     if (!name.empty()) return name;
@@ -61,42 +62,41 @@ std::string StepText::NameValue(uint64_t value, uint64_t size) const {
                                                                : absl::StrCat(number);
 }
 
-std::string StepText::Describe(const JournalEntry& entry) const {
-  const char* const verb = VerbOf(entry.kind);
-  const auto on_object = [&] { return absl::StrCat(verb, " ", NameAddress(entry.address)); };
-  switch (entry.kind) {
-    case StepKind::kSpawn:
-    case StepKind::kJoin:
-      return absl::StrCat(verb, " ", ThreadName(static_cast<ThreadId>(entry.size)));
-    case StepKind::kAllocate:
-      return absl::StrCat(verb, " ", entry.size, " bytes");
-    case StepKind::kSleep:
+std::string StepText::Describe(const Event& event) const {
+  const char* const verb = VerbOf(event.kind);
+  const auto on_object = [&] { return absl::StrCat(verb, " ", NameAddress(event.address)); };
+  switch (event.kind) {
+    case EventKind::kSpawn:
+    case EventKind::kJoin:
+      return absl::StrCat(verb, " ", ThreadName(static_cast<ThreadId>(event.after)));
+    case EventKind::kAllocate:
+      return absl::StrCat(verb, " ", event.size, " bytes");
+    case EventKind::kSleep:
       return absl::StrCat(
           verb, " for ",
-          absl::FormatDuration(absl::Nanoseconds(static_cast<int64_t>(entry.after))));
-    case StepKind::kNotify:
-      return absl::StrCat(on_object(), ": wakes ", entry.after);
-    case StepKind::kLock:
-    case StepKind::kLockShared:
-    case StepKind::kAcquire:
-      return on_object() + (entry.succeeded ? "" : ": fails");
-    case StepKind::kStopped:
-    case StepKind::kFence:
-    case StepKind::kYield:
-    case StepKind::kClock:
+          absl::FormatDuration(absl::Nanoseconds(static_cast<int64_t>(event.after))));
+    case EventKind::kNotify:
+      return absl::StrCat(on_object(), ": wakes ", event.after);
+    case EventKind::kLock:
+    case EventKind::kLockShared:
+    case EventKind::kAcquire:
+      return on_object() + (event.wrote ? "" : ": fails");
+    case EventKind::kStopped:
+    case EventKind::kFence:
+    case EventKind::kYield:
+    case EventKind::kClock:
       return verb;
     default:
       break;
   }
-  const bool has_values = entry.kind <= StepKind::kFetchNand && entry.size != 0 &&
-                          entry.kind != StepKind::kVolatileWrite;
+  const bool has_values = event.is_number && event.kind != EventKind::kVolatileWrite;
   if (!has_values) return on_object();
-  const std::string before = NameValue(entry.before, entry.size);
-  if (entry.succeeded) {
-    return absl::StrCat(on_object(), ": ", before, " → ", NameValue(entry.after, entry.size));
+  const std::string before = NameValue(event.before, event.size);
+  if (event.wrote) {
+    return absl::StrCat(on_object(), ": ", before, " → ", NameValue(event.after, event.size));
   }
   return absl::StrCat(on_object(),
-                      entry.kind == StepKind::kCompareExchange ? ": fails, sees " : ": ", before);
+                      event.kind == EventKind::kCompareExchange ? ": fails, sees " : ": ", before);
 }
 
 }  // namespace qqc::internal

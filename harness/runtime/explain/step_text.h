@@ -1,10 +1,10 @@
-// Words for what is in the journal of the last execution.
+// Words for the events of a detailed execution.
 #ifndef QQC_HARNESS_RUNTIME_EXPLAIN_STEP_TEXT_H_
 #define QQC_HARNESS_RUNTIME_EXPLAIN_STEP_TEXT_H_
 
 #include <string>
 
-#include "harness/runtime/core/call_stack.h"
+#include "harness/runtime/core/execution.h"
 #include "harness/runtime/core/symbolizer.h"
 
 namespace qqc::internal {
@@ -14,19 +14,19 @@ std::string ThreadName(ThreadId id);
 
 class StepText {
  public:
-  // `object` is the structure under test, or 0.
-  StepText(Symbolizer& symbolizer, Address object) : symbolizer_(symbolizer), object_(object) {}
+  StepText(const Execution& execution, Symbolizer& symbolizer)
+      : execution_(execution), symbolizer_(symbolizer) {}
 
   // "object+8", "block 3", a global's name, ...
   std::string NameAddress(Address address) const;
   // "fetch_add object+8: 0 → 1"
-  std::string Describe(const JournalEntry& entry) const;
+  std::string Describe(const Event& event) const;
 
  private:
   std::string NameValue(uint64_t value, uint64_t size) const;
 
+  const Execution& execution_;
   Symbolizer& symbolizer_;
-  Address object_;
 };
 
 }  // namespace qqc::internal

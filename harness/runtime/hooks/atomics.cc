@@ -32,11 +32,11 @@ template <class T, class Update>
 }
 
 template <class T, class Update>
-[[gnu::always_inline]] inline T RunAtomic(StepKind kind, const volatile T* object, int order,
+[[gnu::always_inline]] inline T RunAtomic(EventKind kind, const volatile T* object, int order,
                                           int order_if_unwritten, Address pc, Update update) {
   VirtualThread* const self = thread_under_test;
   if (self == nullptr) {
-    const bool is_weak_store = kind == StepKind::kStore && ToOrder(order) != MemoryOrder::kSeqCst;
+    const bool is_weak_store = kind == EventKind::kStore && ToOrder(order) != MemoryOrder::kSeqCst;
     return UpdateOnRealThread(const_cast<volatile T*>(object), is_weak_store, update);
   }
   const HarnessScope scope;
@@ -44,7 +44,7 @@ template <class T, class Update>
       *self, {kind, AddressOf(object), ToOrder(order), ToOrder(order_if_unwritten), pc}, update);
 }
 
-bool RunAtomicBytes(StepKind kind, void* object, size_t size, int order, int order_if_unwritten,
+bool RunAtomicBytes(EventKind kind, void* object, size_t size, int order, int order_if_unwritten,
                     Address pc, const void* expected, const void* desired, void* old) {
   if (VirtualThread* const self = thread_under_test) {
     const HarnessScope scope;
@@ -63,18 +63,18 @@ bool RunAtomicBytes(StepKind kind, void* object, size_t size, int order, int ord
 #define QQC_UPDATE_HOOK(bits, T, name, kind, expression)                                        \
   QQC_HOOK T __tsan_atomic##bits##_##name(volatile T* object, T value, int order) {             \
     return RunAtomic(                                                                           \
-        StepKind::kind, object, order, order, QQC_CALLER,                                       \
+        EventKind::kind, object, order, order, QQC_CALLER,                                      \
         [value]([[maybe_unused]] T old) { return std::optional(static_cast<T>(expression)); }); \
   }
 
 #define QQC_ATOMIC_HOOKS(bits, T)                                                                  \
   QQC_HOOK T __tsan_atomic##bits##_load(const volatile T* object, int order) {                     \
-    return RunAtomic(StepKind::kLoad, object, order, order, QQC_CALLER,                            \
+    return RunAtomic(EventKind::kLoad, object, order, order, QQC_CALLER,                           \
                      [](T) { return std::optional<T>(); });                                        \
   }                                                                                                \
   QQC_HOOK T __tsan_atomic##bits##_compare_exchange_val(volatile T* object, T expected, T desired, \
                                                         int order, int failure) {                  \
-    return RunAtomic(StepKind::kCompareExchange, object, order, failure, QQC_CALLER, [=](T old) {  \
+    return RunAtomic(EventKind::kCompareExchange, object, order, failure, QQC_CALLER, [=](T old) { \
       return old == expected ? std::optional(desired) : std::nullopt;                              \
     });                                                                                            \
   }                                                                                                \
@@ -113,21 +113,23 @@ QQC_HOOK bool CompareExchangeBytes(size_t size, void* object, void* expected, vo
 QQC_HOOK bool IsLockFree(size_t size, void* object) asm("__atomic_is_lock_free");
 
 void LoadBytes(size_t size, void* object, void* result, int order) {
-  RunAtomicBytes(StepKind::kLoad, object, size, order, order, QQC_CALLER, nullptr, nullptr, result);
+  RunAtomicBytes(EventKind::kLoad, object, size, order, order, QQC_CALLER, nullptr, nullptr,
+                 result);
 }
 
 void StoreBytes(size_t size, void* object, void* value, int order) {
-  RunAtomicBytes(StepKind::kStore, object, size, order, order, QQC_CALLER, nullptr, value, nullptr);
+  RunAtomicBytes(EventKind::kStore, object, size, order, order, QQC_CALLER, nullptr, value,
+                 nullptr);
 }
 
 void ExchangeBytes(size_t size, void* object, void* value, void* result, int order) {
-  RunAtomicBytes(StepKind::kExchange, object, size, order, order, QQC_CALLER, nullptr, value,
+  RunAtomicBytes(EventKind::kExchange, object, size, order, order, QQC_CALLER, nullptr, value,
                  result);
 }
 
 bool CompareExchangeBytes(size_t size, void* object, void* expected, void* desired, int order,
                           int failure) {
-  return RunAtomicBytes(StepKind::kCompareExchange, object, size, order, failure, QQC_CALLER,
+  return RunAtomicBytes(EventKind::kCompareExchange, object, size, order, failure, QQC_CALLER,
                         expected, desired, expected);
 }
 

@@ -15,7 +15,7 @@ constexpr Instant kNanosecondsPerMicrosecond = 1000;
 // Every reading differs, so the step is recorded without it: a loop that only watches the clock
 // then counts as one that polls.
 Instant ReadVirtualClock(const Caller& caller) {
-  caller.Step(StepKind::kClock, nullptr);
+  caller.Step(EventKind::kClock, nullptr);
   const Instant now = scheduler.ReadClock(caller.thread());
   caller.Record(0, now);
   return now;
@@ -23,7 +23,7 @@ Instant ReadVirtualClock(const Caller& caller) {
 
 int SleepUntil(const Caller& caller, Instant deadline) {
   caller.thread().holds_turn = true;  // Blocking brings a decision of its own.
-  caller.Step(StepKind::kSleep, nullptr);
+  caller.Step(EventKind::kSleep, nullptr);
   caller.Record(0, std::max<Instant>(deadline - scheduler.now(), 1));
   scheduler.Block(caller.thread(), {WaitReason::kSleep, 0, deadline});
   return 0;
@@ -40,7 +40,7 @@ QQC_HOOK int sched_yield() noexcept {
   VirtualThread& self = caller.thread();
   self.holds_turn = false;
   self.at_boundary = true;
-  caller.Step(StepKind::kYield, nullptr);
+  caller.Step(EventKind::kYield, nullptr);
   caller.Record(0, 0);
   self.at_boundary = false;
   self.holds_turn = true;  // That decision serves the next step too.

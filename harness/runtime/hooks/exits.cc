@@ -32,10 +32,10 @@ void OnTerminate() {
   if (scheduler.running() == nullptr) return earlier_terminate();
   HarnessScope::Set(nullptr);
   if (abi::__cxa_current_exception_type() == nullptr) {
-    scheduler.Fail({.ending = Ending::kCrash,
+    scheduler.Fail({.kind = FailureKind::kCrash,
                     .message = "std::terminate is called, as when a thread is never joined"});
   }
-  scheduler.Fail({.ending = Ending::kException, .message = DescribeCurrentException()});
+  scheduler.Fail({.kind = FailureKind::kException, .message = DescribeCurrentException()});
 }
 
 }  // namespace
@@ -50,15 +50,15 @@ void FailAssertion(const char* expression, const char* file, unsigned line, cons
     return QQC_REAL_NAMED(FailAssertion, "__assert_fail")(expression, file, line, function);
   }
   HarnessScope::Set(nullptr);
-  scheduler.Fail(
-      {.ending = Ending::kAssertion, .message = std::string("assert(") + expression + ") fails"});
+  scheduler.Fail({.kind = FailureKind::kAssertion,
+                  .message = std::string("assert(") + expression + ") fails"});
 }
 
 QQC_HOOK void exit(int status) noexcept {
   if (thread_under_test == nullptr) QQC_REAL(exit)(status);
   HarnessScope::Set(nullptr);
   scheduler.Fail(
-      {.ending = Ending::kCrash, .message = "it calls exit(" + std::to_string(status) + ")"});
+      {.kind = FailureKind::kCrash, .message = "it calls exit(" + std::to_string(status) + ")"});
 }
 
 }  // namespace qqc::internal

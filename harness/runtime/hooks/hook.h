@@ -43,19 +43,24 @@ class Caller {
   Address pc() const { return pc_; }
 
   // Begins a step on a mutex or the like.
-  void Step(StepKind kind, const volatile void* object) const {
-    scheduler.Step(thread_, {AddressOf(object), static_cast<uint32_t>(pc_), kind, 0});
+  void Step(EventKind kind, const volatile void* object) const {
+    StepUnchecked(kind, object);
     if (object != nullptr) memory.Check(AddressOf(object), 1, kind);
+  }
+  // The same, for an object that may be gone.
+  [[gnu::always_inline]] void StepUnchecked(EventKind kind, const volatile void* object) const {
+    scheduler.Step(thread_,
+                   {.address = AddressOf(object), .pc = static_cast<uint32_t>(pc_), .kind = kind});
   }
   // Ends it, with a number for the object's state before and after.
   void Record(int64_t before, int64_t after) const {
-    scheduler.Record(thread_, static_cast<uint64_t>(before), static_cast<uint64_t>(after),
-                     before != after);
+    scheduler.Record(
+        thread_, {static_cast<uint64_t>(before), static_cast<uint64_t>(after), before != after});
   }
 
   // Begins a step at a moment when `possible` holds. Returns false if the deadline came first.
   template <class Predicate>
-  bool StepWhen(StepKind kind, const volatile void* object, WaitReason reason, Instant deadline,
+  bool StepWhen(EventKind kind, const volatile void* object, WaitReason reason, Instant deadline,
                 Predicate possible) const {
     while (true) {
       if (possible()) Step(kind, object);

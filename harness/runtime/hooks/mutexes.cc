@@ -16,7 +16,7 @@ int AcquireLock(const Caller& caller, const volatile void* lock, bool shared, In
     const SyncObject& state = StateOf(lock);
     return state.owner == kNoThread && (shared || state.count == 0);
   };
-  const StepKind kind = shared ? StepKind::kLockShared : StepKind::kLock;
+  const EventKind kind = shared ? EventKind::kLockShared : EventKind::kLock;
   if (deadline != kDoNotWait) {
     if (!caller.StepWhen(kind, lock, WaitReason::kMutex, deadline, available)) return ETIMEDOUT;
   } else {
@@ -39,14 +39,15 @@ int AcquireLock(const Caller& caller, const volatile void* lock, bool shared, In
 }
 
 int ReleaseLock(const Caller& caller, const volatile void* lock) {
-  caller.Step(StepKind::kUnlock, lock);
+  caller.Step(EventKind::kUnlock, lock);
   SyncObject& state = StateOf(lock);
   if (state.count == 0) {
-    scheduler.Fail({.ending = Ending::kCrash, .message = "it unlocks a mutex that is not locked"});
+    scheduler.Fail(
+        {.kind = FailureKind::kCrash, .message = "it unlocks a mutex that is not locked"});
   }
   if (state.owner != kNoThread && state.owner != caller.thread().id) {
     scheduler.Fail(
-        {.ending = Ending::kCrash, .message = "it unlocks a mutex that another thread holds"});
+        {.kind = FailureKind::kCrash, .message = "it unlocks a mutex that another thread holds"});
   }
   memory.races().Release(caller.thread().id,
                          state.owner == kNoThread ? state.released_shared : state.released);

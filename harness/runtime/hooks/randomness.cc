@@ -14,10 +14,11 @@ namespace {
 
 uint64_t NextRandom(const Caller& caller) {
   constexpr uint32_t kSeeds = 1 << 16;
-  if (!library_state.random) library_state.random = Random(scheduler.Choose(kSeeds));
+  if (!library_state.random)
+    library_state.random = Random(scheduler.Choose(ChoiceKind::kSeed, kSeeds));
   scheduler.Touch(Footprint::kHeap);
   // A loop that draws numbers may leave, however alike its rounds look.
-  caller.thread().burst_stack_hash = 0;
+  caller.thread().burst.stack_hash = 0;
   return library_state.random->Next();
 }
 

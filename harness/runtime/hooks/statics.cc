@@ -11,7 +11,7 @@ namespace {
 // Returns whether the caller is to initialize. `done` reads the flag's own memory.
 template <class Predicate>
 bool BeginOnce(const Caller& caller, const void* flag, Predicate done) {
-  caller.StepWhen(StepKind::kOnce, flag, WaitReason::kOnce, kForever,
+  caller.StepWhen(EventKind::kOnce, flag, WaitReason::kOnce, kForever,
                   [&] { return StateOf(flag).owner == kNoThread; });
   SyncObject& state = StateOf(flag);
   memory.races().Acquire(caller.thread().id, state.released_shared);
@@ -24,8 +24,8 @@ bool BeginOnce(const Caller& caller, const void* flag, Predicate done) {
 template <class T>
 void EndOnce(const Caller& caller, T* flag, T value) {
   memory.Atomic<T>(caller.thread(),
-                   {StepKind::kStore, AddressOf(flag), MemoryOrder::kRelease, MemoryOrder::kRelease,
-                    caller.pc()},
+                   {EventKind::kStore, AddressOf(flag), MemoryOrder::kRelease,
+                    MemoryOrder::kRelease, caller.pc()},
                    [value](T) { return std::optional(value); });
   SyncObject& state = StateOf(flag);
   memory.races().Release(caller.thread().id, state.released_shared);

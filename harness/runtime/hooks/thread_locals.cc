@@ -25,7 +25,7 @@ constexpr pthread_key_t kFirstVirtualKey = PTHREAD_KEYS_MAX;
 constinit std::array<void (*)(void*), PTHREAD_KEYS_MAX> real_key_destructors{};
 
 void*& SlotOf(VirtualThread& thread, Address variable) {
-  scheduler.traits().knew_its_thread = true;
+  scheduler.execution().traits.knew_its_thread = true;
   for (ThreadLocalSlot& slot : thread.locals) {
     if (slot.variable == variable) return slot.value;
   }
@@ -73,7 +73,7 @@ QQC_HOOK int pthread_key_create(pthread_key_t* key, void (*destructor)(void*)) n
     return error;
   }
   const Caller caller(QQC_CALLER);
-  memory.Check(AddressOf(key), sizeof *key, StepKind::kWrite);
+  memory.Check(AddressOf(key), sizeof *key, EventKind::kWrite);
   *key = kFirstVirtualKey + static_cast<pthread_key_t>(library_state.key_destructors.size());
   library_state.key_destructors.push_back(destructor);
   return 0;

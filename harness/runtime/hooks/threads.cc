@@ -18,13 +18,18 @@ constexpr pid_t kFirstThreadId = 1000;
 
 constinit bool started_thread_at_start_up = false;
 
-// A thread's handle is the top of its stack.
-bool IsVirtual(pthread_t handle) { return kStacks.Has(handle - 1); }
+VirtualThread* ThreadOf(pthread_t handle) {
+  const std::optional<ThreadId> id = ThreadOfHandle(handle);
+  return id ? &scheduler.threads()[*id] : nullptr;
+}
 
-VirtualThread& ThreadOf(pthread_t handle) { return scheduler.thread(OwnerOfStack(handle - 1)); }
+void NoteOtherThread(const Caller& caller, EventKind kind, ThreadId other) {
+  scheduler.Note(caller.thread(),
+                 {.after = other, .pc = static_cast<uint32_t>(caller.pc()), .kind = kind});
+}
 
 ThreadId Identify(const Caller& caller) {
-  scheduler.traits().knew_its_thread = true;
+  scheduler.execution().traits.knew_its_thread = true;
   return caller.thread().id;
 }
 
@@ -47,10 +52,10 @@ QQC_HOOK int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
   int detach_state = PTHREAD_CREATE_JOINABLE;
   if (attributes != nullptr) pthread_attr_getdetachstate(attributes, &detach_state);
   child.detached = detach_state == PTHREAD_CREATE_DETACHED;
-  scheduler.Note(caller.thread(), StepKind::kSpawn, 0, child.id, caller.pc());
+  NoteOtherThread(caller, EventKind::kSpawn, child.id);
   memory.races().OnSpawn(caller.thread().id, child.id);
-  memory.Check(AddressOf(handle), sizeof *handle, StepKind::kWrite);
-  *handle = child.stack.end();
+  memory.Check(AddressOf(handle), sizeof *handle, EventKind::kWrite);
+  *handle = HandleOf(child.id);
   // The child may run before whatever comes next.
   caller.thread().holds_turn = caller.thread().indivisible_depth > 0;
   return 0;
@@ -58,8 +63,8 @@ QQC_HOOK int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
 
 QQC_HOOK int pthread_join(pthread_t handle, void** result) {
   QQC_ENTER(pthread_join, handle, result);
-  if (!IsVirtual(handle)) return ESRCH;
-  VirtualThread& child = ThreadOf(handle);
+  if (ThreadOf(handle) == nullptr) return ESRCH;
+  VirtualThread& child = *ThreadOf(handle);
   if (&child == &caller.thread()) return EDEADLK;
   if (child.detached || child.joined) return EINVAL;
   scheduler.Touch(Footprint::Bit(handle));
@@ -67,7 +72,7 @@ QQC_HOOK int pthread_join(pthread_t handle, void** result) {
     scheduler.Block(caller.thread(), {WaitReason::kThread, handle});
   }
   child.joined = true;
-  scheduler.Note(caller.thread(), StepKind::kJoin, 0, child.id, caller.pc());
+  NoteOtherThread(caller, EventKind::kJoin, child.id);
   memory.races().OnJoin(caller.thread().id, child.id);
   if (result != nullptr) *result = child.result;
   return 0;
@@ -75,8 +80,8 @@ QQC_HOOK int pthread_join(pthread_t handle, void** result) {
 
 QQC_HOOK int pthread_detach(pthread_t handle) noexcept {
   QQC_ENTER(pthread_detach, handle);
-  if (!IsVirtual(handle)) return ESRCH;
-  ThreadOf(handle).detached = true;
+  if (ThreadOf(handle) == nullptr) return ESRCH;
+  ThreadOf(handle)->detached = true;
   return 0;
 }
 
@@ -91,12 +96,12 @@ QQC_HOOK void pthread_exit(void* result) {
 
 QQC_HOOK int pthread_cancel(pthread_t handle) {
   QQC_ENTER(pthread_cancel, handle);
-  scheduler.Fail({.ending = Ending::kUnusable, .message = "pthread_cancel is not supported"});
+  scheduler.Refuse("pthread_cancel is not supported");
 }
 
 QQC_HOOK pthread_t pthread_self() noexcept {
   QQC_ENTER(pthread_self);
-  return StackOf(Identify(caller)).end();
+  return HandleOf(Identify(caller));
 }
 
 QQC_HOOK pid_t gettid() noexcept {

@@ -18,7 +18,7 @@ namespace {
 
 int WaitOnCondition(const Caller& caller, pthread_cond_t* condition, pthread_mutex_t* mutex,
                     Instant deadline) {
-  caller.Step(StepKind::kWait, condition);
+  caller.Step(EventKind::kWait, condition);
   caller.Record(0, 1);
   caller.thread().holds_turn = true;  // Unlocking and waiting are one step.
   UnlockMutex(caller, mutex);
@@ -28,12 +28,18 @@ int WaitOnCondition(const Caller& caller, pthread_cond_t* condition, pthread_mut
   return woken ? 0 : ETIMEDOUT;
 }
 
-uint32_t Notify(const Caller& caller, const void* object, WaitReason reason, uint32_t count) {
-  caller.Step(StepKind::kNotify, object);
+// Ends a kNotify step.
+uint32_t WakeWaiters(const Caller& caller, const void* object, WaitReason reason, uint32_t count) {
   const uint32_t woken = scheduler.Wake(reason, AddressOf(object), count);
   scheduler.Touch(Footprint::Bit(AddressOf(object)));
   caller.Record(0, woken);
   return woken;
+}
+
+int Notify(const Caller& caller, const pthread_cond_t* condition, uint32_t count) {
+  caller.Step(EventKind::kNotify, condition);
+  WakeWaiters(caller, condition, WaitReason::kCondition, count);
+  return 0;
 }
 
 int FailWith(int error) {
@@ -61,7 +67,8 @@ int TakePermit(const Caller& caller, sem_t* semaphore) {
 
 int WaitForPermit(const Caller& caller, sem_t* semaphore, Instant deadline) {
   const auto available = [&] { return SemaphoreState(semaphore).count > 0; };
-  return caller.StepWhen(StepKind::kAcquire, semaphore, WaitReason::kSemaphore, deadline, available)
+  return caller.StepWhen(EventKind::kAcquire, semaphore, WaitReason::kSemaphore, deadline,
+                         available)
              ? TakePermit(caller, semaphore)
              : FailWith(ETIMEDOUT);
 }
@@ -70,19 +77,13 @@ long Futex(const Caller& caller, const uint32_t* word, int operation, uint32_t v
            const timespec* time) {
   const int command = operation & FUTEX_CMD_MASK;
   if (command == FUTEX_WAKE || command == FUTEX_WAKE_BITSET) {
-    // Waking touches no memory, and the word may be gone by now.
-    scheduler.Step(caller.thread(),
-                   {AddressOf(word), static_cast<uint32_t>(caller.pc()), StepKind::kNotify, 0});
-    const uint32_t woken = scheduler.Wake(WaitReason::kFutex, AddressOf(word), value);
-    scheduler.Touch(Footprint::Bit(AddressOf(word)));
-    caller.Record(0, woken);
-    return woken;
+    caller.StepUnchecked(EventKind::kNotify, word);
+    return WakeWaiters(caller, word, WaitReason::kFutex, value);
   }
   if (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET) {
-    scheduler.Fail({.ending = Ending::kUnusable,
-                    .message = "futex operation " + std::to_string(command) + " is not supported"});
+    scheduler.Refuse("futex operation " + std::to_string(command) + " is not supported");
   }
-  caller.Step(StepKind::kWait, word);
+  caller.Step(EventKind::kWait, word);
   const bool sleeps = *word == value;
   caller.Record(*word, int64_t{*word} + (sleeps ? 1 : 0));
   if (!sleeps) return FailWith(EAGAIN);
@@ -114,20 +115,18 @@ QQC_HOOK int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* 
 
 QQC_HOOK int pthread_cond_signal(pthread_cond_t* condition) noexcept {
   QQC_ENTER(pthread_cond_signal, condition);
-  Notify(caller, condition, WaitReason::kCondition, 1);
-  return 0;
+  return Notify(caller, condition, 1);
 }
 
 QQC_HOOK int pthread_cond_broadcast(pthread_cond_t* condition) noexcept {
   QQC_ENTER(pthread_cond_broadcast, condition);
-  Notify(caller, condition, WaitReason::kCondition, kMaxThreads);
-  return 0;
+  return Notify(caller, condition, kMaxThreads);
 }
 
 QQC_HOOK int sem_init(sem_t* semaphore, int shared, unsigned count) noexcept {
   if (thread_under_test != nullptr) {
     const Caller caller(QQC_CALLER);
-    memory.Check(AddressOf(semaphore), sizeof *semaphore, StepKind::kWrite);
+    memory.Check(AddressOf(semaphore), sizeof *semaphore, EventKind::kWrite);
     StateOf(semaphore).initialized = false;
   }
   return QQC_REAL(sem_init)(semaphore, shared, count);
@@ -135,7 +134,7 @@ QQC_HOOK int sem_init(sem_t* semaphore, int shared, unsigned count) noexcept {
 
 QQC_HOOK int sem_post(sem_t* semaphore) noexcept {
   QQC_ENTER(sem_post, semaphore);
-  caller.Step(StepKind::kRelease, semaphore);
+  caller.Step(EventKind::kRelease, semaphore);
   SyncObject& state = SemaphoreState(semaphore);
   memory.races().Release(caller.thread().id, state.released);
   ++state.count;
@@ -161,13 +160,13 @@ QQC_HOOK int sem_clockwait(sem_t* semaphore, clockid_t clock, const timespec* de
 
 QQC_HOOK int sem_trywait(sem_t* semaphore) noexcept {
   QQC_ENTER(sem_trywait, semaphore);
-  caller.Step(StepKind::kAcquire, semaphore);
+  caller.Step(EventKind::kAcquire, semaphore);
   return TakePermit(caller, semaphore);
 }
 
 QQC_HOOK int sem_getvalue(sem_t* semaphore, int* count) noexcept {
   QQC_ENTER(sem_getvalue, semaphore, count);
-  caller.Step(StepKind::kLoad, semaphore);
+  caller.Step(EventKind::kLoad, semaphore);
   *count = SemaphoreState(semaphore).count;
   caller.Record(*count, *count);
   return 0;
@@ -178,7 +177,7 @@ QQC_HOOK int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
   // No function gives the number of threads. It is the third word of glibc's barrier.
   const int32_t expected = reinterpret_cast<const int32_t*>(barrier)[2];
   const ThreadId self = caller.thread().id;
-  caller.Step(StepKind::kArrive, barrier);
+  caller.Step(EventKind::kArrive, barrier);
   SyncObject& state = StateOf(barrier);
   memory.races().Release(self, state.released_shared);
   const bool is_last = ++state.count == expected;

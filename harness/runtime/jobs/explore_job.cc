@@ -9,9 +9,8 @@
 #include "absl/strings/str_cat.h"
 #include "checkers/bracket.h"
 #include "harness/runtime/jobs/jobs.h"
-#include "harness/runtime/memory/memory.h"
 #include "harness/runtime/search/exhaustive/exhaustive_search.h"
-#include "harness/runtime/threads/watchdog.h"
+#include "harness/runtime/workload/scenario.h"
 
 namespace qqc::internal {
 namespace {
@@ -35,17 +34,16 @@ bool NextDigits(std::vector<uint32_t>& digits, Limit limit) {
 
 class Explorer {
  public:
-  Explorer(const Target& target, const protocol::Request& request, const EventSink& sink)
-      : target_(target), request_(request), session_(target, request, sink, true) {
-    if (!target.is_test() &&
+  Explorer(const Workload& workload, const protocol::Request& request, const ReplySink& sink)
+      : target_(workload.target()), request_(request), session_(workload, request, sink, true) {
+    if (target_.has_operations() &&
         (request.max_ops == 0 || request.max_open == 0 || request.max_ops > kMaxScenarioThreads)) {
       throw UnusableError(absl::StrCat("--max-ops must be from 1 to ", kMaxScenarioThreads,
                                        ", and --max-open at least 1"));
     }
     reduce_ = request.reduce && request.max_preemptions < 0;
-    threads_matter_ = !target.roles.empty() || target.structure.create_thread_state != nullptr ||
-                      session_.runner().Judges(protocol::AsProperty(Condition::kSequential));
-    session_.SetStrategy("exhaustive");
+    threads_matter_ = !target_.roles.empty() || target_.structure.create_thread_state != nullptr ||
+                      session_.judge().Judges(protocol::AsProperty(Condition::kSequential));
   }
 
   void Run() {
@@ -54,9 +52,10 @@ class Explorer {
       result_ = {};
       histories_.clear();
       executions_with_reuse_ = finished_size_ = 0;
-      outcome = target_.is_test() ? ExploreScenario({}) : ExploreSizes();
+      is_complete_ = true;
+      outcome = target_.has_operations() ? ExploreSizes() : ExploreScenario({});
     }
-    result_.complete = outcome == Outcome::kDone && !has_gaps_;
+    result_.complete = outcome == Outcome::kDone && is_complete_;
     result_.distinct_histories = histories_.size();
     result_.coverage = DescribeCoverage(outcome);
     std::ranges::sort(result_.histories);
@@ -139,78 +138,69 @@ class Explorer {
     return Outcome::kDone;
   }
 
-  Outcome ExploreScenario(Scenario scenario) {
-    ++result_.scenarios;
-    reuse_matters_ = false;
-    const Outcome outcome = ExploreSchedules(scenario);
-    scenario.reuse_memory = true;
-    return outcome == Outcome::kDone && reuse_matters_ ? ExploreSchedules(scenario) : outcome;
-  }
-
-  ThreadSet HeldBack() {
-    const Execution& execution = session_.runner().execution();
-    const size_t next = execution.history.operations.size();
-    const bool may_call = next < caller_.size() && execution.open_calls < request_.max_open;
-    return execution.about_to_call - (may_call ? ThreadSet::Only(caller_[next]) : ThreadSet());
+  ThreadSet HeldBack(const Execution& so_far) const {
+    const size_t next = so_far.history.operations.size();
+    const bool may_call = next < caller_.size() && so_far.open_calls < request_.max_open;
+    return so_far.about_to_call - (may_call ? ThreadSet::Only(caller_[next]) : ThreadSet());
   }
 
   // While all open calls wait, the scheduler may start others by itself.
   bool IsWithinBounds(const Execution& execution) const {
-    return target_.is_test() ||
-           (execution.most_open_calls <= request_.max_open &&
-            std::ranges::equal(execution.history.operations,
-                               std::span(caller_).first(execution.history.operations.size()), {},
-                               [](const Operation& operation) {
-                                 return static_cast<ThreadId>(operation.process);
-                               }));
+    const std::vector<Operation>& operations = execution.history.operations;
+    return execution.most_open_calls <= request_.max_open &&
+           std::ranges::equal(
+               operations, std::span(caller_).first(operations.size()), {},
+               [](const Operation& operation) { return static_cast<ThreadId>(operation.process); });
   }
 
-  Outcome ExploreSchedules(const Scenario& scenario) {
-    ExhaustiveSearch search({.reduce = reduce_,
-                             .max_preemptions = static_cast<uint32_t>(request_.max_preemptions),
-                             .held_back = [this] { return HeldBack(); }});
-    Runner& runner = session_.runner();
-    do {
+  Outcome ExploreScenario(const Scenario& scenario) {
+    ++result_.scenarios;
+    ExhaustiveSearch search(
+        scenario, {.reduce = reduce_,
+                   .max_preemptions = static_cast<uint32_t>(request_.max_preemptions),
+                   .also_with_reuse = true,
+                   .held_back = [this](const Execution& so_far) { return HeldBack(so_far); }});
+    const Coverage& coverage = search.coverage();
+    const Execution& execution = trial_.execution;
+    while (!coverage.finished) {
       if (session_.ShouldStop() || histories_.size() >= kMostCountedHistories ||
           result_.histories.size() >= kMostListedHistories) {
         return Outcome::kStopped;
       }
-      const std::span<const CauseId> causes = runner.Run(scenario, search);
-      const ExecutionTraits traits = scheduler.traits();
-      if (reduce_ && runner.saw_race()) {
+      session_.judge().Try(search.scenario(), search, trial_);
+      search.Advance(execution);
+      if (coverage.needs_no_reduction) {
         reduce_ = false;
         return Outcome::kRestart;
       }
-      if (traits.knew_its_thread && !target_.is_test() && !std::exchange(threads_matter_, true)) {
+      if (execution.traits.knew_its_thread && scenario.threads > 0 &&
+          !std::exchange(threads_matter_, true))
         return Outcome::kRestart;
-      }
-      has_gaps_ |= runner.was_extended() || traits.outran_log || search.skipped_choices();
-      cut_loops_ |= traits.cut_a_loop;
-      reuse_matters_ |= memory.heap().could_have_reused();
-      if (runner.execution().ending == Ending::kAbandoned || !IsWithinBounds(runner.execution()))
-        continue;
-      Count(scenario, causes);
-      session_.Account(scenario, causes);
-    } while (search.Advance());
+      has_gaps_ |= coverage.has_gaps && !StopRequested();
+      cut_loops_ |= coverage.cut_loops;
+      if (execution.ending == Ending::kAbandoned || !IsWithinBounds(execution)) continue;
+      Count();
+      session_.Account(trial_, "exhaustive");
+    }
+    is_complete_ &= coverage.complete();
     return StopRequested() ? Outcome::kStopped : Outcome::kDone;
   }
 
-  void Count(const Scenario& scenario, std::span<const CauseId> causes) {
-    const Runner& runner = session_.runner();
-    if (scenario.reuse_memory) {
+  void Count() {
+    if (trial_.execution.scenario.reuse_memory) {
       ++executions_with_reuse_;
     } else {
       ++result_.executions;
-      result_.judged += runner.judged() ? 1 : 0;
-      for (const CauseId cause : causes) ++result_.violations[runner.cause(cause).name];
+      result_.judged += trial_.judged ? 1 : 0;
+      for (const CauseId cause : trial_.causes)
+        ++result_.violations[session_.judge().cause(cause).name];
     }
-    if (!runner.judged() || !histories_.insert(runner.BehaviourHash()).second ||
-        !request_.list_histories || target_.is_test()) {
+    if (!trial_.judged || !histories_.insert(trial_.behaviour).second || !request_.list_histories ||
+        !target_.has_operations()) {
       return;
     }
-    if (auto text = ToBracketNotation(runner.execution().history, target_.spec.kind)) {
+    if (auto text = ToBracketNotation(trial_.execution.history, target_.spec.kind))
       result_.histories.push_back(*std::move(text));
-    }
   }
 
   std::string DescribeCoverage(Outcome outcome) const {
@@ -224,7 +214,7 @@ class Explorer {
                  ? "Stopped at the first violation. "
                  : "Cut short by its budget of time, runs or memory. ";
     }
-    if (target_.is_test()) {
+    if (!target_.has_operations()) {
       absl::StrAppend(&text, outcome == Outcome::kDone ? "Covered " : "Did not cover ", schedules,
                       " of the test.");
     } else if (finished_size_ == 0) {
@@ -258,9 +248,10 @@ class Explorer {
   const Target& target_;
   const protocol::Request& request_;
   Session session_;
+  Trial trial_;
   bool reduce_ = false;
   bool threads_matter_ = false;
-  bool reuse_matters_ = false;
+  bool is_complete_ = true;  // Of the scenarios so far.
   bool has_gaps_ = false;
   bool cut_loops_ = false;
   std::vector<ThreadId> caller_;  // Of each call of the scenario, in the order of calling.
@@ -272,8 +263,8 @@ class Explorer {
 
 }  // namespace
 
-void ExploreJob(const Target& target, const protocol::Request& request, const EventSink& sink) {
-  Explorer(target, request, sink).Run();
+void ExploreJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink) {
+  Explorer(workload, request, sink).Run();
 }
 
 }  // namespace qqc::internal

@@ -12,16 +12,16 @@
 #include "harness/protocol/timeline.h"
 #include "harness/runtime/jobs/jobs.h"
 #include "harness/runtime/memory/memory.h"
+#include "harness/runtime/search/guided/fuzz_input.h"
 #include "harness/runtime/search/guided/guided_search.h"
-#include "harness/runtime/search/random/randomized_strategy.h"
+#include "harness/runtime/search/random/walks.h"
 #include "harness/runtime/threads/watchdog.h"
 
 namespace qqc::internal {
 namespace {
 
-constexpr std::string_view kPortfolio = "portfolio";
-constexpr std::string_view kCoverageOnly = "coverage";
-constexpr std::string_view kWithoutFeedback = "no-feedback";
+using protocol::StrategyId;
+
 constexpr const char* kLongestInputFlag = "-max_len=65536";
 // Our mutator weighs the inputs itself, and libFuzzer's way takes long for each new feature.
 constexpr const char* kPlainScheduleFlag = "-entropic=0";
@@ -33,25 +33,33 @@ constexpr const char* kPlainScheduleFlag = "-entropic=0";
   search.Run(static_cast<int>(flags.size()), arguments.data());
 }
 
-void FuzzAtRandom(Session& session, const NamedStrategy& named) {
-  const protocol::Request& request = session.request();
-  Random random(request.seed);
-  ScenarioGenerator generator(session.runner().target(), ShapeOf(request), random);
-  const std::unique_ptr<Strategy> strategy = named.make(random);
-  session.SetStrategy(named.name);
+void FuzzAtRandom(Session& session, StrategyId id) {
+  Judge& judge = session.judge();
+  Random random(session.request().seed);
+  ScenarioGenerator generator(judge.target(), ShapeOf(session.request()), judge.effort(), random);
+  const std::unique_ptr<Strategy> walk = MakeWalk(id, random);
   Scenario scenario;
+  Trial trial;
   for (uint64_t run = 0; !session.ShouldStop(); ++run) {
     if (run % kRunsPerScenario == 0) generator.Generate(scenario);
-    session.Run(scenario, *strategy);
+    judge.Try(scenario, *walk, trial);
+    session.Account(trial, NameOf(id));
   }
   session.Finish();
 }
 
+auto AccountIn(Session& session) {
+  return [&session](const Trial& trial, std::string_view strategy, uint64_t features) {
+    session.progress().features = features;
+    return session.Account(trial, strategy);
+  };
+}
+
 // libFuzzer never returns, so the job ends from inside its callbacks.
-void FuzzGuided(Session& session) {
+void FuzzGuided(Session& session, StrategyId id) {
   const protocol::Request& request = session.request();
   int standard_error = -1;
-  const bool is_portfolio = request.strategy != kCoverageOnly;
+  const bool is_portfolio = id != StrategyId::kCoverage;
   const auto before_execution = [&] {
     if (!session.ShouldStop()) return;
     session.Finish();
@@ -59,10 +67,12 @@ void FuzzGuided(Session& session) {
     std::fflush(nullptr);
     _exit(0);
   };
-  GuidedSearch search(session, {.portfolio = is_portfolio,
-                                .before_execution = before_execution,
-                                .on_started = [&] { dup2(standard_error, STDERR_FILENO); }});
-  while (request.strategy == kWithoutFeedback) search.RunBlind();
+  GuidedSearch search(session.judge(), request,
+                      {.portfolio = is_portfolio,
+                       .account = AccountIn(session),
+                       .before_execution = before_execution,
+                       .on_started = [&] { dup2(standard_error, STDERR_FILENO); }});
+  while (id == StrategyId::kNoFeedback) search.RunBlind();
   if (is_portfolio) search.WarmUp();
   // libFuzzer greets on standard error, which belongs to the code under test.
   standard_error = dup(STDERR_FILENO);
@@ -77,8 +87,12 @@ void FuzzGuided(Session& session) {
       "-handle_xfsz=0", "-handle_usr1=0", "-handle_usr2=0", "-exact_artifact_path=/dev/null"};
   std::error_code error;
   if (!request.inputs_dir.empty()) std::filesystem::create_directories(request.inputs_dir, error);
-  if (!request.inputs_dir.empty() && !error)
-    flags.push_back(std::filesystem::absolute(request.inputs_dir));
+  if (!request.inputs_dir.empty() && !error) {
+    const std::filesystem::path folder = std::filesystem::absolute(request.inputs_dir);
+    if (const auto warning = CheckFuzzInputVersions({&folder, 1}))
+      session.Send(protocol::Warning{*warning});
+    flags.push_back(folder);
+  }
   RunWithFlags(search, flags);
 }
 
@@ -104,39 +118,40 @@ void PrintAndKeep(const protocol::Finding& finding, const std::string& prefix) {
 
 }  // namespace
 
-void FuzzJob(const Target& target, const protocol::Request& request, const EventSink& sink) {
-  Session session(target, request, sink);
-  const std::string& name = request.strategy;
-  if (name.empty() || name == kPortfolio || name == kCoverageOnly || name == kWithoutFeedback) {
-    return FuzzGuided(session);
+void FuzzJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink) {
+  Session session(workload, request, sink);
+  const std::optional<StrategyId> id = protocol::ParseStrategy(request.strategy);
+  if (!id) {
+    std::string names;
+    for (const protocol::StrategyInfo& known : protocol::kStrategies)
+      absl::StrAppend(&names, names.empty() ? "" : ", ", std::string(known.name));
+    throw UnusableError(
+        absl::StrCat("there is no strategy '", request.strategy, "'; there are ", names));
   }
-  const auto* const named = std::ranges::find(kRandomizedStrategies, name, &NamedStrategy::name);
-  if (named != kRandomizedStrategies.end()) return FuzzAtRandom(session, *named);
-  std::string names;
-  for (const std::string_view known : {kPortfolio, kCoverageOnly, kWithoutFeedback}) {
-    absl::StrAppend(&names, names.empty() ? "" : ", ", std::string(known));
-  }
-  for (const NamedStrategy& known : kRandomizedStrategies)
-    absl::StrAppend(&names, ", ", std::string(known.name));
-  throw UnusableError(absl::StrCat("there is no strategy '", name, "'; there are ", names));
+  protocol::kStrategies[static_cast<size_t>(*id)].share > 0 ? FuzzAtRandom(session, *id)
+                                                            : FuzzGuided(session, *id);
 }
 
-void RunAsLibFuzzer(const Target& target, int argc, char** argv) {
+void RunAsLibFuzzer(const Workload& workload, int argc, char** argv) {
   std::vector<std::string> flags(argv, argv + argc);
   std::string artifact_prefix;
   bool is_merging = false;
-  for (const std::string& flag : flags) {
+  std::vector<std::filesystem::path> inputs;
+  for (const std::string& flag : std::span(flags).subspan(1)) {
+    if (!flag.starts_with("-")) inputs.emplace_back(flag);
     if (flag.starts_with("-artifact_prefix=")) artifact_prefix = flag.substr(flag.find('=') + 1);
     is_merging |= flag.starts_with("-merge") || flag.starts_with("-set_cover_merge");
   }
+  if (const auto warning = CheckFuzzInputVersions(inputs))
+    std::cerr << "qqc: " << protocol::Printable(*warning) << "\n";
   const auto is_set = [&](std::string_view start) {
     return std::ranges::any_of(flags,
                                [&](const std::string& flag) { return flag.starts_with(start); });
   };
   if (!is_set("-max_len=")) flags.insert(flags.begin() + 1, kLongestInputFlag);
   if (!is_set("-entropic")) flags.insert(flags.begin() + 1, kPlainScheduleFlag);
-  Session session(target, protocol::Request(), [=](const protocol::Reply& event) {
-    if (const auto* finding = std::get_if<protocol::Finding>(&event))
+  Session session(workload, protocol::Request(), [=](const protocol::Reply& reply) {
+    if (const auto* finding = std::get_if<protocol::Finding>(&reply))
       PrintAndKeep(*finding, artifact_prefix);
   });
   // A merge runs inputs for their features, and must not stop or linger at a failure.
@@ -154,9 +169,11 @@ void RunAsLibFuzzer(const Target& target, int argc, char** argv) {
     if (session.ShouldStop() && !is_merging) session.Finish();
   };
   // libFuzzer's -runs counts batches, so here they are short.
-  GuidedSearch search(
-      session,
-      {.batch_work = 1000, .before_execution = before_execution, .after_input = after_input});
+  GuidedSearch search(session.judge(), session.request(),
+                      {.batch_work = 1000,
+                       .account = AccountIn(session),
+                       .before_execution = before_execution,
+                       .after_input = after_input});
   RunWithFlags(search, flags);
 }
 

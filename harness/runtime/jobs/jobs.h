@@ -2,25 +2,23 @@
 #ifndef QQC_HARNESS_RUNTIME_JOBS_JOBS_H_
 #define QQC_HARNESS_RUNTIME_JOBS_JOBS_H_
 
-#include "harness/protocol/messages.h"
 #include "harness/runtime/jobs/session.h"
-#include "harness/runtime/workload/target.h"
 
 namespace qqc::internal {
 
-void FuzzJob(const Target& target, const protocol::Request& request, const EventSink& sink);
-void ExploreJob(const Target& target, const protocol::Request& request, const EventSink& sink);
-void StressJob(const Target& target, const protocol::Request& request, const EventSink& sink);
-void RecoverJob(const Target& target, const protocol::Request& request, const EventSink& sink);
+void FuzzJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink);
+void ExploreJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink);
+void StressJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink);
+void RecoverJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink);
 
 inline constexpr double kDefaultReplaySeconds = 10;
 
 // With `minimize`, an execution that still fails is shrunk.
-protocol::Replayed Replay(const Target& target, const protocol::Counterexample& recorded,
+protocol::Replayed Replay(const Workload& workload, const protocol::Counterexample& recorded,
                           const protocol::Request& request, bool minimize);
 
 // As a plain libFuzzer binary, with its flags.
-[[noreturn]] void RunAsLibFuzzer(const Target& target, int argc, char** argv);
+[[noreturn]] void RunAsLibFuzzer(const Workload& workload, int argc, char** argv);
 
 }  // namespace qqc::internal
 

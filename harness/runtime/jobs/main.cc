@@ -19,6 +19,7 @@
 #include "harness/protocol/timeline.h"
 #include "harness/runtime/hooks/hooks.h"
 #include "harness/runtime/jobs/jobs.h"
+#include "harness/runtime/threads/scheduler.h"
 #include "harness/runtime/threads/watchdog.h"
 
 namespace qqc::internal {
@@ -31,8 +32,8 @@ namespace {
   _exit(static_cast<int>(status));
 }
 
-void WriteEvent(const protocol::Reply& event) {
-  const std::string line = protocol::EncodeReply(event) + "\n";
+void WriteReply(const protocol::Reply& reply) {
+  const std::string line = protocol::EncodeReply(reply) + "\n";
   for (std::string_view rest = line; !rest.empty();) {
     const ssize_t written = write(protocol::kReplyDescriptor, rest.data(), rest.size());
     if (written < 0 && errno != EINTR) Leave(protocol::ExitStatus::kBadInput);
@@ -40,24 +41,40 @@ void WriteEvent(const protocol::Reply& event) {
   }
 }
 
-const Target& FindTarget(const std::vector<Target>& targets, const std::string& name) {
-  const auto found = std::ranges::find(targets, name, &Target::name);
-  if (found == targets.end()) {
+using Workloads = std::vector<std::unique_ptr<Workload>>;
+
+const std::string& TargetName(const std::unique_ptr<Workload>& workload) {
+  return workload->target().name;
+}
+
+protocol::TargetInfo Describe(const Workload& workload) {
+  const Target& target = workload.target();
+  protocol::TargetInfo info = {target.name, std::string(workload.spec_name()), target.summary, {}};
+  for (const Claim& claim : target.claims) {
+    const Cause cause = Cause::Of(claim);
+    info.claims.push_back({cause.kind, cause.assuming, claim.known_to_break});
+  }
+  return info;
+}
+
+const Workload& FindWorkload(const Workloads& workloads, const std::string& name) {
+  const auto found = std::ranges::find(workloads, name, TargetName);
+  if (found == workloads.end()) {
     std::string names;
-    for (const Target& target : targets) absl::StrAppend(&names, " ", target.name);
+    for (const auto& workload : workloads) absl::StrAppend(&names, " ", TargetName(workload));
     throw UnusableError(
         absl::StrCat("there is no target '", name, "' here; there ",
-                     targets.empty() ? "is no QQC_TARGET or QQC_TEST" : "is:", names));
+                     workloads.empty() ? "is no QQC_TARGET or QQC_TEST" : "is:", names));
   }
-  if (!found->mistake.empty())
-    throw UnusableError(absl::StrCat(name, " is ill-defined: ", found->mistake));
+  if (const std::string& mistake = (*found)->target().mistake; !mistake.empty())
+    throw UnusableError(absl::StrCat(name, " is ill-defined: ", mistake));
   if (StartedThreadAtStartUp()) {
     throw UnusableError(absl::StrCat(
         name,
         " starts a thread in the constructor of a global, where it cannot be scheduled; "
         "start it from the adapter or the test"));
   }
-  return *found;
+  return **found;
 }
 
 protocol::Counterexample ReadOrThrow(const std::string& path) {
@@ -66,19 +83,19 @@ protocol::Counterexample ReadOrThrow(const std::string& path) {
   return *std::move(counterexample);
 }
 
-void ServeReplay(const std::vector<Target>& targets, const protocol::Request& request) {
+void ServeReplay(const Workloads& workloads, const protocol::Request& request) {
   const protocol::Counterexample recorded = ReadOrThrow(request.file);
   const bool minimize = request.job == protocol::Job::kMinimize;
   const protocol::Replayed replayed =
-      Replay(FindTarget(targets, recorded.target), recorded, request, minimize);
+      Replay(FindWorkload(workloads, recorded.target), recorded, request, minimize);
   if (minimize && replayed.outcome == protocol::ReplayOutcome::kStillFailing) {
-    WriteEvent(protocol::Finding{.trace = replayed.trace, .strategy = "replay"});
+    WriteReply(protocol::Finding{.trace = replayed.trace, .strategy = "replay"});
   } else {
-    WriteEvent(replayed);
+    WriteReply(replayed);
   }
 }
 
-void Serve(const std::vector<Target>& targets, std::string_view text) {
+void Serve(const Workloads& workloads, std::string_view text) {
   absl::StatusOr<protocol::Request> request = protocol::DecodeRequest(text);
   if (!request.ok()) throw UnusableError(std::string(request.status().message()));
   const bool replays =
@@ -94,23 +111,23 @@ void Serve(const std::vector<Target>& targets, std::string_view text) {
   StartWatchdog(request->seconds);
   switch (request->job) {
     case protocol::Job::kDescribe:
-      for (const Target& target : targets) WriteEvent(target.Describe());
+      for (const auto& workload : workloads) WriteReply(Describe(*workload));
       return;
     case protocol::Job::kReplay:
     case protocol::Job::kMinimize:
-      return ServeReplay(targets, *request);
+      return ServeReplay(workloads, *request);
     case protocol::Job::kFuzz:
-      return FuzzJob(FindTarget(targets, request->target), *request, WriteEvent);
+      return FuzzJob(FindWorkload(workloads, request->target), *request, WriteReply);
     case protocol::Job::kExplore:
-      return ExploreJob(FindTarget(targets, request->target), *request, WriteEvent);
+      return ExploreJob(FindWorkload(workloads, request->target), *request, WriteReply);
     case protocol::Job::kRecover:
-      return RecoverJob(FindTarget(targets, request->target), *request, WriteEvent);
+      return RecoverJob(FindWorkload(workloads, request->target), *request, WriteReply);
     case protocol::Job::kStress:
-      return StressJob(FindTarget(targets, request->target), *request, WriteEvent);
+      return StressJob(FindWorkload(workloads, request->target), *request, WriteReply);
   }
 }
 
-protocol::ExitStatus ReplayHere(const std::vector<Target>& targets, const std::string& path,
+protocol::ExitStatus ReplayHere(const Workloads& workloads, const std::string& path,
                                 bool every_step) {
   const protocol::Counterexample recorded = ReadOrThrow(path);
   protocol::Request request;
@@ -119,7 +136,7 @@ protocol::ExitStatus ReplayHere(const std::vector<Target>& targets, const std::s
   scheduler.TrapOnFailure(IsBeingDebugged());
   StartWatchdog(request.seconds);
   const protocol::Replayed replayed =
-      Replay(FindTarget(targets, recorded.target), recorded, request, false);
+      Replay(FindWorkload(workloads, recorded.target), recorded, request, false);
   if (replayed.outcome != protocol::ReplayOutcome::kFixed)
     std::cout << protocol::RenderTimeline(replayed.trace, every_step);
   std::cout << "  " << replayed.explanation << "\n";
@@ -132,7 +149,7 @@ int TargetMain(int argc, char** argv) {
   FinishStartUp();
   CatchCrashes();
   CatchUncaughtExceptions();
-  const std::vector<Target> targets = DefinedTargets();
+  const Workloads workloads = DefinedWorkloads();
   const std::vector<std::string_view> arguments(argv + 1, argv + argc);
   const auto option = [&](std::string_view start) -> std::optional<std::string> {
     for (const std::string_view argument : arguments) {
@@ -143,21 +160,21 @@ int TargetMain(int argc, char** argv) {
   const std::optional<std::string> request = option(protocol::kRequestFlag);
   try {
     if (request) {
-      Serve(targets, *request);
-      WriteEvent(protocol::Done{});
+      Serve(workloads, *request);
+      WriteReply(protocol::Done{});
       Leave(protocol::ExitStatus::kHolds);
     }
     if (const auto file = option("--replay="))
-      Leave(ReplayHere(targets, *file, option("--steps").has_value()));
+      Leave(ReplayHere(workloads, *file, option("--steps").has_value()));
     std::string name = std::filesystem::path(argv[0]).filename();
-    if (!targets.empty() && std::ranges::count(targets, name, &Target::name) == 0)
-      name = targets[0].name;
+    if (!workloads.empty() && std::ranges::count(workloads, name, TargetName) == 0)
+      name = TargetName(workloads[0]);
     if (const char* const chosen = std::getenv("QQC_TARGET")) name = chosen;
     StartWatchdog(0);
-    RunAsLibFuzzer(FindTarget(targets, option("--target=").value_or(name)), argc, argv);
+    RunAsLibFuzzer(FindWorkload(workloads, option("--target=").value_or(name)), argc, argv);
   } catch (const std::exception& error) {
     if (request) {
-      WriteEvent(protocol::Error{error.what()});
+      WriteReply(protocol::Error{error.what()});
     } else {
       std::cerr << "qqc: " << protocol::Printable(error.what()) << "\n";
     }

@@ -3,14 +3,13 @@
 #include <chrono>
 
 #include "absl/strings/str_cat.h"
-#include "harness/runtime/core/follower.h"
+#include "harness/runtime/explain/explanation.h"
 #include "harness/runtime/jobs/jobs.h"
-#include "harness/runtime/memory/memory.h"
 #include "harness/runtime/search/exhaustive/exhaustive_search.h"
 #include "harness/runtime/search/minimize/minimizer.h"
-#include "harness/runtime/search/random/randomized_strategy.h"
 #include "harness/runtime/search/random/schedule_edits.h"
-#include "harness/runtime/threads/watchdog.h"
+#include "harness/runtime/search/random/walks.h"
+#include "harness/runtime/workload/scenario.h"
 
 namespace qqc::internal {
 namespace {
@@ -22,7 +21,7 @@ constexpr uint64_t kQuickTries = 2000;
 protocol::Request RequestFor(const protocol::Counterexample& recorded, protocol::Request request) {
   if (protocol::ParseProperty(recorded.kind)) request.condition = recorded.kind;
   request.assume = recorded.assuming;
-  request.races = recorded.kind == "race";
+  request.races = recorded.kind == NameOf(FailureKind::kRace);
   return request;
 }
 
@@ -41,19 +40,19 @@ bool SameBehaviour(protocol::Counterexample a, protocol::Counterexample b) {
 
 class Replayer {
  public:
-  Replayer(const Target& target, const protocol::Counterexample& recorded,
+  Replayer(const Workload& workload, const protocol::Counterexample& recorded,
            const protocol::Request& request)
       : recorded_(recorded),
-        plan_(PlanOf(target, recorded)),
-        runner_(target, RequestFor(recorded, request), true),
+        plan_(PlanOf(workload.target(), recorded)),
+        judge_(workload, RequestFor(recorded, request), true),
         seconds_(request.seconds) {}
 
   protocol::Replayed Run(bool verify, bool minimize) {
-    Follower follower(plan_.slices, plan_.choices);
+    Follower follower(plan_);
     const bool fails = Fails(plan_.scenario, follower);
-    const bool fitted = follower.fitted() || runner_.was_extended();
+    const bool fitted = follower.fitted() || trial_.execution.traits.was_extended;
     if (fails && !minimize) {
-      protocol::Trace trace = Explain();
+      protocol::Trace trace = ExplainFailing();
       if (fitted && SameBehaviour(trace.counterexample, recorded_)) {
         return {protocol::ReplayOutcome::kReproduced, "The recorded schedule fails as recorded.",
                 trace};
@@ -63,11 +62,12 @@ class Replayer {
                                : fitted ? "The recorded schedule no longer fails"
                                         : "The recorded schedule no longer fits the code";
     if (verify)
-      return {protocol::ReplayOutcome::kDiffers, change + ".", fails ? Explain() : AsRecorded()};
+      return {protocol::ReplayOutcome::kDiffers, change + ".",
+              fails ? ExplainFailing() : AsRecorded()};
     if (!fails) Search();
     if (failing_) {
-      if (minimize || !fails) failing_->plan = Minimize(runner_, failing_->plan, failing_->cause);
-      const protocol::Trace trace = Explain();
+      if (minimize || !fails) failing_->plan = Minimize(judge_, failing_->plan, failing_->cause);
+      const protocol::Trace trace = ExplainFailing();
       const protocol::Counterexample& found = trace.counterexample;
       if (found.severity == protocol::Severity::kUndecided) {
         return {protocol::ReplayOutcome::kUndecided,
@@ -79,11 +79,11 @@ class Replayer {
                            found.kind == recorded_.kind ? "." : " in another way."),
               trace};
     }
-    if (is_exhausted_) {
+    if (coverage_.complete()) {
       return {protocol::ReplayOutcome::kFixed,
               absl::StrCat(change, ", and no schedule of its scenario fails (", executions_,
                            " executions covered them all",
-                           cut_loops_ ? ", with waiting loops cut short" : "", ")."),
+                           coverage_.cut_loops ? ", with waiting loops cut short" : "", ")."),
               AsRecorded()};
     }
     return {protocol::ReplayOutcome::kUndecided,
@@ -100,8 +100,8 @@ class Replayer {
 
   protocol::Trace AsRecorded() const { return {recorded_, {}, {}}; }
 
-  protocol::Trace Explain() {
-    std::optional<protocol::Trace> trace = runner_.Explain(failing_->plan, failing_->cause);
+  protocol::Trace ExplainFailing() {
+    std::optional<protocol::Trace> trace = Explain(judge_, failing_->plan, failing_->cause);
     if (!trace) throw UnusableError(recorded_.target + " fails, and does not repeat its failure");
     protocol::Counterexample& found = trace->counterexample;
     found.source = recorded_.source;
@@ -114,17 +114,18 @@ class Replayer {
   int Relevance(const Cause& cause) const {
     if (cause.name == recorded_.cause) return 3;
     if (cause.kind == recorded_.kind) return 2;
-    return cause.kind == "leak" || protocol::ParseProperty(cause.kind) ? 0 : 1;
+    return !cause.failure || cause.failure == FailureKind::kLeak ? 0 : 1;
   }
 
   bool Fails(const Scenario& scenario, Strategy& strategy) {
     ++executions_;
     int best = 0;
-    for (const CauseId cause : runner_.Run(scenario, strategy)) {
-      const int relevance = Relevance(runner_.cause(cause));
+    judge_.Try(scenario, strategy, trial_);
+    for (const CauseId cause : trial_.causes) {
+      const int relevance = Relevance(judge_.cause(cause));
       if (relevance <= best) continue;
       best = relevance;
-      failing_ = {runner_.LastPlan(scenario), cause};
+      failing_ = {trial_.execution.ToPlan(), cause};
     }
     return best > 0;
   }
@@ -135,24 +136,20 @@ class Replayer {
     EditSchedule(varied.slices, random_);
     Truncate(varied.slices, random_.Below(2 * CountSteps(varied.slices) + 1));
     if (random_.OneIn(3)) varied = {varied.scenario, {}, {}};
-    Follower follower(varied.slices, varied.choices,
-                      strategies_[random_.Below(strategies_.size())].get());
+    Follower follower(varied, &walks_.DrawEvenly());
     Fails(varied.scenario, follower);
   }
 
-  // Returns whether it covered every schedule.
-  bool TryAll(const Scenario& scenario, bool reduce, std::chrono::steady_clock::time_point end) {
-    ExhaustiveSearch search({.reduce = reduce});
-    bool has_gaps = false;
-    do {
-      if (Fails(scenario, search) || StopRequested()) return false;
-      if (executions_ % 256 == 0 && std::chrono::steady_clock::now() > end) return false;
-      if (reduce && runner_.saw_race()) return TryAll(scenario, false, end);
-      has_gaps |= runner_.was_extended() || scheduler.traits().outran_log;
-      cut_loops_ |= scheduler.traits().cut_a_loop;
-      reuse_matters_ |= memory.heap().could_have_reused();
-    } while (search.Advance());
-    return !has_gaps && !search.skipped_choices();
+  Coverage TryAll(bool reduce, std::chrono::steady_clock::time_point end) {
+    ExhaustiveSearch search({plan_.scenario.calls, plan_.scenario.threads},
+                            {.reduce = reduce, .also_with_reuse = true});
+    while (!search.coverage().finished) {
+      if (Fails(search.scenario(), search) || StopRequested()) break;
+      if (executions_ % 256 == 0 && std::chrono::steady_clock::now() > end) break;
+      search.Advance(trial_.execution);
+      if (search.coverage().needs_no_reduction) return TryAll(false, end);
+    }
+    return search.coverage();
   }
 
   void Search() {
@@ -161,43 +158,39 @@ class Replayer {
                                                std::chrono::duration<double>(seconds_ * 0.7));
     while (!failing_ && !StopRequested() && executions_ < kQuickTries) TryAtRandom();
     if (failing_) return;
-    Scenario scenario = plan_.scenario;
-    scenario.reuse_memory = false;
-    is_exhausted_ = TryAll(scenario, true, end);
-    scenario.reuse_memory = true;
-    if (is_exhausted_ && reuse_matters_) is_exhausted_ = TryAll(scenario, true, end);
-    while (!failing_ && !is_exhausted_ && !StopRequested()) TryAtRandom();
+    coverage_ = TryAll(true, end);
+    while (!failing_ && !coverage_.complete() && !StopRequested()) TryAtRandom();
   }
 
   const protocol::Counterexample& recorded_;
   const Plan plan_;
-  Runner runner_;
+  Judge judge_;
+  Trial trial_;
   const double seconds_;
   Random random_;
-  std::vector<std::unique_ptr<Strategy>> strategies_ = MakeRandomizedStrategies(random_);
+  Walks walks_{random_};
   std::optional<Failing> failing_;
   uint64_t executions_ = 0;
-  bool is_exhausted_ = false;
-  bool cut_loops_ = false;
-  bool reuse_matters_ = false;
+  Coverage coverage_;
 };
 
 }  // namespace
 
-protocol::Replayed Replay(const Target& target, const protocol::Counterexample& recorded,
+protocol::Replayed Replay(const Workload& workload, const protocol::Counterexample& recorded,
                           const protocol::Request& request, bool minimize) {
-  return Replayer(target, recorded, request).Run(request.verify, minimize);
+  return Replayer(workload, recorded, request).Run(request.verify, minimize);
 }
 
-void RecoverJob(const Target& target, const protocol::Request& request, const EventSink& sink) {
-  const Runner runner(target, request);
-  const std::optional<Plan> plan = runner.flight_recorder().Recover(target);
-  if (!plan) return;
+void RecoverJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink) {
+  const std::optional<Execution> execution =
+      FlightRecorder(request.flight_file).Recover(workload.target());
+  if (!execution) return;
   protocol::Finding finding;
-  protocol::Counterexample& found = finding.trace.counterexample = runner.Outline(*plan);
+  protocol::Counterexample& found = finding.trace.counterexample =
+      Outline(workload.target(), execution->ToPlan());
   found.kind = found.cause = request.recovered_kind;
   found.reason = request.recovered_reason;
-  found.size = runner.LastSize(plan->scenario);
+  found.size = workload.SizeOf(*execution);
   sink(finding);
 }
 

@@ -4,8 +4,10 @@
 #include <bit>
 
 #include "absl/strings/str_cat.h"
+#include "harness/runtime/explain/explanation.h"
 #include "harness/runtime/search/minimize/minimizer.h"
-#include "harness/runtime/threads/watchdog.h"
+#include "harness/runtime/search/random/scenario_generator.h"
+#include "harness/runtime/workload/probe_marks.h"
 
 namespace qqc::internal {
 namespace {
@@ -22,83 +24,87 @@ constexpr uint32_t kMostRacesReported = 16;
 
 }  // namespace
 
-Session::Session(const Target& target, const protocol::Request& request, EventSink sink,
+Session::Session(const Workload& workload, const protocol::Request& request, ReplySink sink,
                  bool always_watch_races)
-    : request_(request), sink_(std::move(sink)), runner_(target, request, always_watch_races) {
+    : request_(request), sink_(std::move(sink)), judge_(workload, request, always_watch_races) {
   // A search that chooses large sizes itself must not spend its time on a few hard histories.
-  runner_.GiveUpEarly(request.job == protocol::Job::kFuzz && request.ops == 0 &&
-                      request.threads <= kMostVariedThreads);
+  judge_.properties().GiveUpEarly(request.job == protocol::Job::kFuzz && request.ops == 0 &&
+                                  request.threads <= kMostVariedThreads);
 }
 
-void Session::SetStrategy(std::string_view name) {
-  strategy_ = progress_.executions_by_strategy.try_emplace(std::string(name)).first;
-}
-
-bool Session::Account(const Scenario& scenario, std::span<const CauseId> causes) {
-  const double found_at = causes.empty() ? 0 : Seconds() - runner_.naming_seconds();
-  const uint64_t count = ++progress_.executions;
-  ++strategy_->second;
-  progress_.steps += scheduler.steps();
-  if (runner_.judged()) {
-    ++progress_.judged;
-    const uint64_t hash = runner_.BehaviourHash();
-    const bool is_recent =
-        std::exchange(recent_hashes_[(hash >> 32) % recent_hashes_.size()], hash) == hash;
-    if (!is_recent && histories_.Wants(hash) && !histories_.Has(hash)) {
-      const protocol::HistoryClass history_class = runner_.Classify(scenario);
-      histories_.Add(hash, history_class);
-      progress_.new_histories.Add(hash, history_class);
-    }
-  }
+bool Session::Account(const Trial& trial, std::string_view strategy) {
+  const double found_at = trial.causes.empty() ? 0 : Seconds() - trial.naming_seconds;
+  auto& by_strategy = progress_.executions_by_strategy;
+  if (strategy_ == by_strategy.end() || strategy_->first != strategy)
+    strategy_ = by_strategy.try_emplace(std::string(strategy)).first;
+  Count(trial);
+  const uint64_t count = progress_.executions;
   if (count <= kFirstRepeatedExecutions || count % kExecutionsBetweenRepeats == 0 ||
       std::has_single_bit(count)) {
-    runner_.CheckThatItRepeats(scenario);
+    judge_.runner().CheckThatItRepeats(trial.execution);
   }
-  if (!causes.empty() ||
+  if (!trial.causes.empty() ||
       progress_.steps + count - steps_at_last_look_ > kStepsBetweenLooksAtClock) {
     steps_at_last_look_ = progress_.steps + count;
     if (Seconds() - last_progress_seconds_ > kSecondsBetweenProgress) SendProgress();
   }
-  if (ignores_findings_) return true;
-  const std::span<const CauseId> hard = runner_.hard_claims();
-  if (std::ranges::all_of(hard, [this](CauseId claim) { return IsKnown(claim); })) {
-    return causes.empty() || !ReportAll(scenario, causes, found_at);
-  }
-  const Plan plan = runner_.LastPlan(scenario);
-  std::vector<CauseId> hard_claims(hard.begin(), hard.end());
-  ReportAll(scenario, causes, found_at);
-  Settle(plan, std::move(hard_claims));
-  return false;
+  if (ignores_findings_) return false;
+  const bool is_hard =
+      !std::ranges::all_of(trial.hard_claims, [this](CauseId claim) { return IsKnown(claim); });
+  const bool reported = !trial.causes.empty() && ReportAll(trial, found_at);
+  if (is_hard) Settle(trial);
+  return reported || is_hard;
 }
 
-bool Session::ReportAll(const Scenario& scenario, std::span<const CauseId> causes,
-                        double found_at) {
-  std::vector<CauseId> worth_minimizing;
-  for (const CauseId cause : causes) {
-    if (IsWorthMinimizing(scenario, cause)) worth_minimizing.push_back(cause);
+void Session::Count(const Trial& trial) {
+  const Execution& execution = trial.execution;
+  ++progress_.executions;
+  ++strategy_->second;
+  progress_.steps += execution.steps;
+  if (!execution.has_whole_history()) return;
+  ++evidence_.complete_executions;
+  evidence_.synchronizes |= execution.traits.synchronized;
+  if (!execution.marks.empty()) {
+    evidence_.marks_wires = evidence_.marks_wires || MarksWires(execution);
+    evidence_.emits = evidence_.emits || HasMark(execution, kAsksForOperation);
   }
-  if (worth_minimizing.empty()) return false;
-  const Plan plan = runner_.LastPlan(scenario);
-  for (const CauseId cause : worth_minimizing) Report(plan, cause, found_at);
-  return true;
+  if (!trial.judged) return;
+  ++progress_.judged;
+  const uint64_t hash = trial.behaviour;
+  const bool is_recent =
+      std::exchange(recent_hashes_[(hash >> 32) % recent_hashes_.size()], hash) == hash;
+  if (is_recent || !histories_.Wants(hash) || histories_.Has(hash)) return;
+  const protocol::HistoryClass history_class = judge_.Classify(trial);
+  histories_.Add(hash, history_class);
+  progress_.new_histories.Add(hash, history_class);
+}
+
+bool Session::ReportAll(const Trial& trial, double found_at) {
+  std::vector<CauseId> worth_minimizing;
+  for (const CauseId cause : trial.causes) {
+    if (IsWorthMinimizing(trial.execution.scenario, cause)) worth_minimizing.push_back(cause);
+  }
+  for (const CauseId cause : worth_minimizing) Report(trial.execution.ToPlan(), cause, found_at);
+  return !worth_minimizing.empty();
 }
 
 // A history is mostly hard because it is a violation, which a part of its scenario then shows too.
 // Failing that, it gets the whole budget, and may end as a check-limit.
-void Session::Settle(const Plan& plan, std::vector<CauseId> hard_claims) {
-  std::erase_if(hard_claims, [&](CauseId claim) {
-    if (IsKnown(claim)) return true;
-    const Plan part = Minimize(runner_, plan, claim);
-    const std::span<const CauseId> causes = runner_.Run(part);
-    const bool is_violated = std::ranges::count(causes, claim) > 0;
-    ReportAll(part.scenario, causes, Seconds());
-    return is_violated;
-  });
-  if (hard_claims.empty()) return;
-  runner_.GiveUpEarly(false);
-  const std::span<const CauseId> causes = runner_.Run(plan);
-  ReportAll(plan.scenario, causes, Seconds());
-  runner_.GiveUpEarly(true);
+void Session::Settle(const Trial& trial) {
+  const Plan plan = trial.execution.ToPlan();
+  Trial again;
+  bool is_settled = true;
+  for (const CauseId claim : trial.hard_claims) {
+    if (IsKnown(claim)) continue;
+    judge_.Try(Minimize(judge_, plan, claim), again);
+    is_settled &= again.Shows(claim);
+    ReportAll(again, Seconds());
+  }
+  if (is_settled) return;
+  judge_.properties().GiveUpEarly(false);
+  judge_.Try(plan, again);
+  ReportAll(again, Seconds());
+  judge_.properties().GiveUpEarly(true);
 }
 
 bool Session::IsKnown(CauseId cause) const {
@@ -110,10 +116,10 @@ bool Session::IsKnown(CauseId cause) const {
 bool Session::IsWorthMinimizing(const Scenario& scenario, CauseId cause) {
   if (cause >= records_.size()) records_.resize(cause + 1);
   Record& record = records_[cause];
-  const Cause& details = runner_.cause(cause);
+  const Cause& details = judge_.cause(cause);
   if (details.severity == protocol::Severity::kViolation) found_violation_ = true;
   if (record.attempts == 0 && !record.smallest) {
-    if (details.kind == "race" && reported_races_++ >= kMostRacesReported) {
+    if (details.failure == FailureKind::kRace && reported_races_++ >= kMostRacesReported) {
       record.smallest = protocol::Size{};
       record.next_attempt = ~uint64_t{0};
     } else if (const auto known = request_.known.find(details.name);
@@ -131,18 +137,18 @@ void Session::Report(const Plan& plan, CauseId cause, double found_at) {
   const double start = Seconds();
   if (!request_.minimize) {
     protocol::Finding finding = {
-        {runner_.Outline(plan), {}, {}}, strategy_->first, progress_.executions, found_at};
-    finding.trace.counterexample.kind = runner_.cause(cause).kind;
+        {Outline(judge_.target(), plan), {}, {}}, strategy_->first, progress_.executions, found_at};
+    finding.trace.counterexample.kind = judge_.cause(cause).kind;
     return sink_(finding);
   }
-  const Plan minimal = Minimize(runner_, plan, cause);
-  std::optional<protocol::Trace> trace = runner_.Explain(minimal, cause);
-  if (!trace) trace = runner_.Explain(plan, cause);
+  const Plan minimal = Minimize(judge_, plan, cause);
+  std::optional<protocol::Trace> trace = Explain(judge_, minimal, cause);
+  if (!trace) trace = Explain(judge_, plan, cause);
   Record& record = records_[cause];
   record.next_attempt =
       progress_.executions + (uint64_t{1} << std::min(20 + 2 * ++record.attempts, 40U));
   if (!trace) {
-    throw UnusableError(absl::StrCat(runner_.target().name, " showed '", runner_.cause(cause).name,
+    throw UnusableError(absl::StrCat(judge_.target().name, " showed '", judge_.cause(cause).name,
                                      "' once, and does not repeat it under the same schedule"));
   }
   if (record.smallest && trace->counterexample.size >= *record.smallest) return;
@@ -158,35 +164,33 @@ void Session::SendProgress() {
 }
 
 bool Session::ShouldStop() const {
-  const TargetEvidence& evidence = runner_.evidence();
   return StopRequested() || (request_.runs != 0 && progress_.executions >= request_.runs) ||
          (found_violation_ && !request_.keep_going &&
           (!request_.condition.empty() || request_.stop_at_first)) ||
-         (!evidence.synchronizes && evidence.complete_executions >= kExecutionsToShowAStep);
+         (!evidence_.synchronizes && evidence_.complete_executions >= kExecutionsToShowAStep);
 }
 
 void Session::Finish() {
   SendProgress();
-  const TargetEvidence& evidence = runner_.evidence();
-  const std::string& name = runner_.target().name;
-  if (found_violation_ || evidence.complete_executions == 0) return;
-  if (!evidence.synchronizes) {
+  const std::string& name = judge_.target().name;
+  if (found_violation_ || evidence_.complete_executions == 0) return;
+  if (!evidence_.synchronizes) {
     throw UnusableError(absl::StrCat(
         name,
         " has no scheduling points: it ran no atomic operation, lock or thread that the "
         "scheduler can see, so nothing concurrent was tested. Inline assembly and prebuilt "
         "libraries are invisible to it."));
   }
-  for (const Claim& claim : runner_.claims()) {
-    const std::optional<Condition> condition = protocol::AsCondition(claim.property);
-    const bool lacks_marks = condition && IsAboutExecutions(*condition) && !evidence.marks_wires;
-    if (lacks_marks || (claim.property >= protocol::PropertyId::kEmitsAll && !evidence.emits)) {
+  for (const Claim& claim : judge_.claims()) {
+    const protocol::Basis basis = BasisOf(claim.property);
+    if ((basis == protocol::Basis::kWires && !evidence_.marks_wires) ||
+        (basis == protocol::Basis::kEmittedOrder && !evidence_.emits)) {
       throw UnusableError(absl::StrCat(name, " reports nothing through qqc::Probe, so ",
                                        std::string(NameOf(claim.property)), " cannot be judged"));
     }
   }
   const std::optional<Condition> assumed = ParseCondition(request_.assume);
-  if (assumed && IsAboutExecutions(*assumed) && !evidence.marks_wires) {
+  if (assumed && IsAboutExecutions(*assumed) && !evidence_.marks_wires) {
     sink_(protocol::Warning{absl::StrCat(name, " marks no wires, so --assume ", request_.assume,
                                          " left out no execution")});
   }

@@ -10,27 +10,19 @@
 #include <vector>
 
 #include "harness/protocol/messages.h"
-#include "harness/runtime/judge/runner.h"
+#include "harness/runtime/judge/judge.h"
 
 namespace qqc::internal {
 
-using EventSink = std::function<void(const protocol::Reply&)>;
+using ReplySink = std::function<void(const protocol::Reply&)>;
 
 class Session {
  public:
-  Session(const Target& target, const protocol::Request& request, EventSink sink,
+  Session(const Workload& workload, const protocol::Request& request, ReplySink sink,
           bool always_watch_races = false);
 
-  // Executions from now on are counted as this strategy's.
-  void SetStrategy(std::string_view name);
-
-  // Runs one execution, and deals with what it shows. Returns false if it had to run others for
-  // that, so that the runner no longer holds this one.
-  bool Run(const Scenario& scenario, Strategy& strategy) {
-    return Account(scenario, runner_.Run(scenario, strategy));
-  }
-  // The second half of Run(), for an execution that the caller has run.
-  bool Account(const Scenario& scenario, std::span<const CauseId> causes);
+  // Counts it, and deals with what it shows. Returns whether that took a minimization.
+  bool Account(const Trial& trial, std::string_view strategy);
 
   void IgnoreFindings() { ignores_findings_ = true; }
 
@@ -39,10 +31,10 @@ class Session {
   // Sends the last Progress. Throws UnusableError if the run proves nothing.
   void Finish();
 
-  Runner& runner() { return runner_; }
+  Judge& judge() { return judge_; }
   const protocol::Request& request() const { return request_; }
   protocol::Progress& progress() { return progress_; }
-  void Send(const protocol::Reply& event) const { sink_(event); }
+  void Send(const protocol::Reply& reply) const { sink_(reply); }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -53,9 +45,17 @@ class Session {
     uint64_t next_attempt = 0;  // As a count of executions.
   };
 
-  // Returns whether it ran other executions.
-  bool ReportAll(const Scenario& scenario, std::span<const CauseId> causes, double found_at);
-  void Settle(const Plan& plan, std::vector<CauseId> hard_claims);
+  // What the executions so far have shown of the target.
+  struct Evidence {
+    uint64_t complete_executions = 0;
+    bool synchronizes = false;
+    bool marks_wires = false;
+    bool emits = false;
+  };
+
+  void Count(const Trial& trial);
+  bool ReportAll(const Trial& trial, double found_at);
+  void Settle(const Trial& trial);
   bool IsKnown(CauseId cause) const;
   bool IsWorthMinimizing(const Scenario& scenario, CauseId cause);
   void Report(const Plan& plan, CauseId cause, double found_at);
@@ -63,12 +63,13 @@ class Session {
   double Seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
   const protocol::Request request_;
-  EventSink sink_;
-  Runner runner_;
+  ReplySink sink_;
+  Judge judge_;
+  Evidence evidence_;
   double last_progress_seconds_ = 0;
   uint64_t steps_at_last_look_ = 0;
   protocol::Progress progress_;
-  std::map<std::string, uint64_t>::iterator strategy_;
+  std::map<std::string, uint64_t>::iterator strategy_ = progress_.executions_by_strategy.end();
   protocol::HistorySample histories_;
   std::array<uint64_t, 4096> recent_hashes_{};  // Spares most lookups in histories_.
   std::vector<Record> records_;                 // By cause.

@@ -3,217 +3,151 @@
 #include <algorithm>
 #include <chrono>
 
-#include "absl/strings/str_cat.h"
-#include "checkers/internal/sequential_object.h"
-#include "checkers/internal/work_account.h"
-#include "harness/runtime/judge/quick_linearization.h"
+#include "harness/base/stable_hash.h"
 
 namespace qqc::internal {
 namespace {
 
-// The quick search costs less than a look in the cache, so it goes first once it keeps succeeding.
-constexpr uint64_t kStreakToSkipCache = 32;
-// As WorkAccount counts. A history's class is only for the statistics.
-constexpr uint64_t kSmallBudgetForClaim = 300'000;
-constexpr uint64_t kSmallBudgetForClass = 2'000;
-constexpr uint64_t kAnyWork = WorkAccount::kNoLimit / 2;
-constexpr auto kCheckTimeLimit = std::chrono::seconds(2);
-constexpr size_t kCheckMemoryLimit = size_t{512} << 20;
+using protocol::PropertyId;
 
-CheckResult Violated(std::string reason, std::vector<OperationId> culprits) {
-  CheckResult result;
-  result.verdict = Verdict::kNo;
-  result.reason = std::move(reason);
-  result.culprits = std::move(culprits);
-  return result;
+std::vector<std::string> AllowedRaces(const Target& target, const protocol::Request& request) {
+  std::vector<std::string> allowed = request.allowed_races;
+  allowed.insert(allowed.end(), target.allowed_races.begin(), target.allowed_races.end());
+  return allowed;
 }
 
-CheckResult Satisfied() {
-  CheckResult result;
-  result.verdict = Verdict::kYes;
-  return result;
+// A sum, since the order of the threads' steps matters only through what each one saw.
+uint64_t HashSteps(const Execution& execution) {
+  uint64_t hash = 0;
+  std::array<uint16_t, kMaxThreads> steps_taken{};
+  for (const Event& step : execution.events) {
+    hash += base::HashStep(
+        base::HashStep(step.thread | uint64_t{++steps_taken[step.thread]} << 8, step.pc),
+        step.kind == EventKind::kClock ? 0 : step.before);
+  }
+  return hash;
+}
+
+// A structure whose removals wait may be bounded without saying so. Fill it to see.
+uint32_t FindCapacity(const Workload& workload, RunContext& context) {
+  constexpr int32_t kLargestCapacity = 128;
+  const uint8_t add = *workload.target().FindMethod(Method::kAdd, &TargetMethod::method);
+  Scenario scenario;
+  for (int32_t value = 1; value <= kLargestCapacity; ++value)
+    scenario.calls.push_back({kPrefixLane, add, {value}});
+  Follower plain;
+  Execution filled;
+  workload.Run(scenario, plain, {.may_wait = true}, context, filled);
+  const auto added = static_cast<uint32_t>(filled.history.operations.size() - 1);
+  const bool waits_for_room =
+      filled.ending == Ending::kWaiting && filled.open_calls == 1 && added > 0;
+  return waits_for_room ? added : ~uint32_t{0};
 }
 
 }  // namespace
 
-Judge::Judge(const Target& target, bool by_thread)
-    : target_(target), by_thread_(by_thread), spec_(target.spec) {
-  if (spec_.kind == SpecKind::kCustom) spec_.model = &model_.emplace(target);
+Judge::Judge(const Workload& workload, const protocol::Request& request, bool always_watch_races)
+    : workload_(workload),
+      claims_(ClaimsToJudge(target(), request)),
+      assumed_(protocol::ParseProperty(request.assume)),
+      reports_races_(request.races &&
+                     std::ranges::count(AllowedRaces(target(), request), "*") == 0),
+      capacity_(target().spec.capacity),
+      runner_(workload, UsualOptions(reports_races_ || always_watch_races), request.flight_file,
+              symbolizer_),
+      properties_(workload, Judges(protocol::AsProperty(Condition::kSequential)),
+                  runner_.context()),
+      failures_(AllowedRaces(target(), request), runner_, symbolizer_, causes_) {
+  for (const Claim& claim : claims_) causes_.Add(Cause::Of(claim));
 }
 
-void Judge::Open(const Execution& execution) {
-  execution_ = &execution;
-  obstructed_ = scheduler.obstructed_at() != kNoSite;
-  cache_.SetHistory(execution.history, by_thread_);
-  const bool searches_first = linearizable_streak_ >= kStreakToSkipCache;
-  if (searches_first && QuicklyLinearizes(execution.history, spec_)) {
-    uncached_.fill(Verdict::kYes);
-    verdicts_ = &uncached_;
-    return;
-  }
-  verdicts_ = cache_.Find();
-  if (verdicts_ == nullptr) {
-    verdicts_ = cache_.Add();
-    if (!searches_first && QuicklyLinearizes(execution.history, spec_)) {
-      verdicts_->fill(Verdict::kYes);
+RunOptions Judge::UsualOptions(bool watches_races) const {
+  // This changes how loops are scheduled, so it must not depend on which claim is being judged.
+  const bool require_progress =
+      Judges(PropertyId::kObstructionFree) ||
+      std::ranges::count(target().claims, PropertyId::kObstructionFree, &Claim::property) > 0;
+  return {.race_level = watches_races ? RaceLevel::kExact : RaceLevel::kOff,
+          .require_progress = require_progress,
+          .may_wait = target().may_wait()};
+}
+
+bool Judge::Judges(PropertyId property) const {
+  return assumed_ == property || std::ranges::any_of(claims_, [&](const Claim& claim) {
+           return claim.property == property || claim.assuming == property;
+         });
+}
+
+void Judge::Try(const Scenario& scenario, Strategy& strategy, Trial& trial) {
+  const Execution& execution = trial.execution;
+  runner_.Run(scenario, strategy, trial.execution);
+  if (execution.ending == Ending::kWaiting && !MayWait(execution))
+    runner_.ForbidWaiting(trial.execution);
+  trial.causes.clear();
+  trial.hard_claims.clear();
+  trial.judged = false;
+  trial.naming_seconds = 0;
+  if (execution.ending == Ending::kAbandoned) return;
+  if (execution.ending == Ending::kFailed || (reports_races_ && !execution.races.empty())) {
+    const auto start = std::chrono::steady_clock::now();
+    if (!failures_.Name(execution, reports_races_, trial.causes)) {
+      trial.execution.ending = Ending::kAbandoned;
+      return;
     }
+    trial.naming_seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
-  // Only the quick search settles every condition at once.
-  const bool was_quick =
-      !searches_first && std::ranges::count(*verdicts_, Verdict::kYes) == std::ssize(*verdicts_);
-  linearizable_streak_ = was_quick ? linearizable_streak_ + 1 : 0;
+  if (!execution.has_whole_history()) return;
+  if (target().has_operations()) return JudgeClaims(trial);
+  trial.judged = true;
+  trial.behaviour = HashSteps(execution);
 }
 
-CheckResult Judge::RunCheck(const History& history, Condition condition, bool explain,
-                            uint64_t budget) {
-  if (model_) model_->Prepare();
-  check_work.limit = check_work.spent + budget;
-  CheckResult result = Check(history, spec_, condition,
-                             {.deadline = std::chrono::steady_clock::now() + kCheckTimeLimit,
-                              .memory_limit_bytes = kCheckMemoryLimit,
-                              .explain = explain});
-  check_work.limit = WorkAccount::kNoLimit;
-  if (model_ && model_->failed() && result.verdict == Verdict::kNo) {
-    result.verdict = Verdict::kUndecided;
-    result.reason = "The specification itself fails on some order of these operations.";
-  }
-  return result;
+bool Judge::MayWait(const Execution& execution) {
+  if (!capacity_ && target().blocking && target().is_collection())
+    capacity_ = FindCapacity(workload_, runner_.context());
+  properties_.Open(execution);
+  return properties_.MayWait(capacity_);
 }
 
-Verdict Judge::DecideCondition(Condition condition, uint64_t small_budget) {
-  Verdicts& verdicts = *verdicts_;
-  const auto index = static_cast<size_t>(condition);
-  if (verdicts[index]) return *verdicts[index];
-  const size_t stronger = condition == Condition::kSequential ? 1 : index;
-  const bool is_implied =
-      std::count(verdicts.begin(), verdicts.begin() + stronger, Verdict::kYes) > 0;
-  if (is_implied) return *(verdicts[index] = Verdict::kYes);
-  const uint64_t budget = has_small_budget() ? small_budget : kAnyWork;
-  const Verdict verdict = RunCheck(execution_->history, condition, false, budget).verdict;
-  if (verdict != Verdict::kUndecided || !has_small_budget()) verdicts[index] = verdict;
-  return verdict;
-}
-
-Verdict Judge::Decide(protocol::PropertyId property) {
-  const std::optional<Condition> condition = protocol::AsCondition(property);
-  if (!condition) return Explain(property).verdict;
-  if (!IsAboutExecutions(*condition)) return DecideCondition(*condition, kSmallBudgetForClaim);
-  return FindOvertaking(execution_->passages, *condition) ? Verdict::kNo : Verdict::kYes;
-}
-
-CheckResult Judge::Explain(protocol::PropertyId property) {
-  const History& history = execution_->history;
-  const std::optional<Condition> condition = protocol::AsCondition(property);
-  if (property == protocol::PropertyId::kObstructionFree)
-    return obstructed_ ? Violated("", {}) : Satisfied();
-  if (!condition) return CheckEmitted(property);
-  if (!IsAboutExecutions(*condition)) {
-    // Running into the same limit again would only take as long again.
-    const bool is_hopeless = (*verdicts_)[static_cast<size_t>(*condition)] == Verdict::kUndecided;
-    return RunCheck(history, *condition, true, is_hopeless ? kSmallBudgetForClaim : kAnyWork);
-  }
-  const std::optional<Overtaking> pair = FindOvertaking(execution_->passages, *condition);
-  if (!pair) return Satisfied();
-  const auto name = [&](const WirePassage& passage) {
-    return DescribeOperation(history, spec_.kind, history.operations[passage.operation]);
+void Judge::JudgeClaims(Trial& trial) {
+  properties_.Open(trial.execution);
+  trial.behaviour = properties_.history_hash();
+  const auto decide = [&](PropertyId property) {
+    const Verdict verdict = properties_.Decide(property);
+    if (verdict == Verdict::kUndecided && !properties_.has_small_budget()) {
+      const CauseId limit = causes_.Add(Cause::Of(FailureKind::kCheckLimit));
+      if (!trial.Shows(limit)) trial.causes.push_back(limit);
+    }
+    return verdict;
   };
-  return Violated(absl::StrCat(name(pair->fast), " enters a wire after ", name(pair->slow),
-                               " and leaves it first."),
-                  {pair->slow.operation, pair->fast.operation});
+  const Verdict assumed = assumed_ ? decide(*assumed_) : Verdict::kYes;
+  trial.judged = assumed == Verdict::kYes;
+  for (CauseId id = 0; id < claims_.size(); ++id) {
+    const Claim& claim = claims_[id];
+    Verdict verdict = assumed;
+    if (verdict == Verdict::kYes && claim.assuming && claim.assuming != assumed_)
+      verdict = decide(*claim.assuming);
+    if (verdict == Verdict::kYes && (verdict = decide(claim.property)) == Verdict::kNo)
+      trial.causes.push_back(id);
+    if (verdict == Verdict::kUndecided && properties_.has_small_budget())
+      trial.hard_claims.push_back(id);
+  }
 }
 
-CheckResult Judge::CheckEmitted(protocol::PropertyId property) const {
-  const History& history = execution_->history;
-  const std::vector<OperationId>& emitted = execution_->emitted;
-  const auto name = [&](OperationId id) {
-    return DescribeOperation(history, spec_.kind, history.operations[id]);
-  };
-  if (!execution_->has_emitter) return Satisfied();  // The session then refuses the claim.
-  if (property == protocol::PropertyId::kEmitsAll) {
-    for (OperationId id = 0; id < history.operations.size() && execution_->open_calls == 0; ++id) {
-      if (std::ranges::count(emitted, id) == 1) continue;
-      return Violated(
-          absl::StrCat("Every call has returned, and the emitter has ",
-                       std::ranges::count(emitted, id) == 0 ? "not printed " : "repeated ",
-                       name(id), "."),
-          {id});
-    }
-    return Satisfied();
-  }
-  SequentialObject object(history, spec_);
-  for (size_t place = 1; place <= emitted.size(); ++place) {
-    const OperationId id = emitted[place - 1];
-    if (id >= history.operations.size()) return Violated("It emits an unknown operation.", {});
-    const Operation& operation = history.operations[id];
-    if (property == protocol::PropertyId::kEmitsLegally) {
-      if (operation.pending() ? object.Run(operation).has_value() : object.Accept(operation))
-        continue;
-      return Violated(absl::StrCat("The emitter prints ", name(id), " in place ", place,
-                                   ", where the specification does not allow it."),
-                      {id});
-    }
-    const auto deadline = static_cast<size_t>(std::ranges::count_if(
-        history.operations, [&](const Operation& other) { return other.call < operation.ret; }));
-    if (place <= deadline) continue;
-    return Violated(absl::StrCat("The emitter prints ", name(id), " in place ", place,
-                                 ", but only ", deadline, " calls were made before it returned."),
-                    {id});
-  }
-  return Satisfied();
+protocol::HistoryClass Judge::Classify(const Trial& trial) {
+  if (!target().has_operations()) return protocol::HistoryClass::kUnclassified;
+  properties_.Open(trial.execution);
+  return properties_.Classify();
 }
 
-protocol::HistoryClass Judge::Classify() {
-  constexpr std::array kLadder = {Condition::kLinearizable, Condition::kQqc, Condition::kQuiescent};
-  for (size_t rung = 0; rung < kLadder.size(); ++rung) {
-    const Verdict verdict = DecideCondition(kLadder[rung], kSmallBudgetForClass);
-    if (verdict == Verdict::kYes) return static_cast<protocol::HistoryClass>(rung);
-    if (verdict == Verdict::kUndecided) return protocol::HistoryClass::kUnclassified;
+CheckResult Judge::ExplainHistory(const Trial& trial, CauseId cause) {
+  properties_.Open(trial.execution);
+  if (cause < claims_.size()) return properties_.Explain(claims_[cause].property);
+  for (const Claim& claim : claims_) {
+    if (properties_.Decide(claim.property) == Verdict::kUndecided)
+      return properties_.Explain(claim.property);
   }
-  return protocol::HistoryClass::kNone;
-}
-
-bool Judge::MayWait(std::optional<uint32_t> capacity) {
-  const std::vector<Operation>& operations = execution_->history.operations;
-  if (execution_->open_calls == 0) return false;
-  if (target_.may_wait_forever) return true;
-  if (target_.is_collection()) {
-    int64_t size = 0;
-    for (const Operation& operation : operations) {
-      if (operation.pending()) continue;
-      if (operation.method == Method::kAdd && operation.result.is_nil()) ++size;
-      if (operation.method == Method::kRemove && !operation.result.is_nil()) --size;
-    }
-    return std::ranges::all_of(operations, [&](const Operation& operation) {
-      if (!operation.pending()) return true;
-      return operation.method == Method::kAdd ? capacity && size >= *capacity : size <= 0;
-    });
-  }
-  if (!model_) return false;
-  // Ask whether the calls that returned have an order after which each of the others would wait.
-  History questions = execution_->history;
-  std::vector<Operation>& asked = questions.operations;
-  std::ranges::sort(asked, {}, [](const Operation& operation) {
-    return std::pair(operation.pending(), operation.call);
-  });
-  const std::span<Operation> waiting = std::span(asked).last(execution_->open_calls);
-  const auto renumbered = [&](EventIndex event) {
-    return event - static_cast<EventIndex>(std::ranges::count_if(
-                       waiting, [&](const Operation& other) { return other.call < event; }));
-  };
-  EventIndex next_event = 0;
-  for (Operation& operation : std::span(asked).first(asked.size() - waiting.size())) {
-    operation.call = renumbered(operation.call);
-    operation.ret = renumbered(operation.ret);
-    next_event += 2;
-  }
-  for (Operation& operation : waiting) {
-    operation.method = ReplayedModel::WouldWait(operation.method);
-    operation.result = Value::Bool(true);
-    operation.call = next_event++;
-    operation.ret = next_event++;
-  }
-  questions.custom_methods.resize(2 * kMaxMethods);
-  return RunCheck(questions, Condition::kQuiescent, false, kAnyWork).verdict != Verdict::kNo;
+  return properties_.Explain(assumed_.value_or(PropertyId{}));
 }
 
 }  // namespace qqc::internal

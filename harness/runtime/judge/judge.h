@@ -1,66 +1,77 @@
-// Decides the properties of one execution after another.
+// Runs executions of one workload, and says what is wrong with each.
 //
-// A verdict settles those that it implies, and linearizability, the usual answer, is tried first.
+//   Trial trial;
+//   judge.Try(scenario, strategy, trial);
+//   for (const CauseId id : trial.causes) std::cout << judge.cause(id).name;
 #ifndef QQC_HARNESS_RUNTIME_JUDGE_JUDGE_H_
 #define QQC_HARNESS_RUNTIME_JUDGE_JUDGE_H_
 
-#include <array>
-#include <optional>
-#include <string>
+#include <span>
 #include <vector>
 
-#include "checkers/check.h"
-#include "harness/protocol/history_sample.h"
-#include "harness/runtime/judge/replayed_model.h"
-#include "harness/runtime/judge/verdict_cache.h"
-#include "harness/runtime/workload/executor.h"
+#include "harness/runtime/judge/failure_namer.h"
+#include "harness/runtime/judge/properties.h"
 
 namespace qqc::internal {
 
+// An execution, and what is wrong with it.
+struct Trial {
+  bool Shows(CauseId cause) const { return std::ranges::count(causes, cause) > 0; }
+
+  Execution execution;
+  std::vector<CauseId> causes;
+  // The claims whose check gave up early. They are no causes, and the caller must settle them.
+  std::vector<CauseId> hard_claims;
+  bool judged = false;  // It came to an end, and satisfied the assumption.
+  // If judged, equal for equal histories. Without a history, the steps stand in for one.
+  uint64_t behaviour = 0;
+  double naming_seconds = 0;  // How long it took to find the source lines of its failures.
+};
+
 class Judge {
  public:
-  // Thread numbers are left out of a history's key unless `by_thread`, as `sc` needs them.
-  Judge(const Target& target, bool by_thread);
+  // Any method may throw UnusableError. With `always_watch_races`, executions have their races even
+  // if the request has them off.
+  Judge(const Workload& workload, const protocol::Request& request,
+        bool always_watch_races = false);
 
-  // Whether a long history gets only a small budget of work.
-  void GiveUpEarly(bool early) { gives_up_early_ = early; }
-
-  // The rest is about this execution, which has just run. With a user's specification any of it
-  // may run other executions.
-  void Open(const Execution& execution);
-
-  Verdict Decide(protocol::PropertyId property);
-  // As Check() gives it, for any property.
-  CheckResult Explain(protocol::PropertyId property);
-  protocol::HistoryClass Classify();
-
-  // Whether the specification lets each pending call wait, once all the others have returned.
-  bool MayWait(std::optional<uint32_t> capacity);
-
-  bool has_small_budget() const {
-    return gives_up_early_ && execution_->history.operations.size() > kLongestShortHistory;
+  void Try(const Scenario& scenario, Strategy& strategy, Trial& trial);
+  void Try(const Plan& plan, Trial& trial) {
+    Follower follower(plan);
+    Try(plan.scenario, follower, trial);
   }
-  // Equal for equal histories, in every process.
-  uint64_t history_hash() const { return cache_.hash(); }
+  // For a trial that was judged.
+  protocol::HistoryClass Classify(const Trial& trial);
+  // Why its history shows this cause, which is a claim's or a check-limit.
+  CheckResult ExplainHistory(const Trial& trial, CauseId cause);
+
+  const Workload& workload() const { return workload_; }
+  const Target& target() const { return workload_.target(); }
+  std::span<const Claim> claims() const { return claims_; }
+  bool Judges(protocol::PropertyId property) const;
+  const Cause& cause(CauseId id) const { return causes_[id]; }
+  const Effort& effort() { return runner_.context().effort; }
+
+  Runner& runner() { return runner_; }
+  PropertyJudge& properties() { return properties_; }
+  FailureNamer& failures() { return failures_; }
+  Symbolizer& symbolizer() { return symbolizer_; }
 
  private:
-  static constexpr size_t kLongestShortHistory = 16;
+  RunOptions UsualOptions(bool watches_races) const;
+  bool MayWait(const Execution& execution);
+  void JudgeClaims(Trial& trial);
 
-  Verdict DecideCondition(Condition condition, uint64_t small_budget);
-  CheckResult RunCheck(const History& history, Condition condition, bool explain, uint64_t budget);
-  CheckResult CheckEmitted(protocol::PropertyId property) const;
-
-  const Target& target_;
-  const bool by_thread_;
-  std::optional<ReplayedModel> model_;
-  Spec spec_;
-  const Execution* execution_ = nullptr;
-  bool obstructed_ = false;
-  bool gives_up_early_ = false;
-  VerdictCache cache_;
-  Verdicts* verdicts_ = nullptr;
-  Verdicts uncached_;
-  uint64_t linearizable_streak_ = 0;
+  const Workload& workload_;
+  const std::vector<Claim> claims_;
+  const std::optional<protocol::PropertyId> assumed_;
+  const bool reports_races_;
+  std::optional<uint32_t> capacity_;
+  Symbolizer symbolizer_;
+  CauseTable causes_;  // The first are those of the claims, in their order.
+  Runner runner_;
+  PropertyJudge properties_;
+  FailureNamer failures_;
 };
 
 }  // namespace qqc::internal

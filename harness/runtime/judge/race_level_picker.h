@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "harness/runtime/memory/race_screen.h"
-#include "harness/runtime/threads/scheduler.h"
+#include "harness/runtime/core/execution.h"
 
 namespace qqc::internal {
 
@@ -18,7 +17,7 @@ class RaceLevelPicker {
       return RaceLevel::kExact;
     }
     if (!has_tripped_) return RaceLevel::kTripwire;
-    if (threads > PackedClocks::kThreads) return RaceLevel::kExact;
+    if (threads > kMostScreenedThreads) return RaceLevel::kExact;
     if (debt_ > 0) --debt_;
     return RaceLevel::kScreen;
   }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "harness/runtime/core/follower.h"
-
 namespace qqc::internal {
 
 void ReplayedModel::Prepare() {
@@ -36,11 +34,11 @@ SequentialModel::State ReplayedModel::Extend(State state, const Call& call) {
   for (State at = state; at != 0; at = nodes_[at].parent)
     scenario_.calls.push_back(nodes_[at].call);
   std::ranges::reverse(scenario_.calls);
-  Follower plain({}, {});
-  const Execution& execution =
-      executor_.Run(scenario_, plain, {.may_wait = true, .patience = kUtmostPatience});
-  Node& node = nodes_.emplace_back(Node{state, call, Value::Nil(), execution.ending});
-  const std::vector<Operation>& operations = execution.history.operations;
+  Follower plain;
+  specification_.Run(scenario_, plain, {.may_wait = true, .step_limit = kHighestStepLimit},
+                     context_, execution_);
+  Node& node = nodes_.emplace_back(Node{state, call, Value::Nil(), execution_.ending});
+  const std::vector<Operation>& operations = execution_.history.operations;
   // What its destructor does afterwards is no part of the specification.
   if (operations.size() == scenario_.calls.size() && !operations.back().pending()) {
     node.result = operations.back().result;

@@ -1,7 +1,7 @@
 // A user's specification, as the checkers need it.
 //
 // The class need not be copyable or comparable. A state is a sequence of calls, kept in a trie, and
-// each new one is run from a fresh object on one virtual thread. That replaces the last execution.
+// each new one is run from a fresh object on one virtual thread.
 #ifndef QQC_HARNESS_RUNTIME_JUDGE_REPLAYED_MODEL_H_
 #define QQC_HARNESS_RUNTIME_JUDGE_REPLAYED_MODEL_H_
 
@@ -11,7 +11,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "checkers/spec.h"
-#include "harness/runtime/workload/executor.h"
+#include "harness/runtime/workload/workload.h"
 
 namespace qqc::internal {
 
@@ -22,7 +22,8 @@ class ReplayedModel final : public SequentialModel {
     return static_cast<Method>(static_cast<size_t>(method) + kMaxMethods);
   }
 
-  explicit ReplayedModel(const Target& target) : executor_(target, true) {}
+  ReplayedModel(const Workload& specification, RunContext& context)
+      : specification_(specification), context_(context) {}
 
   State Initial() override { return 0; }
   std::optional<Transition> Apply(State state, const Operation& call) override;
@@ -42,7 +43,9 @@ class ReplayedModel final : public SequentialModel {
 
   State Extend(State state, const Call& call);
 
-  Executor executor_;
+  const Workload& specification_;
+  RunContext& context_;
+  Execution execution_;
   std::vector<Node> nodes_ = {{}};
   absl::flat_hash_map<std::tuple<State, uint8_t, int32_t, int32_t>, State> children_;
   Scenario scenario_;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstring>
 
-#include "harness/runtime/threads/program_sections.h"
-
 namespace qqc::internal {
 namespace {
 

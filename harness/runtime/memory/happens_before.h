@@ -10,10 +10,18 @@
 #include <array>
 
 #include "harness/runtime/memory/address_table.h"
-#include "harness/runtime/memory/memory_order.h"
 #include "harness/runtime/memory/vector_clocks.h"
 
 namespace qqc::internal {
+
+// What an atomic operation did. A read-modify-write both reads and writes.
+struct AtomicAccess {
+  Address address = 0;
+  uint8_t size = 0;
+  bool reads = false;
+  bool writes = false;
+  MemoryOrder order = MemoryOrder::kRelaxed;
+};
 
 // The rules, for either kind of clocks in vector_clocks.h.
 template <class Clocks>

@@ -84,8 +84,7 @@ Heap::Block* Heap::TakeFreeBlock(size_t capacity, size_t alignment) {
   return &block;
 }
 
-[[gnu::always_inline]] Heap::Block* Heap::Allocate(size_t size, size_t alignment, Site site,
-                                                   bool& reused) {
+[[gnu::always_inline]] Heap::Block* Heap::Allocate(size_t size, size_t alignment, bool& reused) {
   if (size > kHeap.size || alignment > kHeap.size) return nullptr;
   // One more granule catches an access just past the end.
   const size_t capacity = RoundUp(size, kGranule) + kGranule;
@@ -98,7 +97,6 @@ Heap::Block* Heap::TakeFreeBlock(size_t capacity, size_t alignment) {
   if (!reused) block = MakeBlock(capacity, alignment);
   if (block == nullptr) return nullptr;
   block->size = static_cast<uint32_t>(size);
-  block->allocated = site;
   block->live = true;
   block->is_root = false;
   ++live_blocks_;

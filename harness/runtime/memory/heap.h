@@ -5,13 +5,13 @@
 #ifndef QQC_HARNESS_RUNTIME_MEMORY_HEAP_H_
 #define QQC_HARNESS_RUNTIME_MEMORY_HEAP_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "harness/runtime/core/address_space.h"
-#include "harness/runtime/core/call_stack.h"
+#include "harness/runtime/core/event.h"
 
 namespace qqc::internal {
 
@@ -31,8 +31,8 @@ class Heap {
     Address begin = 0;
     uint32_t size = 0;
     uint32_t capacity = 0;
-    Site allocated = 0;
-    Site freed = 0;
+    Site allocated;
+    Site freed;
     uint32_t next_free = 0;  // One more than a block's index, or 0.
     bool live = false;
     bool is_root = false;  // It holds a thread_local, and so is no leak.
@@ -41,7 +41,7 @@ class Heap {
   void Reset(bool reuse);
 
   // Null if the heap is full. A new block is zeroed; a reused one keeps what it held.
-  Block* Allocate(size_t size, size_t alignment, Site site, bool& reused);
+  Block* Allocate(size_t size, size_t alignment, bool& reused);
   void Free(Block& block, Site site);
 
   // The block that `address` is in or just past, if any.
@@ -52,10 +52,9 @@ class Heap {
 
   // A live block that nothing in `roots` points to, even indirectly.
   const Block* FindLeak(std::span<const AddressRange> roots);
-  bool reuses() const { return reuse_; }
+  std::span<const Block> blocks() const { return blocks_; }
   // Whether the execution would have had other addresses with reuse.
   bool could_have_reused() const { return could_have_reused_; }
-  size_t IndexOf(const Block& block) const { return static_cast<size_t>(&block - blocks_.data()); }
   bool has_live_blocks() const { return live_blocks_ > 0; }
 
  private:
@@ -66,6 +65,7 @@ class Heap {
   static size_t FreeListOf(size_t capacity) {
     return std::min(capacity / kGranule, kFreeLists - 1);
   }
+  size_t IndexOf(const Block& block) const { return static_cast<size_t>(&block - blocks_.data()); }
   Block* TakeFreeBlock(size_t capacity, size_t alignment);
   Block* MakeBlock(size_t capacity, size_t alignment);
   bool Grow(size_t bytes);

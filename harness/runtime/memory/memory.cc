@@ -9,12 +9,21 @@ constinit Memory memory;
 
 namespace {
 
-const char* VerbOf(StepKind kind) {
-  return kind == StepKind::kRead || !MayWrite(kind) ? "reads" : "writes";
+[[gnu::always_inline]] inline Site NoteAccess(const VirtualThread& self, EventKind kind,
+                                              AddressRange range, Address pc) {
+  return scheduler.Note(self, {.address = range.begin,
+                               .pc = static_cast<uint32_t>(pc),
+                               .size = static_cast<uint32_t>(range.size),
+                               .kind = kind,
+                               .wrote = kind == EventKind::kWrite || kind == EventKind::kAllocate});
+}
+
+const char* VerbOf(EventKind kind) {
+  return kind == EventKind::kRead || !MayWrite(kind) ? "reads" : "writes";
 }
 
 [[noreturn, gnu::noinline]] void FailAllocation(size_t size) {
-  scheduler.Fail({.ending = Ending::kOutOfMemory,
+  scheduler.Fail({.kind = FailureKind::kOutOfMemory,
                   .message = absl::StrFormat(
                       "it asks for %d more bytes, and an execution's heap holds at most %d MiB, "
                       "and %d MiB beside its largest block",
@@ -23,9 +32,9 @@ const char* VerbOf(StepKind kind) {
 
 [[noreturn, gnu::noinline]] void FailFree(const Heap::Block* block, Address address) {
   if (block == nullptr || block->begin != address) {
-    scheduler.Fail({.ending = Ending::kCrash, .message = "it frees what was never allocated"});
+    scheduler.Fail({.kind = FailureKind::kCrash, .message = "it frees what was never allocated"});
   }
-  scheduler.Fail({.ending = Ending::kDoubleFree,
+  scheduler.Fail({.kind = FailureKind::kDoubleFree,
                   .message = absl::StrFormat("it frees a block of %d bytes again", block->size),
                   .allocated = block->allocated,
                   .freed = block->freed});
@@ -43,47 +52,62 @@ bool UpdateBytes(void* object, size_t size, const void* expected, const void* de
   return writes;
 }
 
+void Memory::End(Execution& execution) {
+  execution.traits.could_have_reused = heap_.could_have_reused();
+  execution.traits.races_in_doubt = races_.in_doubt();
+  for (const Race& race : races_.races()) execution.races.push_back(race);
+  for (StuckThread& stuck : execution.stuck_threads) {
+    if (stuck.wait) stuck.lock_owner = SyncObjectAt(stuck.wait->address).owner;
+  }
+  if (!execution.options.detailed) return;
+  for (const Heap::Block& block : heap_.blocks())
+    execution.blocks.push_back({block.begin, block.capacity});
+}
+
 bool Memory::AtomicBytes(VirtualThread& self, const AtomicCall& call, size_t size,
                          const void* expected, const void* desired, void* old) {
-  scheduler.Step(self, {call.address, static_cast<uint32_t>(call.pc), call.kind, 0});
+  const Action step = {call.address, static_cast<uint32_t>(call.pc),
+                       static_cast<uint16_t>(std::min<size_t>(size, UINT16_MAX)), call.kind};
+  scheduler.Step(self, step);
   Check(call.address, size, call.kind);
   char* const object = PointerTo<char>(call.address);
   const uint64_t before = base::HashText({object, size});
   const bool writes = UpdateBytes(object, size, expected, desired, old);
-  const Site site = scheduler.Record(self, before, base::HashText({object, size}), writes);
-  races_.OnAtomicAccess(self.id, call.Outcome(1, writes), site);
-  KeepLoopProvable(self);
+  RecordAtomic(self, call, step, before, base::HashText({object, size}), writes);
   return writes;
 }
 
 void Memory::Fence(VirtualThread& self, MemoryOrder order) {
   // Under sequential consistency no other thread can tell when a fence ran, so it is no step.
-  scheduler.Note(self, StepKind::kFence, 0, 0, 0);
+  scheduler.Note(self, {.kind = EventKind::kFence, .order = order});
   races_.OnFence(self.id, order);
 }
 
 void Memory::Plain(VirtualThread& self, Address address, size_t size, bool writes, Address pc) {
   if (++self.plain_accesses == kLongComputation) scheduler.InterruptComputation(self);
-  const StepKind kind = writes ? StepKind::kWrite : StepKind::kRead;
+  const EventKind kind = writes ? EventKind::kWrite : EventKind::kRead;
   Check(address, size, kind);
   if (writes && !self.stack.Has(address)) self.spin.Forget();
-  if (races_.level() == RaceLevel::kOff) return;
-  races_.OnPlainAccess(self.id, address, size, writes,
-                       scheduler.Note(self, kind, address, size, pc));
+  if (races_.level() == RaceLevel::kOff) {
+    if (writes && scheduler.recorder().detailed())
+      scheduler.recorder().NoteUnseenWrite({address, size});
+    return;
+  }
+  races_.OnPlainAccess(self.id, address, size, writes, NoteAccess(self, kind, {address, size}, pc));
   KeepLoopProvable(self);
 }
 
 void Memory::Volatile(VirtualThread& self, Address address, uint8_t size, bool writes, Address pc) {
   // A delay loop counts on its own stack, where a step would only lengthen the schedule.
   if (writes && self.stack.Has(address)) return Plain(self, address, size, writes, pc);
-  const StepKind kind = writes ? StepKind::kVolatileWrite : StepKind::kVolatileRead;
-  scheduler.Step(self, {address, static_cast<uint32_t>(pc), kind, size});
+  const EventKind kind = writes ? EventKind::kVolatileWrite : EventKind::kVolatileRead;
+  scheduler.Step(self, {address, static_cast<uint32_t>(pc), size, kind, true});
   Check(address, size, kind);
   __uint128_t value = 0;
   std::memcpy(&value, PointerTo(address), size);
   // The hook does not learn what is written, so a write counts as a change.
   const Site site =
-      scheduler.Record(self, Fold(value), writes ? ~Fold(value) : Fold(value), writes);
+      scheduler.Record(self, {Fold(value), writes ? ~Fold(value) : Fold(value), writes});
   races_.OnPlainAccess(self.id, address, size, writes, site);
   KeepLoopProvable(self);
 }
@@ -91,9 +115,9 @@ void Memory::Volatile(VirtualThread& self, Address address, uint8_t size, bool w
 void* Memory::Allocate(VirtualThread& self, size_t size, size_t alignment, Address pc) {
   scheduler.Touch(Footprint::kHeap);
   bool reused = false;
-  const Site site = scheduler.Note(self, StepKind::kAllocate, 0, size, pc);
-  const Heap::Block* const block = heap_.Allocate(size, alignment, site, reused);
+  Heap::Block* const block = heap_.Allocate(size, alignment, reused);
   if (block == nullptr) FailAllocation(size);
+  block->allocated = NoteAccess(self, EventKind::kAllocate, {block->begin, size}, pc);
   if (reused) Forget({block->begin, block->capacity});
   return PointerTo(block->begin);
 }
@@ -102,7 +126,7 @@ void Memory::Free(VirtualThread& self, Address address, Address pc) {
   Heap::Block* const block = heap_.Find(address);
   if (block == nullptr || block->begin != address || !block->live) FailFree(block, address);
   scheduler.Touch(Footprint::kHeap);
-  const Site site = scheduler.Note(self, StepKind::kFree, address, block->size, pc);
+  const Site site = NoteAccess(self, EventKind::kFree, {address, block->size}, pc);
   // A library may order its own frees by atomics that we cannot see.
   if (loaded_code.program.Has(pc)) races_.OnFree(self.id, {address, block->size}, site);
   heap_.Free(*block, site);
@@ -111,28 +135,28 @@ void Memory::Free(VirtualThread& self, Address address, Address pc) {
 void Memory::FailOnLeak() {
   if (!heap_.has_live_blocks()) return;
   if (const Heap::Block* const block = heap_.FindLeak(globals_.touched())) {
-    scheduler.Fail({.ending = Ending::kLeak,
+    scheduler.Fail({.kind = FailureKind::kLeak,
                     .message = absl::StrFormat("%d bytes", block->size),
                     .site = block->allocated});
   }
 }
 
-[[gnu::noinline]] void Memory::CheckOutsideBlocks(Address address, size_t size, StepKind kind) {
+[[gnu::noinline]] void Memory::CheckOutsideBlocks(Address address, size_t size, EventKind kind) {
   if (address < kHeap.begin) return globals_.Touch(address, size);
   // What lies past the last block is left from earlier executions, or is not mapped at all.
-  scheduler.Fail({.ending = Ending::kOutOfBounds,
+  scheduler.Fail({.kind = FailureKind::kOutOfBounds,
                   .message = absl::StrFormat("it %s %d bytes of the heap, past all its blocks",
                                              VerbOf(kind), size)});
 }
 
-void Memory::FailAccess(const Heap::Block& block, Address address, size_t size, StepKind kind) {
+void Memory::FailAccess(const Heap::Block& block, Address address, size_t size, EventKind kind) {
   scheduler.Fail(
-      {.ending = block.live ? Ending::kOutOfBounds : Ending::kUseAfterFree,
+      {.kind = block.live ? FailureKind::kOutOfBounds : FailureKind::kUseAfterFree,
        .message = absl::StrFormat("it %s %d bytes at offset %d of a %sblock of %d bytes",
                                   VerbOf(kind), size, static_cast<int64_t>(address - block.begin),
                                   block.live ? "" : "freed ", block.size),
        .allocated = block.allocated,
-       .freed = block.live ? kNoSite : block.freed});
+       .freed = block.live ? std::nullopt : std::optional(block.freed)});
 }
 
 }  // namespace qqc::internal

@@ -18,11 +18,7 @@ namespace qqc::internal {
 
 // An atomic operation, as the code under test asked for it.
 struct AtomicCall {
-  AtomicAccess Outcome(uint8_t size, bool wrote) const {
-    return {address, size, kind != StepKind::kStore, wrote, wrote ? order : order_if_unwritten};
-  }
-
-  StepKind kind;
+  EventKind kind;
   Address address;
   MemoryOrder order;
   MemoryOrder order_if_unwritten;
@@ -41,28 +37,28 @@ struct SyncObject {
 
 class Memory {
  public:
-  void Reset(bool reuse_blocks, const RunOptions& options, ThreadId threads) {
+  // For an execution whose scenario and options are set.
+  void Begin(const Execution& execution) {
     globals_.Restore();
-    heap_.Reset(reuse_blocks);
+    heap_.Reset(execution.scenario.reuse_memory);
     sync_objects_.Clear();
-    races_.Reset(options, threads);
+    races_.Reset(execution.options, execution.scenario.threads + 1);
   }
+  // Adds what only the memory knows of it.
+  void End(Execution& execution);
 
   // One step on a T. `update` takes the old value and gives the new one, if there is to be one.
   // Returns the old value.
   template <class T, class Update>
   [[gnu::always_inline]] T Atomic(VirtualThread& self, const AtomicCall& call, Update update) {
-    const PendingStep step = {call.address, static_cast<uint32_t>(call.pc), call.kind, sizeof(T)};
+    const Action step = {call.address, static_cast<uint32_t>(call.pc), sizeof(T), call.kind, true};
     scheduler.Step(self, step);
     Check(call.address, sizeof(T), call.kind);
     T before;
     std::memcpy(&before, PointerTo(call.address), sizeof before);
     const std::optional<T> after = update(before);
     if (after) std::memcpy(PointerTo(call.address), &*after, sizeof before);
-    const Site site =
-        scheduler.Record(self, step, Fold(before), Fold(after.value_or(before)), after.has_value());
-    races_.OnAtomicAccess(self.id, call.Outcome(sizeof(T), after.has_value()), site);
-    if (races_.level() == RaceLevel::kExact) KeepLoopProvable(self);
+    RecordAtomic(self, call, step, Fold(before), Fold(after.value_or(before)), after.has_value());
     return before;
   }
 
@@ -80,6 +76,7 @@ class Memory {
   [[gnu::always_inline]] bool TryPlain(VirtualThread& self, Address address, size_t size,
                                        bool writes) {
     if (self.plain_accesses == kLongComputation - 1) return false;
+    if (writes && scheduler.recorder().detailed()) return false;
     const Heap::Block* const block = heap_.Find(address);
     if (block != nullptr ? !block->Holds(address, size) : address < kHeap.end()) return false;
     if (!races_.TryPlainAccess(self.id, address, size, writes)) return false;
@@ -91,7 +88,7 @@ class Memory {
   void Volatile(VirtualThread& self, Address address, uint8_t size, bool writes, Address pc);
 
   // Fails the execution if the memory is freed, or is past the end of its block.
-  [[gnu::always_inline]] void Check(Address address, size_t size, StepKind kind) {
+  [[gnu::always_inline]] void Check(Address address, size_t size, EventKind kind) {
     if (const Heap::Block* block = heap_.Find(address)) {
       if (!block->Holds(address, size)) [[unlikely]]
         FailAccess(*block, address, size, kind);
@@ -128,12 +125,22 @@ class Memory {
     }
   }
 
-  [[gnu::always_inline]] static void KeepLoopProvable(const VirtualThread& self) {
-    if (self.burst_left > 0) Scheduler::ClearDeadStack();
+  [[gnu::always_inline]] void RecordAtomic(VirtualThread& self, const AtomicCall& call, Action step,
+                                           uint64_t before, uint64_t after, bool wrote) {
+    const MemoryOrder order = wrote ? call.order : call.order_if_unwritten;
+    const Site site = scheduler.Record(self, step, {before, after, wrote, order});
+    // Of an object that is no number, only the first byte is watched.
+    const auto size = static_cast<uint8_t>(step.is_number ? step.size : 1);
+    races_.OnAtomicAccess(self.id,
+                          {call.address, size, call.kind != EventKind::kStore, wrote, order}, site);
+    if (races_.level() == RaceLevel::kExact) KeepLoopProvable(self);
   }
-  void CheckOutsideBlocks(Address address, size_t size, StepKind kind);
+  [[gnu::always_inline]] static void KeepLoopProvable(const VirtualThread& self) {
+    if (self.burst.left > 0) Scheduler::ClearDeadStack();
+  }
+  void CheckOutsideBlocks(Address address, size_t size, EventKind kind);
   [[noreturn]] static void FailAccess(const Heap::Block& block, Address address, size_t size,
-                                      StepKind kind);
+                                      EventKind kind);
 
   Heap heap_;
   Globals globals_;

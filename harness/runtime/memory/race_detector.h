@@ -11,16 +11,9 @@
 #include <utility>
 #include <vector>
 
-#include "harness/runtime/core/call_stack.h"
 #include "harness/runtime/memory/happens_before.h"
 
 namespace qqc::internal {
-
-struct Race {
-  Site first = 0;
-  Site second = 0;
-  uint64_t context = 0;  // A hash of the second access's callers.
-};
 
 // Each access is checked as of now, by `order`.
 class RaceDetector {
@@ -58,7 +51,7 @@ class RaceDetector {
   struct Access {
     uint32_t next = 0;
     Epoch epoch = 0;
-    Site site = 0;
+    Site site;
     uint8_t thread = 0;
     uint8_t bytes = 0;
     bool writes = false;

@@ -1,5 +1,4 @@
-// Looks for data races as closely as one execution asks. A level below kExact finds none itself: it
-// clears the execution or is in doubt, and then the runner repeats the execution at kExact.
+// Looks for data races as closely as one execution asks. See RaceLevel.
 #ifndef QQC_HARNESS_RUNTIME_MEMORY_RACE_WATCH_H_
 #define QQC_HARNESS_RUNTIME_MEMORY_RACE_WATCH_H_
 
@@ -7,16 +6,15 @@
 
 #include "harness/runtime/memory/race_detector.h"
 #include "harness/runtime/memory/race_screen.h"
-#include "harness/runtime/threads/scheduler.h"
 
 namespace qqc::internal {
 
 class RaceWatch {
  public:
   void Reset(const RunOptions& options, ThreadId threads) {
-    // More than this in one execution tell nothing new. A journal's sites never repeat, so it has
-    // room for more.
-    const size_t most_races = options.keep_journal ? 1 << 16 : 256;
+    // More than this in one execution tell nothing new. A detailed execution's sites never
+    // repeat, so it has room for more.
+    const size_t most_races = options.detailed ? 1 << 16 : 256;
     asked_ = options.race_level;
     level_ = RaceLevel::kOff;
     unjoined_threads_ = 0;

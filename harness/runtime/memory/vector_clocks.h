@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "harness/runtime/core/thread_set.h"
+#include "harness/runtime/core/execution.h"
 
 namespace qqc::internal {
 
@@ -95,7 +95,7 @@ class VectorClocks {
 // that the race screen can treat the two halves of a word at once.
 class PackedClocks {
  public:
-  static constexpr ThreadId kThreads = 8;
+  static constexpr ThreadId kThreads = kMostScreenedThreads;
   using Clock = uint8_t __attribute__((vector_size(2 * kThreads)));
   using Halves = uint64_t __attribute__((vector_size(sizeof(Clock))));
 

@@ -6,7 +6,29 @@
 #ifndef QQC_HARNESS_RUNTIME_THREADS_FIBER_H_
 #define QQC_HARNESS_RUNTIME_THREADS_FIBER_H_
 
+#include <cxxabi.h>
+
+#include <cerrno>
+
+#include "harness/runtime/threads/virtual_thread.h"
+
+// Makes the rest of a fiber's first function call from `depth` bytes below the top of its stack.
+//
+// Which write wakes a spinning thread depends on addresses, and so a stored schedule does. They
+// must not move with the size of our own frames, which therefore lie above the top. The depths are
+// part of the stored formats.
+#define QQC_CALL_FROM_DEPTH(thread, depth) \
+  asm volatile("" : : "r"(__builtin_alloca(StackPointer() - (thread).stack.end() + (depth))))
+
 namespace qqc::internal {
+
+inline constexpr size_t kBytesAboveStack = 16 << 10;
+
+[[gnu::always_inline]] inline Address StackPointer() {
+  Address pointer = 0;
+  asm volatile("mov %%rsp, %0" : "=r"(pointer));
+  return pointer;
+}
 
 // Resumes `context`. Once this fiber is resumed in turn, returns the context of the one that left.
 [[gnu::always_inline]] inline void* JumpTo(void* context) {
@@ -24,10 +46,55 @@ namespace qqc::internal {
   return left;
 }
 
-// What the C++ library keeps for each real thread.
-struct ExceptionState {
-  void* caught = nullptr;
-  unsigned uncaught = 0;
+class Fibers {
+ public:
+  // The fiber's thread, or null outside an execution.
+  VirtualThread* running() const { return running_; }
+
+  // From the harness. Returns once a fiber calls Leave(nullptr).
+  [[gnu::always_inline]] void Enter(VirtualThread& first) {
+    if (errno_ == nullptr) {
+      errno_ = &errno;
+      exceptions_ = reinterpret_cast<ExceptionState*>(abi::__cxa_get_globals());
+    }
+    Switch(harness_context_, first);
+  }
+  // Returns once another fiber switches back to `own_context`.
+  [[gnu::always_inline]] void Switch(void*& own_context, VirtualThread& next) {
+    const ExceptionState exceptions = *exceptions_;
+    const int error_number = *errno_;
+    running_ = &next;
+    switched_from_ = &own_context;
+    Arrive(JumpTo(next.context), exceptions, error_number);
+  }
+  // A new fiber calls this first, with the context that it was given.
+  void Begin(void* left) { Arrive(left, {}, 0); }
+  // Ends the running fiber, and goes on in `next`, or in the harness.
+  [[noreturn, gnu::always_inline]] void Leave(VirtualThread* next) {
+    switched_from_ = &running_->context;
+    running_ = next;
+    JumpTo(next != nullptr ? next->context : harness_context_);
+    __builtin_unreachable();
+  }
+
+ private:
+  // What the C++ library keeps for each real thread. Each fiber has its own, as it has of errno.
+  struct ExceptionState {
+    void* caught;
+    unsigned uncaught;
+  };
+
+  [[gnu::always_inline]] void Arrive(void* left, ExceptionState exceptions, int error_number) {
+    *switched_from_ = left;
+    *exceptions_ = exceptions;
+    *errno_ = error_number;
+  }
+
+  VirtualThread* running_ = nullptr;
+  void* harness_context_ = nullptr;
+  void** switched_from_ = nullptr;  // Where the fiber that is resumed stores the one that left.
+  ExceptionState* exceptions_ = nullptr;
+  int* errno_ = nullptr;
 };
 
 }  // namespace qqc::internal

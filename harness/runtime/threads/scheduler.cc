@@ -1,124 +1,89 @@
 #include "harness/runtime/threads/scheduler.h"
 
-#include <cxxabi.h>
-
 #include <boost/context/detail/fcontext.hpp>
-#include <cerrno>
 #include <csignal>
+#include <cstring>
 #include <utility>
 
 namespace qqc::internal {
 namespace {
 
-namespace fibers = boost::context::detail;
+namespace boost_context = boost::context::detail;
+using enum VirtualThread::State;
 
-constexpr Instant kStartOfTime = 1'700'000'000'000'000'000;
-// A journal has call stacks for its first entries, and then keeps only what a failure needs.
-constexpr size_t kMostJournalStacks = 200'000;
-constexpr size_t kMostJournalEntries = 1'000'000;
+constexpr uint64_t kStepsPerInterruption = 1024;
+
+std::optional<uint64_t> Peek(const Action& step) {
+  if (!step.is_number) return std::nullopt;
+  std::array<uint64_t, 2> halves{};
+  std::memcpy(halves.data(), PointerTo(step.address), step.size);
+  return FoldWide(halves[0], halves[1]);
+}
 
 }  // namespace
 
-constinit thread_local VirtualThread* thread_under_test = nullptr;
 Scheduler scheduler;
 
 // Not noexcept: an exception that nothing catches then ends in std::terminate with the stack of
 // its throw intact.
 struct Scheduler::FiberEntry {
-  static void Run(fibers::transfer_t transfer) {
-    *scheduler.switched_from_ = transfer.fctx;
-    *scheduler.exceptions_ = {};
-    *scheduler.errno_ = 0;
-    VirtualThread& self = *scheduler.running_;
+  static void Run(boost_context::transfer_t transfer) {
+    scheduler.fibers_.Begin(transfer.fctx);
+    VirtualThread& self = *scheduler.running();
     self.entry(self);  // A tail call.
   }
 
   static void RunBody(VirtualThread& self) {
+    QQC_CALL_FROM_DEPTH(self, 32);
     HarnessScope::Set(&self);
     self.result = self.body(self.argument);
     scheduler.Finish(self);
   }
 };
 
-Ending Scheduler::Run(Entry main, ThreadId reserved, Strategy& strategy,
-                      const RunOptions& options) {
-  strategy.Begin();
-  strategy_ = &strategy;
-  options_ = options;
-  ready_ = unusual_ = looping_ = timers_ = wakeable_ = polling_ = {};
-  decision_.waiting = decision_.polling = decision_.stuck = {};
-  decision_.index = 0;
-  decision_.last = {};
-  decisions_->pick_count = decisions_->choice_count = 0;
-  traits_ = {};
-  live_threads_ = run_length_ = events_ = log_size_ = clock_reads_ = 0;
-  steps_ = stale_steps_ = 0;
-  quick_steps_ = options.keep_journal ? 0 : options.patience;
-  now_ = kStartOfTime;
-  stalled_ = 0;
-  fair_random_ = Random();
-  obstructed_at_ = kNoSite;
-  woke_spuriously_ = proved_stuck_ = false;
-  journal_.clear();
-  ++runs_;
-  if (errno_ == nullptr) {
-    decision_.threads = threads_.data();
-    errno_ = &errno;
-    exceptions_ = reinterpret_cast<ExceptionState*>(abi::__cxa_get_globals());
-  }
-  thread_count_ = reserved + 1;
-  for (ThreadId id = 1; id <= reserved; ++id) threads_[id].state = VirtualThread::State::kFinished;
-  VirtualThread& first = Start(0, main);
-
-  const ExceptionState own_exceptions = *exceptions_;
-  running_ = &first;
-  switched_from_ = &harness_context_;
-  JumpTo(first.context);
-  *exceptions_ = own_exceptions;
-  return failure_.ending;
+Scheduler::Scheduler() {
+  for (ThreadId id = 0; id < kMaxThreads; ++id)
+    chooser_.decision().next_steps[id] = &threads_[id].pending;
 }
 
-[[gnu::noinline]] void Scheduler::MapStack(ThreadId id) {
-  if (!MapFixed({StackOf(id).begin, kStackBytes})) {
-    if (running_ == nullptr) throw std::bad_alloc();
-    Fail({.ending = Ending::kUnusable, .message = "there is no memory for another thread's stack"});
-  }
-  threads_[id].id = id;
-  threads_[id].stack = StackOf(id);
+void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Execution& execution) {
+  strategy.Begin(execution);
+  context_ = &context;
+  ++context.effort.executions;
+  steps_ = {.effort = context.effort};
+  step_limit_ = execution.options.step_limit;
+  recorder_.Begin(execution);
+  chooser_.Begin(strategy, execution, context.choice_log);
+  waiting_.Begin(execution);
+  threads_.Reset(execution.scenario.threads);
+  fibers_.Enter(Start(0, main));
+  chooser_.End();
+  context.effort = steps_.effort;
+  execution.steps = steps_.novel;
+  execution.thread_count = threads_.count();
 }
 
 VirtualThread& Scheduler::Start(ThreadId id, Entry entry) {
-  VirtualThread& thread = threads_[id];
-  if (thread.stack.size == 0) [[unlikely]]
-    MapStack(id);
-  thread.context =
-      fibers::make_fcontext(PointerTo(thread.stack.end()), thread.stack.size, FiberEntry::Run);
-  thread.state = VirtualThread::State::kReady;
-  thread.holds_turn = true;
-  thread.at_boundary = thread.detached = thread.joined = false;
-  thread.operation = -1;
-  thread.plain_accesses = thread.indivisible_depth = 0;
-  thread.burst_left = 0;
+  VirtualThread& thread = threads_.Start(id);
+  if (thread.stack.size == 0) [[unlikely]] {
+    const bool is_mapped = MapFixed({StackOf(id).begin, kStackBytes + kBytesAboveStack});
+    if (!is_mapped && running() == nullptr) throw std::bad_alloc();
+    if (!is_mapped) Refuse("there is no memory for another thread's stack");
+    thread.stack = StackOf(id);
+  }
   thread.entry = entry;
-  thread.locals.clear();
-  thread.cleanups.clear();
-  thread.spin.Forget();
-  thread.pending = {};
-  ready_.Add(id);
-  ++live_threads_;
+  thread.context = boost_context::make_fcontext(PointerTo(thread.stack.end() + kBytesAboveStack),
+                                                thread.stack.size, FiberEntry::Run);
   return thread;
 }
 
 VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument) {
-  if (thread_count_ == kMaxThreads) {
-    Fail({.ending = Ending::kUnusable,
-          .message =
-              "an execution may start at most " + std::to_string(kMaxThreads - 1) + " threads"});
-  }
+  if (threads_.count() == kMaxThreads)
+    Refuse("an execution may start at most " + std::to_string(kMaxThreads - 1) + " threads");
   Touch(Footprint::kHeap);
-  NoteProgress();
-  traits_.synchronized = true;
-  VirtualThread& thread = Start(thread_count_++, FiberEntry::RunBody);
+  steps_.NoteProgress();
+  execution().traits.synchronized = true;
+  VirtualThread& thread = Start(threads_.Add(), FiberEntry::RunBody);
   thread.body = body;
   thread.argument = argument;
   return thread;
@@ -132,120 +97,173 @@ VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument) {
   cleanup.function(cleanup.argument);
 }
 
-[[gnu::noinline]] void* Scheduler::Retire(VirtualThread& self) {
+[[gnu::noinline]] VirtualThread* Scheduler::Retire(VirtualThread& self) {
   RunCleanups(self, self.cleanups);
   if (self.id == 0) {
-    failure_.ending = Ending::kFinished;
-    running_ = nullptr;
-    return harness_context_;
+    execution().ending = Ending::kFinished;
+    return nullptr;
   }
-  SetState(self, VirtualThread::State::kFinished);
-  --live_threads_;
-  NoteProgress();
+  threads_.SetState(self, kFinished);
+  steps_.NoteProgress();
   if (!self.joined) {
-    Touch(Footprint::Bit(self.stack.end()));
-    Wake(WaitReason::kThread, self.stack.end());
+    Touch(Footprint::Bit(HandleOf(self.id)));
+    Wake(WaitReason::kThread, HandleOf(self.id));
   }
-  if (live_threads_ == 1 && threads_[0].state == VirtualThread::State::kBlocked &&
-      threads_[0].wait.reason == WaitReason::kOtherThreads)
-    MakeReady(0);
-  const bool only_main_is_left = live_threads_ == 1 && ready_.Has(0);
-  running_ = only_main_is_left ? threads_.data() : &PickNext(self);
-  return running_->context;
+  if (threads_.live() > 1) return &PickNext(self);
+  VirtualThread& main = threads_[0];
+  if (main.WaitsFor(WaitReason::kOtherThreads)) threads_.SetState(main, kReady);
+  return main.state == kReady ? &main : &PickNext(self);
 }
 
-[[gnu::noinline]] Site Scheduler::Record(VirtualThread& self, uint64_t before, uint64_t after,
-                                         bool wrote) {
-  const PendingStep step = self.pending;
+[[gnu::noinline]] VirtualThread& Scheduler::PickNext(VirtualThread& self) {
+  const bool is_usual = threads_.only_ready_can_run() && !threads_.ready().empty() &&
+                        !chooser_.slice_is_over() && steps_.stale < kStaleLimit &&
+                        !chooser_.log_is_full();
+  const NextTurn next =
+      is_usual ? NextTurn{chooser_.Pick(self, threads_.ready())} : waiting_.PickAfter(self);
+  if (next.thread == kNoThread) [[unlikely]]
+    next.ending == Ending::kFailed ? FailAsStuck() : End(next.ending);
+  self.at_boundary = false;
+  return threads_[next.thread];
+}
+
+[[gnu::noinline]] Site Scheduler::RecordAny(VirtualThread& self, uint64_t before, uint64_t after,
+                                            bool wrote, MemoryOrder order) {
+  const Action step = self.pending;
   const uint64_t bit = NoteStep(self, step, wrote);
   const bool changes = before != after;
   const bool novel =
       self.spin.Observe(SpinDetector::Place(step, self.step_frame), before, bit, changes);
   if (novel) {
-    NoteProgress();
-  } else if (self.burst_left > 0 && (!changes || options_.require_progress)) {
-    return options_.keep_journal ? self.stopped_at : step.pc;
-  } else if (++stale_steps_ > options_.patience && live_threads_ == 1) {
-    GiveUp();
+    steps_.NoteProgress();
+  } else if (self.burst.left > 0 && (!changes || execution().options.require_progress)) {
+    return recorder_.detailed() ? self.stopped_at : Site{step.pc};
+  } else if (++steps_.stale > step_limit_ && threads_.live() == 1) {
+    FailAsStuck();
   }
-  self.burst_left = 0;
-  if (changes && !looping_.empty()) WakeWatchers(bit, novel);
-  Log(self, step, before, after);
-  if (novel && ++steps_ > options_.patience) HitStepLimit();
-  return options_.keep_journal ? JournalStep(self, before, after, wrote) : step.pc;
+  self.burst.left = 0;
+  if (changes) waiting_.WakeWatchers(bit, novel);
+  if (novel && ++steps_.novel > step_limit_) Fail({FailureKind::kStepLimit});
+  return recorder_.AddStep(EventOf(self, step, {before, after, wrote, order}), self.operation);
 }
 
-uint32_t Scheduler::Choose(uint32_t count) {
-  if (count <= 1) return 0;
-  if (decisions_->choice_count == DecisionLog::kMaxChoices) {
-    traits_.outran_log = true;
-    return fair_random_.Below(count);
-  }
-  return decisions_->choices[decisions_->choice_count++] = strategy_->Choose(count);
+bool Scheduler::Block(VirtualThread& self, const Wait& wait) {
+  Touch(wait.address == 0 ? 0 : Footprint::Bit(wait.address));
+  if (wait.deadline != kForever) Touch(Footprint::kTime);
+  self.wait = wait;
+  self.timed_out = false;
+  self.burst.left = 0;
+  NoteStop(self, wait.address, 0);
+  if (wait.deadline == kForever && MustGoOnAlone(self)) execution().obstructed_at = self.stopped_at;
+  threads_.SetState(self, kBlocked);
+  Reschedule(self);
+  self.holds_turn = true;
+  return !self.timed_out;
 }
 
-Site Scheduler::Journal(const VirtualThread& self, StepKind kind, Address address, uint64_t size,
-                        Address pc) {
-  const bool needed = kind == StepKind::kStopped;
-  if (journal_.size() >= kMostJournalEntries) {
-    if (!needed || journal_.size() >= 2 * kMostJournalEntries) journal_.pop_back();
-  }
-  journal_.push_back({.kind = kind,
-                      .thread = self.id,
-                      .operation = self.operation,
-                      .events_before = events_,
-                      .decision = decision_.index,
-                      .pc = static_cast<uint32_t>(pc),
-                      .address = address,
-                      .size = size});
-  if (journal_.size() < kMostJournalStacks) {
-    journal_.back().stack = CaptureCallStack();
-  } else {
-    journal_.back().stack[0] = journal_.back().pc;
-  }
-  return static_cast<Site>(journal_.size() - 1);
+void Scheduler::NoteStop(VirtualThread& self, Address address, uint32_t size) {
+  self.stopped_at = Note(
+      self, {.address = address, .pc = self.pending.pc, .size = size, .kind = EventKind::kStopped});
 }
 
-Site Scheduler::JournalStep(const VirtualThread& self, uint64_t before, uint64_t after,
-                            bool wrote) {
-  const PendingStep& step = self.pending;
-  const Site site = Journal(self, step.kind, step.address, step.size, step.pc);
-  journal_[site].before = before;
-  journal_[site].after = after;
-  journal_[site].succeeded = wrote;
-  return site;
+// Whether it would be the first breach of obstruction-freedom if the thread could not.
+bool Scheduler::MustGoOnAlone(const VirtualThread& self) const {
+  return execution().options.require_progress && self.operation >= 0 && !execution().obstructed_at;
 }
 
-void Scheduler::HitStepLimit() { Fail({.ending = Ending::kStepLimit}); }
+void Scheduler::InterruptComputation(VirtualThread& self) {
+  self.plain_accesses = 0;
+  steps_.novel += kStepsPerInterruption;
+  if (steps_.novel > step_limit_) Fail({FailureKind::kStepLimit});
+  steps_.NoteProgress();
+  if (threads_.live() == 1 || self.indivisible_depth > 0) return;
+  Touch(Footprint::kEverything);
+  self.pending = {};
+  chooser_.EndSlice();
+  Reschedule(self);
+}
+
+[[gnu::noinline]] void Scheduler::ClearDeadStack() {
+  std::array<char, 512> dead{};
+  asm volatile("" : : "r"(dead.data()) : "memory");
+}
+
+// Its frame holds the callee-saved registers and nothing else.
+[[gnu::noinline]] void Scheduler::StepInLoop(VirtualThread& self) {
+  constexpr size_t kSavedRegisterBytes = 5 * sizeof(void*);
+  __builtin_unwind_init();
+  StepInLoop(self, AddressOf(__builtin_frame_address(0)) - kSavedRegisterBytes);
+  ClearDeadStack();
+}
+
+[[gnu::noinline]] void Scheduler::StepInLoop(VirtualThread& self, Address stack_bottom) {
+  const Action& step = self.pending;
+  const uint64_t place = SpinDetector::Place(step, self.step_frame);
+  const uint64_t stack_hash = SeeksProof(self.burst, place) ? HashStack(self, stack_bottom) : 0;
+  const SpinDetector::Sighting* const seen = self.spin.Find(place, Peek(step));
+  if (seen == nullptr) {
+    self.burst.left = 0;
+    if (threads_.live() > 1) Reschedule(self);
+    return;
+  }
+  execution().traits.cut_a_loop = true;
+  if (self.burst.left > 0) ++steps_.effort.burst_steps;
+  if (self.burst.left > 0 && (!seen->changes || MustGoOnAlone(self))) {
+    if (seen->changes) self.burst.stack_hash = 0;  // Only a loop that just looks has a proof.
+    if (ContinueBurst(self.burst, place, seen->changes ? 0 : stack_hash)) return;
+    if (MustGoOnAlone(self)) {
+      execution().obstructed_at = self.stopped_at;
+    } else {
+      self.parked_at = steps_.effort.progress;
+      threads_.SetState(self, kParked);
+    }
+  }
+  if (self.state == kReady) {
+    NoteStop(self, step.address, step.size);
+    if (MustGoOnAlone(self)) return StartBurst(self, step_limit_);
+    self.burst.left = 0;
+    threads_.SetState(self, kSpinning);
+    if (seen->changes) threads_.MarkPolling(self.id);
+  }
+  Reschedule(self);
+}
 
 [[gnu::noinline]] void Scheduler::FailOnFullStack() { Fail(StackOverflow()); }
 
-void Scheduler::Fail(Failure failure) {
-  HarnessScope::Set(nullptr);
-  failure_ = std::move(failure);
-  if (failure_.site == kNoSite) {
-    if (failure_.stack[0] == 0) failure_.stack = CaptureCallStack();
-    failure_.site = failure_.stack[0];
-    if (options_.keep_journal) {
-      journal_.push_back({.kind = StepKind::kStopped,
-                          .thread = running_->id,
-                          .operation = running_->operation,
-                          .events_before = events_,
-                          .decision = decision_.index,
-                          .stack = failure_.stack});
-      failure_.site = static_cast<Site>(journal_.size() - 1);
-    }
+void Scheduler::FailAsStuck() {
+  for (ThreadId id = 0; id < threads_.count(); ++id) {
+    const VirtualThread& thread = threads_[id];
+    if (thread.state == kFinished) continue;
+    StuckThread& stuck =
+        execution().stuck_threads.emplace_back(StuckThread{id, thread.operation >= 0});
+    if (thread.state == kBlocked) stuck.wait = thread.wait;
+    if (thread.state != kReady) stuck.stopped_at = thread.stopped_at;
   }
+  const ThreadSet moving = threads_.ready() | threads_.looping() | threads_.timers();
+  execution().traits.proved_stuck =
+      moving == threads_.Where(moving, [](const VirtualThread& thread) {
+        return thread.state == kParked && thread.burst.is_endless;
+      });
+  Fail({moving.empty() ? FailureKind::kDeadlock : FailureKind::kLivelock});
+}
+
+void Scheduler::Fail(Failure failure, Ending ending) {
+  HarnessScope::Set(nullptr);
+  if (!failure.site) {
+    if (failure.stack[0] == 0) failure.stack = CaptureCallStack();
+    const Action stop = {.pc = failure.stack[0], .kind = EventKind::kStopped};
+    failure.site =
+        recorder_.AddFailure(EventOf(*running(), stop, {}), running()->operation, failure.stack);
+  }
+  execution().failure = std::move(failure);
   if (std::exchange(trap_on_failure_, false)) std::raise(SIGTRAP);
-  End(failure_.ending);
+  End(ending);
 }
 
 void Scheduler::End(Ending ending) {
   HarnessScope::Set(nullptr);
-  failure_.ending = ending;
-  running_ = nullptr;
-  JumpTo(harness_context_);
-  __builtin_unreachable();
+  execution().ending = ending;
+  fibers_.Leave(nullptr);
 }
 
 }  // namespace qqc::internal

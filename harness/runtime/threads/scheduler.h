@@ -1,68 +1,25 @@
 // Runs virtual threads one step at a time on one real thread, as a Strategy directs.
 //
-// A hook calls Step() before a step, does its work, and calls Record(). Step() asks the strategy
-// who goes next, and switches straight to that fiber. What the strategy decided is the schedule,
-// and the same schedule always gives the same execution. waiting.cc deals with threads that block,
-// sleep or spin.
+// A hook calls Step() before a step, does its work, and calls Record(). Step() has the next turn
+// given out, and switches straight to that fiber. All but Run() need a HarnessScope.
 #ifndef QQC_HARNESS_RUNTIME_THREADS_SCHEDULER_H_
 #define QQC_HARNESS_RUNTIME_THREADS_SCHEDULER_H_
 
-#include <array>
-#include <cstdint>
-#include <span>
+#include <string>
 #include <vector>
 
-#include "harness/runtime/core/call_stack.h"
-#include "harness/runtime/core/failure.h"
-#include "harness/runtime/core/random.h"
-#include "harness/runtime/core/strategy.h"
+#include "harness/runtime/core/recorder.h"
 #include "harness/runtime/threads/fiber.h"
-#include "harness/runtime/threads/virtual_thread.h"
+#include "harness/runtime/threads/waiting.h"
 
 namespace qqc::internal {
 
-// The step limit. A search uses the first, and confirms what hits it with the second.
-inline constexpr uint64_t kUsualPatience = uint64_t{1} << 16;
-inline constexpr uint64_t kUtmostPatience = uint64_t{1} << 24;
-
-// How closely an execution is watched for data races. See RaceWatch.
-enum class RaceLevel : uint8_t {
-  kOff,
-  kTripwire,  // A race needs a plain access, so this only waits for one.
-  kScreen,
-  kExact,
-};
-
-struct RunOptions {
-  RaceLevel race_level = RaceLevel::kOff;
-  bool keep_journal = false;
-  bool require_progress = false;  // Whether to look for a breach of obstruction-freedom.
-  bool may_wait = false;          // End with kWaiting, and soon, when no thread can go on.
-  uint64_t patience = kUsualPatience;
-};
-
-// What the strategy decided. It is plain data, so that it can live in a file that outlasts a crash.
-struct DecisionLog {
-  // Past these limits the scheduler goes on by itself, fairly and always alike.
-  static constexpr uint32_t kMaxPicks = 1 << 15;
-  static constexpr uint32_t kMaxChoices = 1 << 12;
-  static constexpr uint8_t kPreempts = 0x80;
-
-  ThreadId Thread(size_t index) const { return picks[index] & ~uint32_t{kPreempts}; }
-  bool Preempts(size_t index) const { return (picks[index] & kPreempts) != 0; }
-
-  uint32_t pick_count = 0;
-  uint32_t choice_count = 0;
-  std::array<uint8_t, kMaxPicks> picks{};
-  std::array<uint32_t, kMaxChoices> choices{};
-};
-
-// What an execution relied on that bears on what a search may claim.
-struct ExecutionTraits {
-  bool synchronized = false;     // It took a step, or started a thread of its own.
-  bool knew_its_thread = false;  // It used a thread_local or a thread's id.
-  bool cut_a_loop = false;       // A thread was held back or run on alone because it looped.
-  bool outran_log = false;       // It went on past DecisionLog's limits.
+// What a step turned out to do. See Event.
+struct Outcome {
+  uint64_t before = 0;
+  uint64_t after = 0;
+  bool wrote = false;
+  MemoryOrder order = MemoryOrder::kRelaxed;
 };
 
 class Scheduler {
@@ -70,13 +27,13 @@ class Scheduler {
   // Runs with the hooks off, and ends in Finish().
   using Entry = void (*)(VirtualThread& self);
 
-  // Runs `main` as thread 0 until it finishes or something fails. Ids up to `reserved` are kept for
-  // Start().
-  Ending Run(Entry main, ThreadId reserved, Strategy& strategy, const RunOptions& options);
+  Scheduler();
 
-  // For hooks. Each needs a HarnessScope.
+  // Runs `main` as thread 0 until it finishes or something fails, and records it in `execution`,
+  // whose scenario and options are set. The ids of the scenario's threads are kept for Start().
+  void Run(Entry main, Strategy& strategy, RunContext& context, Execution& execution);
 
-  [[gnu::always_inline]] void Step(VirtualThread& self, PendingStep step) {
+  [[gnu::always_inline]] void Step(VirtualThread& self, Action step) {
     self.pending = step;
     self.step_frame = AddressOf(__builtin_frame_address(0));
     if (self.step_frame - self.stack.begin < kStackForHooks) [[unlikely]]
@@ -84,52 +41,68 @@ class Scheduler {
     if (!self.holds_turn) {
       if (self.spin.looping()) [[unlikely]] {
         StepInLoop(self);
-      } else if (live_threads_ > 1) {
+      } else if (threads_.live() > 1) {
         Reschedule(self);
       }
     }
     self.holds_turn = self.indivisible_depth > 0;
   }
 
-  // The step has been taken. `wrote` is false for one that only looked, such as a failed try_lock.
-  Site Record(VirtualThread& self, uint64_t before, uint64_t after, bool wrote);
-  // The same, for a caller that still has the step. A novel one in a plain execution takes no call.
-  [[gnu::always_inline]] Site Record(VirtualThread& self, PendingStep step, uint64_t before,
-                                     uint64_t after, bool wrote) {
-    const uint64_t place = SpinDetector::Place(step, self.step_frame);
-    if (steps_ >= quick_steps_ || !looping_.empty() || self.spin.MayHaveSeen(place)) [[unlikely]]
-      return Record(self, before, after, wrote);
-    const uint64_t bit = NoteStep(self, step, wrote);
-    self.spin.Remember(place, before, bit, before != after);
-    self.burst_left = 0;
-    NoteProgress();
-    Log(self, step, before, after);
-    ++steps_;
-    return step.pc;
+  // The step has been taken.
+  Site Record(VirtualThread& self, Outcome outcome) {
+    return RecordAny(self, outcome.before, outcome.after, outcome.wrote, outcome.order);
   }
+  // The same, for a caller that still has the step. A novel one usually takes no call.
+  [[gnu::always_inline]] Site Record(VirtualThread& self, Action step, Outcome outcome) {
+    const uint64_t place = SpinDetector::Place(step, self.step_frame);
+    if (steps_.novel >= step_limit_ || !threads_.looping().empty() || self.spin.MayHaveSeen(place))
+        [[unlikely]]
+      return Record(self, outcome);
+    self.spin.Remember(place, outcome.before, NoteStep(self, step, outcome.wrote),
+                       outcome.before != outcome.after);
+    self.burst.left = 0;
+    steps_.NoteProgress();
+    ++steps_.novel;
+    return recorder_.AddStep(EventOf(self, step, outcome), self.operation);
+  }
+  // An event that is no step. It needs no thread, turn or operation.
+  [[gnu::always_inline]] Site Note(const VirtualThread& self, Event event) {
+    event.turn = static_cast<uint16_t>(turn());
+    event.thread = static_cast<uint8_t>(self.id);
+    return recorder_.AddOther(event, self.operation);
+  }
+  // A call or a return. Returns its index in the history.
+  EventIndex NoteInHistory(VirtualThread& self) {
+    Touch(Footprint::kHistory);
+    steps_.NoteProgress();
+    self.spin.Forget();
+    return recorder_.NextInHistory();
+  }
+  void Touch(uint64_t footprint_bits) { chooser_.Touch(footprint_bits); }
 
-  // A decision at which a switch is no preemption. The thread's next step follows without another.
+  // A turn at which a switch is no preemption. The thread's next step follows without another.
   [[gnu::always_inline]] void TakeTurn(VirtualThread& self) {
-    if (!self.holds_turn && live_threads_ > 1) {
+    if (!self.holds_turn && threads_.live() > 1) {
       self.pending = {};
       self.at_boundary = true;
       Reschedule(self);
     }
     self.holds_turn = true;
   }
-
   // The thread has computed for long without a step, and may be waiting on a plain variable.
   void InterruptComputation(VirtualThread& self);
-
   // For after a call that leaves values on the stack which differ from round to round of a loop.
   // Later frames would take them in as padding, and so spoil the proof that the loop is endless.
   static void ClearDeadStack();
 
   // Returns false if the deadline came first. The thread has just been picked when this returns.
   bool Block(VirtualThread& self, const Wait& wait);
-  // Returns how many it woke. If it cannot wake all, the strategy chooses.
-  uint32_t Wake(WaitReason reason, Address address, uint32_t count = kMaxThreads);
-  void MakeReady(ThreadId id) { SetState(threads_[id], VirtualThread::State::kReady); }
+  uint32_t Wake(WaitReason reason, Address address, uint32_t count = kMaxThreads) {
+    return waiting_.Wake(reason, address, count);
+  }
+  uint32_t Choose(ChoiceKind kind, uint32_t count) { return chooser_.Choose(kind, count); }
+  Instant ReadClock(const VirtualThread& self) { return waiting_.ReadClock(self); }
+  Instant now() const { return waiting_.now(); }
 
   VirtualThread& Start(ThreadId id, Entry entry);
   VirtualThread& StartNext(void* (*body)(void*), void* argument);
@@ -138,73 +111,29 @@ class Scheduler {
     while (!cleanups.empty()) RunLastCleanup(self, cleanups);
     HarnessScope::Set(nullptr);
   }
-  [[noreturn, gnu::always_inline]] void Finish(VirtualThread& self) {
-    void* const next = Retire(self);
-    switched_from_ = &self.context;
-    JumpTo(next);
-    __builtin_unreachable();
-  }
+  [[noreturn, gnu::always_inline]] void Finish(VirtualThread& self) { fibers_.Leave(Retire(self)); }
 
-  uint32_t Choose(uint32_t count);
-  Instant ReadClock(const VirtualThread& self);
-  Instant now() const { return now_; }
-
-  void Touch(uint64_t footprint_bits) { decision_.last.writes |= footprint_bits; }
-  void NoteProgress() {
-    stale_steps_ = 0;
-    ++changes_;
+  // These end the execution.
+  [[noreturn]] void Fail(Failure failure, Ending ending = Ending::kFailed);
+  [[noreturn]] void Refuse(std::string why) {
+    Fail({.message = std::move(why)}, Ending::kUnusable);
   }
-  // A call or a return. Returns its index in the history.
-  uint32_t NoteEvent(VirtualThread& self) {
-    Touch(Footprint::kHistory);
-    NoteProgress();
-    self.spin.Forget();
-    return events_++;
-  }
-  // Something that is no step.
-  Site Note(const VirtualThread& self, StepKind kind, Address address, uint64_t size, Address pc) {
-    return options_.keep_journal ? Journal(self, kind, address, size, pc) : static_cast<Site>(pc);
-  }
-
-  [[noreturn]] void Fail(Failure failure);
   [[noreturn]] void End(Ending ending);
-
-  // The running execution, or else the last one.
-
-  VirtualThread* running() const { return running_; }
-  VirtualThread& thread(ThreadId id) { return threads_[id]; }
-  ThreadId thread_count() const { return thread_count_; }
-  uint32_t live_threads() const { return live_threads_; }
-  const RunOptions& options() const { return options_; }
-  ExecutionTraits& traits() { return traits_; }
-  const Failure& failure() const { return failure_; }
-  const DecisionLog& decisions() const { return *decisions_; }
-  std::span<const StepRecord> log() const { return {log_.data(), log_size_}; }
-  std::span<const JournalEntry> journal() const { return journal_; }
-  uint64_t steps() const { return steps_; }
-  // Where an operation first could not go on alone, if require_progress is set.
-  Site obstructed_at() const { return obstructed_at_; }
-  // Whether a livelock is certain, and not just longer than our patience.
-  bool proved_stuck() const { return proved_stuck_; }
-  // Changes whenever a thread is running and is not stuck between two steps.
-  uint64_t heartbeat() const { return runs_ + changes_ + stale_steps_ + loop_steps_; }
-  // Whether bursts have taken more steps, over all executions, than everything else.
-  bool loops_dominate() const { return loop_steps_ > changes_; }
-  uint64_t loop_steps() const { return loop_steps_; }
-  // What all executions have cost, in steps.
-  uint64_t work() const { return changes_ + loop_steps_ + 4 * runs_; }
-  uint64_t runs() const { return runs_; }
-
-  void KeepDecisionsIn(DecisionLog* log) { decisions_ = log; }
-  // Fail() then stops in the debugger, with the failing thread's stack.
+  // The next Fail() then stops in the debugger, with the failing thread's stack.
   void TrapOnFailure(bool trap) { trap_on_failure_ = trap; }
 
- private:
-  // After this many steps in a row a thread must let another run.
-  static constexpr uint32_t kTimeSlice = 256;
-  // After this many steps with no novel one, the scheduler picks by itself.
-  static constexpr uint64_t kStaleLimit = 64;
+  // Null outside an execution, when the rest mean nothing.
+  VirtualThread* running() const { return fibers_.running(); }
+  ThreadTable& threads() { return threads_; }
+  Recorder& recorder() { return recorder_; }
+  Execution& execution() const { return recorder_.execution(); }
+  const RunContext& context() const { return *context_; }
+  uint32_t turn() const { return chooser_.turn(); }
+  // Changes whenever a thread is running and is not stuck between two steps.
+  uint64_t heartbeat() const { return steps_.effort.running() + steps_.stale; }
+  uint64_t run_number() const { return steps_.effort.executions; }
 
+ private:
   // Hooks take more stack in some runs than in others, and an overflow must come at the same step.
   static constexpr size_t kStackForHooks = 64 << 10;
 
@@ -212,142 +141,63 @@ class Scheduler {
 
   [[gnu::always_inline]] void Reschedule(VirtualThread& self) {
     VirtualThread& next = PickNext(self);
-    if (&next == &self) return;
-    // Each thread has its own.
-    const ExceptionState exceptions = *exceptions_;
-    const int error_number = *errno_;
-    running_ = &next;
-    switched_from_ = &self.context;
-    void* const left = JumpTo(next.context);
-    *switched_from_ = left;
-    *exceptions_ = exceptions;
-    *errno_ = error_number;
+    if (&next != &self) fibers_.Switch(self.context, next);
   }
-
-  [[gnu::noinline]] VirtualThread& PickNext(VirtualThread& self) {
-    const bool usual = unusual_.empty() && !ready_.empty() && run_length_ < kTimeSlice &&
-                       stale_steps_ < kStaleLimit && decision_.index < DecisionLog::kMaxPicks;
-    const ThreadId next = usual ? Decide(self, ready_) : DecideWithWaiters(self);
-    self.at_boundary = false;
-    return threads_[next];
-  }
-
-  // The decision's other sets are empty, unless the caller has filled them.
-  [[gnu::always_inline]] ThreadId Decide(const VirtualThread& self, ThreadSet ready) {
-    decision_.ready = ready;
-    decision_.previous = self.id;
-    decision_.switch_preempts =
-        self.state == VirtualThread::State::kReady && !self.at_boundary && run_length_ < kTimeSlice;
-    const ThreadId next = strategy_->Pick(decision_);
-    if (next == kNoThread) [[unlikely]]
-      End(Ending::kAbandoned);
-    const bool stays = next == self.id;
-    const bool preempts = !stays && decision_.switch_preempts;
-    DecisionLog& decisions = *decisions_;
-    const uint32_t index = decision_.index++;
-    decisions.pick_count = index + 1;
-    decisions.picks[index] = static_cast<uint8_t>(next | (preempts ? DecisionLog::kPreempts : 0));
-    decision_.last = {};
-    run_length_ = stays ? run_length_ + 1 : 0;
-    return next;
-  }
-
   // Returns the step's Footprint bit.
-  uint64_t NoteStep(VirtualThread& self, PendingStep step, bool wrote) {
+  uint64_t NoteStep(VirtualThread& self, Action step, bool wrote) {
     const uint64_t bit = Footprint::Bit(step.address);
-    (wrote ? decision_.last.writes : decision_.last.reads) |= bit;
-    traits_.synchronized = true;
+    Footprint& footprint = chooser_.decision().last;
+    (wrote ? footprint.writes : footprint.reads) |= bit;
+    execution().traits.synchronized = true;
     self.plain_accesses = 0;
     return bit;
   }
-  void Log(const VirtualThread& self, PendingStep step, uint64_t before, uint64_t after) {
-    if (log_size_ == log_.size()) return;
-    log_[log_size_++] = {step.address,
-                         before,
-                         after,
-                         step.pc,
-                         static_cast<uint16_t>(decision_.index),
-                         static_cast<uint8_t>(self.id),
-                         step.kind};
+  Event EventOf(const VirtualThread& self, Action step, Outcome outcome) const {
+    return {step.address,
+            outcome.before,
+            outcome.after,
+            step.pc,
+            step.size,
+            static_cast<uint16_t>(turn()),
+            static_cast<uint8_t>(self.id),
+            step.kind,
+            outcome.order,
+            outcome.wrote,
+            step.is_number};
   }
 
-  static void RunLastCleanup(VirtualThread& self, std::vector<Cleanup>& cleanups);
-  // Returns the context to go on in.
-  void* Retire(VirtualThread& self);
-  void MapStack(ThreadId id);
-  [[gnu::always_inline]] void SetState(VirtualThread& thread, VirtualThread::State state) {
-    using enum VirtualThread::State;
-    if (!unusual_.empty() || (state != kReady && state != kFinished))
-      return SetUnusualState(thread, state);
-    thread.state = state;
-    state == kReady ? ready_.Add(thread.id) : ready_.Remove(thread.id);
-  }
-  Site Journal(const VirtualThread& self, StepKind kind, Address address, uint64_t size,
-               Address pc);
-  Site JournalStep(const VirtualThread& self, uint64_t before, uint64_t after, bool wrote);
-  [[noreturn]] void HitStepLimit();
-  [[noreturn]] void FailOnFullStack();
-
-  // In waiting.cc.
-  void SetUnusualState(VirtualThread& thread, VirtualThread::State state);
+  VirtualThread& PickNext(VirtualThread& self);
+  // It takes the outcome in parts, so that the hooks need not build one.
+  Site RecordAny(VirtualThread& self, uint64_t before, uint64_t after, bool wrote,
+                 MemoryOrder order);
   void StepInLoop(VirtualThread& self);
   void StepInLoop(VirtualThread& self, Address stack_bottom);
-  bool RunsOnAlone(VirtualThread& self, uint64_t place, uint64_t stack_hash, bool changes);
-  void WakeWatchers(uint64_t address_bit, bool novel);
-  ThreadId DecideWithWaiters(VirtualThread& self);
-  ThreadId PickFairly();
-  ThreadId LastResort();
-  ThreadId Resume(ThreadId id, uint64_t burst);
-  ThreadId EarliestTimer(ThreadSet among) const;
-  bool IsSafetyNet(ThreadId timer) const;
-  ThreadSet MightGiveUp(uint64_t burst) const;
-  void NoteObstruction(const VirtualThread& self);
-  [[noreturn]] void GiveUp();
+  void NoteStop(VirtualThread& self, Address address, uint32_t size);
+  bool MustGoOnAlone(const VirtualThread& self) const;
+  static void RunLastCleanup(VirtualThread& self, std::vector<Cleanup>& cleanups);
+  // Returns the thread to go on in.
+  VirtualThread* Retire(VirtualThread& self);
+  [[noreturn]] void FailOnFullStack();
+  [[noreturn]] void FailAsStuck();
 
-  Decision decision_;
-  ThreadSet ready_;
-  ThreadSet unusual_;   // The union of the next three.
-  ThreadSet looping_;   // Spinning or parked.
-  ThreadSet timers_;    // Blocked until a deadline.
-  ThreadSet wakeable_;  // Blocked on a condition variable, which may wake it for no reason.
-  ThreadSet polling_;   // Those spinning threads whose next step writes.
-  Strategy* strategy_ = nullptr;
-  VirtualThread* running_ = nullptr;
-  DecisionLog* decisions_ = &own_decisions_;
-  RunOptions options_;
-  ExecutionTraits traits_;
-  ThreadId thread_count_ = 0;
-  uint32_t live_threads_ = 0;
-  uint32_t run_length_ = 0;
-  uint32_t events_ = 0;
-  uint32_t log_size_ = 0;
-  uint64_t steps_ = 0;        // Novel ones.
-  uint64_t quick_steps_ = 0;  // Until this many, none needs the journal or hits the limit.
-  uint64_t stale_steps_ = 0;  // Since the last novel one.
-  uint64_t changes_ = 0;
-  uint64_t loop_steps_ = 0;
-  uint64_t runs_ = 0;
-  Instant now_ = 0;
-  Instant stalled_ = 0;  // How much time has passed while a thread was ready.
-  uint32_t clock_reads_ = 0;
-  Random fair_random_;
-  Site obstructed_at_ = kNoSite;
-  bool woke_spuriously_ = false;
-  bool proved_stuck_ = false;
+  StepCounts steps_;
+  uint64_t step_limit_ = 0;
+  Fibers fibers_;
+  Recorder recorder_;
+  WaitingPolicy waiting_{threads_, chooser_, steps_};
+  const RunContext* context_ = nullptr;
   bool trap_on_failure_ = false;
-  void* harness_context_ = nullptr;
-  void** switched_from_ = nullptr;  // Where the fiber that is resumed stores the one that left.
-  ExceptionState* exceptions_ = nullptr;
-  int* errno_ = nullptr;
-  Failure failure_;
-  std::vector<JournalEntry> journal_;
-  std::array<VirtualThread, kMaxThreads> threads_{};
-  std::array<StepRecord, 1 << 14> log_{};
-  DecisionLog own_decisions_;
+  ThreadTable threads_;
+  Chooser chooser_;
 };
 
 // The hooks have no argument through which to find another.
 extern Scheduler scheduler;
+
+inline Failure StackOverflow() {
+  return {FailureKind::kStackOverflow,
+          "its stack of " + std::to_string(kStackBytes >> 20) + " MiB is full"};
+}
 
 }  // namespace qqc::internal
 

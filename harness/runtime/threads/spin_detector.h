@@ -25,7 +25,7 @@ class SpinDetector {
   };
 
   // `frame` tells apart the calls of one function from different depths.
-  static uint64_t Place(const PendingStep& step, Address frame) {
+  static uint64_t Place(const Action& step, Address frame) {
     return step.address ^ frame << 20 ^ uint64_t { step.pc } << 32;
   }
 

@@ -2,38 +2,12 @@
 #define QQC_HARNESS_RUNTIME_THREADS_VIRTUAL_THREAD_H_
 
 #include <cstdint>
-#include <limits>
 #include <vector>
 
-#include "harness/runtime/core/address_space.h"
-#include "harness/runtime/core/call_stack.h"
-#include "harness/runtime/core/event.h"
+#include "harness/runtime/core/execution.h"
 #include "harness/runtime/threads/spin_detector.h"
 
 namespace qqc::internal {
-
-// Virtual time, in nanoseconds. All clocks agree.
-using Instant = int64_t;
-inline constexpr Instant kForever = std::numeric_limits<Instant>::max();
-
-enum class WaitReason : uint8_t {
-  kMutex,
-  kCondition,
-  kFutex,
-  kSemaphore,
-  kBarrier,
-  kOnce,
-  kThread,
-  kSleep,
-  kScenario,      // For the scenario's threads to finish.
-  kOtherThreads,  // For all others to finish, or to be stuck.
-};
-
-struct Wait {
-  WaitReason reason = WaitReason::kSleep;
-  Address address = 0;
-  Instant deadline = kForever;
-};
 
 struct Cleanup {
   void (*function)(void*) = nullptr;
@@ -46,6 +20,16 @@ struct ThreadLocalSlot {
   void* value = nullptr;
 };
 
+// A spinning thread's chance to go round its loop alone. See bursts.h.
+struct Burst {
+  uint64_t length = 0;
+  uint64_t left = 0;
+  uint64_t anchor = 0;      // One step of the loop,
+  uint64_t stack_hash = 0;  // and the thread's stack when it was last there.
+  uint64_t steps_since_anchor = 0;
+  bool is_endless = false;  // Proved, unless another thread writes.
+};
+
 // A thread of the code under test: a fiber.
 struct VirtualThread {
   enum class State : uint8_t {
@@ -56,10 +40,14 @@ struct VirtualThread {
     kFinished,
   };
 
+  bool WaitsFor(WaitReason reason) const {
+    return state == State::kBlocked && wait.reason == reason;
+  }
+
   void* context = nullptr;
   ThreadId id = 0;
   State state = State::kFinished;
-  bool holds_turn = false;   // It was just picked, so its next step needs no decision.
+  bool holds_turn = false;   // It was just picked, so its next step needs no new turn.
   bool at_boundary = false;  // Switching away from it here is no preemption.
   bool timed_out = false;
   bool detached = false;
@@ -68,20 +56,13 @@ struct VirtualThread {
   uint32_t plain_accesses = 0;  // Since its last step.
   uint32_t indivisible_depth = 0;
   uint64_t indivisible_since = 0;
-  PendingStep pending;
+  Action pending;
   Address step_frame = 0;
   AddressRange stack;
   Wait wait;
-  Site stopped_at = 0;  // Where it last blocked or began to spin.
-
-  // A burst lets a spinning thread go round its loop alone.
-  uint64_t burst_left = 0;
-  uint64_t burst_anchor = 0;      // One step of the loop,
-  uint64_t burst_stack_hash = 0;  // and the thread's stack when it was last there.
-  uint64_t steps_since_anchor = 0;
-  bool spins_for_ever = false;  // Proved, unless another thread writes.
-  uint64_t last_burst = 0;      // The steps that it was allowed.
-  uint64_t parked_at = 0;       // The scheduler's count of changes.
+  Site stopped_at;  // Where it last blocked or began to spin.
+  Burst burst;
+  uint64_t parked_at = 0;  // Effort::progress then.
 
   void (*entry)(VirtualThread& self) = nullptr;  // It ends in Scheduler::Finish().
   void* (*body)(void*) = nullptr;                // Of a thread that the code under test starts.
@@ -95,8 +76,8 @@ struct VirtualThread {
 
 // The virtual thread whose code is running on this real thread. It is null in the harness's own
 // code, and then every hook does what the real function would.
-extern constinit thread_local VirtualThread* thread_under_test
-    __attribute__((tls_model("initial-exec")));
+inline constinit thread_local VirtualThread* thread_under_test
+    __attribute__((tls_model("initial-exec"))) = nullptr;
 
 // Turns the hooks off for a scope.
 class HarnessScope {

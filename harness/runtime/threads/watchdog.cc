@@ -25,8 +25,6 @@ constexpr std::array kCrashSignals = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, 
 std::array<struct sigaction, NSIG> earlier_handlers;
 // No function can tell, as the hooks answer for the virtual thread.
 constinit thread_local bool is_scheduler_thread = false;
-volatile sig_atomic_t stop_requested = 0;
-volatile sig_atomic_t expects_hangs = 0;
 uint64_t crashed_run = 0;
 Failure crash;
 
@@ -53,13 +51,13 @@ void OnCrash(int signal, siginfo_t* info, void* context) {
   if (thread == nullptr || !is_scheduler_thread) return PassOn(signal, info, context);
   HarnessScope::Set(nullptr);
   // Walking a broken stack may crash again, and then the first crash is reported without one.
-  if (crashed_run == scheduler.runs()) {
+  if (crashed_run == scheduler.run_number()) {
     crash.stack = {1};
     scheduler.Fail(crash);
   }
-  crashed_run = scheduler.runs();
+  crashed_run = scheduler.run_number();
   const Address address = AddressOf(info->si_addr);
-  crash = {.ending = Ending::kCrash,
+  crash = {.kind = FailureKind::kCrash,
            .message = absl::StrFormat("SIG%s (%s)", sigabbrev_np(signal), sigdescr_np(signal))};
   if (signal == SIGSEGV && thread->stack.begin - address <= kStackBytes) {
     crash = StackOverflow();
@@ -87,19 +85,18 @@ void OnTick(int /*signal*/, siginfo_t* /*info*/, void* context) {
   const uint64_t heartbeat = scheduler.heartbeat();
   still_ticks = heartbeat == last_heartbeat && scheduler.running() != nullptr ? still_ticks + 1 : 0;
   last_heartbeat = heartbeat;
-  overtime_ticks = stop_requested != 0 && run_at_stop == scheduler.runs() ? overtime_ticks + 1 : 0;
-  run_at_stop = scheduler.runs();
+  overtime_ticks =
+      stop_requested != 0 && run_at_stop == scheduler.run_number() ? overtime_ticks + 1 : 0;
+  run_at_stop = scheduler.run_number();
   const bool overdue = overtime_ticks > kHangSeconds * kTicksPerSecond;
   // Leaving the harness's own code at any point could damage its state.
   if (scheduler.running() == nullptr || (thread_under_test == nullptr && still_ticks < 200)) return;
-  if (still_ticks >= (expects_hangs != 0 ? kTicksOfExpectedHang : kHangSeconds * kTicksPerSecond)) {
+  if (still_ticks >=
+      (scheduler.context().expects_hangs ? kTicksOfExpectedHang : kHangSeconds * kTicksPerSecond)) {
     still_ticks = 0;
-    if (WasInSystemCall(context)) {
-      scheduler.Fail(
-          {.ending = Ending::kUnusable,
-           .message = "it waits in a system call, during which no other thread can run"});
-    }
-    scheduler.Fail({.ending = Ending::kHang});
+    if (WasInSystemCall(context))
+      scheduler.Refuse("it waits in a system call, during which no other thread can run");
+    scheduler.Fail({FailureKind::kHang});
   }
   if (overdue && still_ticks == 0) scheduler.End(Ending::kAbandoned);
 }
@@ -154,10 +151,6 @@ void StopOnSignals() {
   Handle(SIGINT, OnStop, nullptr);
   Handle(SIGTERM, OnStop, nullptr);
 }
-
-bool StopRequested() { return stop_requested != 0; }
-
-void ExpectHangs(bool expect) { expects_hangs = expect ? 1 : 0; }
 
 bool IsBeingDebugged() {
   std::ifstream status("/proc/self/status");

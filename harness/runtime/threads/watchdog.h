@@ -5,9 +5,6 @@
 
 namespace qqc::internal {
 
-// How long a thread may run without a step.
-inline constexpr int kHangSeconds = 2;
-
 // Signals outside an execution go to the handlers that were there before. May be called again,
 // after another library has put in its own.
 void CatchCrashes();
@@ -18,11 +15,6 @@ void StopCatchingCrashes();
 void StartWatchdog(double seconds);
 // Makes SIGINT and SIGTERM request a stop.
 void StopOnSignals();
-
-// A job looks at this between executions. An execution that goes on for long is abandoned.
-bool StopRequested();
-// Once one hang is known, others are not worth the full wait.
-void ExpectHangs(bool expect);
 
 bool IsBeingDebugged();
 

@@ -4,8 +4,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "harness/runtime/core/follower.h"
-
 namespace qqc::internal {
 
 FlightRecorder::FlightRecorder(const std::string& path) {
@@ -18,29 +16,30 @@ FlightRecorder::FlightRecorder(const std::string& path) {
     if (mapped != MAP_FAILED) record_ = static_cast<Record*>(mapped);
   }
   close(file);
-  if (record_ != nullptr) scheduler.KeepDecisionsIn(&record_->decisions);
 }
 
 // The process that died may have scribbled on the record first.
-std::optional<Plan> FlightRecorder::Recover(const Target& target) const {
+std::optional<Execution> FlightRecorder::Recover(const Target& target) const {
   if (record_ == nullptr || !record_->in_flight || record_->call_count > kMaxCalls ||
       record_->threads > kMaxScenarioThreads ||
-      record_->decisions.pick_count > DecisionLog::kMaxPicks ||
-      record_->decisions.choice_count > DecisionLog::kMaxChoices) {
+      record_->choices.size > record_->choices.choices.size()) {
     return std::nullopt;
   }
-  Plan plan;
-  plan.scenario = {{record_->calls.begin(), record_->calls.begin() + record_->call_count},
-                   record_->threads,
-                   record_->reuse_memory};
-  for (const Call& call : plan.scenario.calls) {
+  Execution execution;
+  execution.scenario = {{record_->calls.begin(), record_->calls.begin() + record_->call_count},
+                        record_->threads,
+                        record_->reuse_memory};
+  for (const Call& call : execution.scenario.calls) {
     if (call.method >= target.methods.size() ||
         (call.lane > record_->threads && call.lane != kDrainLane)) {
       return std::nullopt;
     }
   }
-  CopySchedule(record_->decisions, plan.slices, plan.choices);
-  return plan;
+  const auto* const first = record_->choices.choices.begin();
+  execution.choices.assign(first, first + record_->choices.size);
+  execution.turns =
+      static_cast<uint32_t>(std::ranges::count_if(execution.choices, &Choice::is_turn));
+  return execution;
 }
 
 }  // namespace qqc::internal

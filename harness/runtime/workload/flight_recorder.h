@@ -7,8 +7,8 @@
 #include <optional>
 #include <string>
 
-#include "harness/runtime/threads/scheduler.h"
-#include "harness/runtime/workload/scenario.h"
+#include "harness/runtime/core/execution.h"
+#include "harness/runtime/workload/target.h"
 
 namespace qqc::internal {
 
@@ -30,8 +30,11 @@ class FlightRecorder {
     if (record_ != nullptr) record_->in_flight = false;
   }
 
-  // What an earlier process was running when it died.
-  std::optional<Plan> Recover(const Target& target) const;
+  // For RunContext.
+  ChoiceLog* choice_log() const { return record_ == nullptr ? nullptr : &record_->choices; }
+
+  // The scenario and the choices of what an earlier process was running when it died.
+  std::optional<Execution> Recover(const Target& target) const;
 
  private:
   struct Record {
@@ -41,7 +44,7 @@ class FlightRecorder {
     uint32_t threads;
     uint32_t call_count;
     std::array<Call, kMaxCalls> calls;
-    DecisionLog decisions;
+    ChoiceLog choices;
   };
 
   Record* record_ = nullptr;

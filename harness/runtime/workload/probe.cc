@@ -3,9 +3,31 @@
 
 #include <cstdlib>
 
-#include "harness/runtime/workload/executor.h"
+#include "harness/runtime/threads/scheduler.h"
+#include "harness/runtime/workload/probe_marks.h"
 
 namespace qqc::internal {
+namespace {
+
+void AddMark(const VirtualThread& self, ProbeMark label, uint64_t value = 0) {
+  const HarnessScope scope;
+  Execution& execution = scheduler.execution();
+  execution.marks.push_back(
+      {label, value, self.id, self.operation, static_cast<uint32_t>(execution.events.size())});
+  // The order of the others bears on a verdict, as that of calls and returns does.
+  if (label != kAsksForOperation) scheduler.Touch(Footprint::kHistory);
+}
+
+bool IsOnWire(int32_t operation) {
+  int wires = 0;
+  for (const Mark& mark : scheduler.execution().marks) {
+    if (mark.operation == operation && mark.label <= kLeavesWire)
+      wires += mark.label == kLeavesWire ? -1 : 1;
+  }
+  return wires > 0;
+}
+
+}  // namespace
 
 int ChooseNumber(int count) {
   if (count <= 1) return 0;
@@ -13,19 +35,18 @@ int ChooseNumber(int count) {
   VirtualThread& self = *thread_under_test;
   const HarnessScope scope;
   self.spin.Forget();
-  return static_cast<int>(scheduler.Choose(static_cast<uint32_t>(count)));
+  return static_cast<int>(scheduler.Choose(ChoiceKind::kNumber, static_cast<uint32_t>(count)));
 }
 
 void MarkWireEntry(const void* wire, bool into_leaf) {
   const VirtualThread* const self = thread_under_test;
-  const HarnessScope scope;
-  if (self != nullptr) Executor::running().EnterWire(*self, wire, into_leaf);
+  if (self != nullptr && self->operation >= 0)
+    AddMark(*self, into_leaf ? kEntersLeafWire : kEntersWire, AddressOf(wire));
 }
 
 void MarkWireExit() {
   const VirtualThread* const self = thread_under_test;
-  const HarnessScope scope;
-  if (self != nullptr) Executor::running().LeaveWire(*self);
+  if (self != nullptr && IsOnWire(self->operation)) AddMark(*self, kLeavesWire);
 }
 
 void BeginIndivisible() {
@@ -43,15 +64,14 @@ void EndIndivisible() {
 
 int CurrentOperation() {
   if (thread_under_test == nullptr) return -1;
-  Executor::running().NoteEmitter();
+  if (!HasMark(scheduler.execution(), kAsksForOperation))
+    AddMark(*thread_under_test, kAsksForOperation);
   return thread_under_test->operation;
 }
 
 void MarkEmitted(int operation) {
-  if (thread_under_test == nullptr || operation < 0) return;
-  const HarnessScope scope;
-  scheduler.Touch(Footprint::kHistory);
-  Executor::running().Emit(static_cast<OperationId>(operation));
+  if (thread_under_test != nullptr && operation >= 0)
+    AddMark(*thread_under_test, kEmits, static_cast<uint64_t>(operation));
 }
 
 }  // namespace qqc::internal

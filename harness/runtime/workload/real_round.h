@@ -3,35 +3,51 @@
 #ifndef QQC_HARNESS_RUNTIME_WORKLOAD_REAL_ROUND_H_
 #define QQC_HARNESS_RUNTIME_WORKLOAD_REAL_ROUND_H_
 
-#include <cstdint>
+#include <atomic>
+#include <chrono>
 #include <functional>
-#include <string>
 #include <vector>
 
-#include "checkers/history.h"
-#include "harness/runtime/core/failure.h"
-#include "harness/runtime/workload/scenario.h"
+#include "harness/runtime/workload/workload.h"
 
 namespace qqc::internal {
 
 struct RealPlan {
-  std::vector<std::vector<Call>> threads;  // With every argument written out. Empty for a test.
-  uint32_t yield_odds = 0;                 // See real_yield_odds.
+  size_t call_count() const {
+    size_t count = 0;
+    for (const std::vector<Call>& calls : threads) count += calls.size();
+    return count;
+  }
+
+  std::vector<std::vector<Call>> threads = {};  // With every argument written out.
+  uint32_t yield_odds = 0;                      // See real_yield_odds.
 };
 
-size_t CallCount(const RealPlan& plan);
+// It has only a history, as far as that is known, an ending and a failure's kind and message. It is
+// kWaiting if all threads stay in their calls and `may_wait` lets them. Throws UnusableError.
+Execution RunOnRealThreads(const Workload& workload, const RealPlan& plan,
+                           const std::function<bool(const Execution&)>& may_wait);
 
-struct RealRound {
-  // kWaiting if it was left with calls pending, and kAbandoned if the job was stopped.
-  Ending ending = Ending::kFinished;
-  std::string reason;  // Of a failure.
-  History history;     // As far as it is known.
+// Ticks are counted, not timed, so that a machine that is stopped or starved shows no false hang.
+inline constexpr std::chrono::milliseconds kRealTick(5);
+inline constexpr int kRealHangSeconds = 5;
+inline constexpr auto kTicksOfRealHang = std::chrono::seconds(kRealHangSeconds) / kRealTick;
+
+// What the child tells its parent, in shared memory. The operations follow it.
+struct Board {
+  Operation* operations() { return reinterpret_cast<Operation*>(this + 1); }
+  [[noreturn]] void EndRound();
+
+  const History& names;  // Of methods and keys, which the two processes must number alike.
+  std::atomic<uint64_t> heartbeat = 0;
+  std::atomic<bool> has_history = false;
+  bool is_stalled = false;  // The history was taken while every thread was in a call.
+  bool has_ended = false;
+  const TargetInvariant* broken = nullptr;
+  size_t operation_count = 0;
 };
 
-// If all threads stay in their calls, `may_wait` says whether that history lets them wait for ever.
-// Throws UnusableError.
-RealRound RunOnRealThreads(const Target& target, const RealPlan& plan,
-                           const std::function<bool(const History&)>& may_wait);
+void RunStructureNatively(const Target& target, const RealPlan& plan, Board& board);
 
 }  // namespace qqc::internal
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "absl/container/inlined_vector.h"
-#include "harness/runtime/core/thread_set.h"
+#include "harness/runtime/core/run_context.h"
 
 namespace qqc::internal {
 namespace {
@@ -26,11 +26,19 @@ bool FitsRoles(const Target& target, const Scenario& scenario) {
   if (target.roles.empty()) return true;
   absl::InlinedVector<MethodSet, 8> needs(scenario.threads);
   for (const Call& call : scenario.calls) {
-    if (call.lane == kPrefixLane || call.lane == kDrainLane) return false;
+    if (call.is_on_main()) return false;
     needs[call.lane - 1] |= MethodSet{1} << call.method;
   }
   absl::InlinedVector<Role, 4> roles(target.roles.begin(), target.roles.end());
   return AssignRoles(needs, roles);
+}
+
+uint32_t AllowedThreads(const Target& target, uint32_t wanted) {
+  uint32_t allowed = target.roles.empty() ? kMaxScenarioThreads : 0;
+  for (const Role& role : target.roles) allowed += role.max_threads;
+  allowed = std::min(allowed, kMaxScenarioThreads);
+  if (wanted <= allowed) return allowed;
+  throw UnusableError(target.name + " can have at most " + std::to_string(allowed) + " threads");
 }
 
 // An insertion sort is stable, needs no memory, and has little to do here.
@@ -50,19 +58,23 @@ void Tidy(Plan& plan) {
     for (Call& call : scenario.calls) {
       if (call.lane > thread && call.lane != kDrainLane) --call.lane;
     }
-    std::erase_if(plan.slices,
-                  [&](const protocol::Slice& slice) { return slice.thread == thread; });
-    for (protocol::Slice& slice : plan.slices) {
+    std::erase_if(plan.slices, [&](const Slice& slice) { return slice.thread == thread; });
+    for (Slice& slice : plan.slices) {
       if (slice.thread > thread) --slice.thread;
     }
     --scenario.threads;
   }
 }
 
-protocol::NamedScenario NameScenario(const Target& target, const Scenario& scenario) {
-  protocol::NamedScenario named;
-  named.threads.resize(scenario.threads);
-  for (const Call& call : scenario.calls) {
+protocol::Counterexample Outline(const Target& target, const Plan& plan) {
+  protocol::Counterexample outline;
+  outline.target = target.name;
+  if (target.has_operations()) outline.spec = target.spec.kind;
+  outline.schedule = {plan.slices, {}, plan.scenario.reuse_memory};
+  for (const Choice choice : plan.choices) outline.schedule.choices.push_back(choice.value);
+  protocol::NamedScenario& named = outline.scenario;
+  named.threads.resize(plan.scenario.threads);
+  for (const Call& call : plan.scenario.calls) {
     const TargetMethod& method = target.methods[call.method];
     std::vector<protocol::NamedCall>& lane = call.lane == kPrefixLane ? named.prefix
                                              : call.lane == kDrainLane
@@ -70,7 +82,7 @@ protocol::NamedScenario NameScenario(const Target& target, const Scenario& scena
                                                  : named.threads[call.lane - 1];
     lane.push_back({method.name, {call.arguments.begin(), call.arguments.begin() + method.arity}});
   }
-  return named;
+  return outline;
 }
 
 Plan PlanOf(const Target& target, const protocol::Counterexample& counterexample) {
@@ -79,7 +91,8 @@ Plan PlanOf(const Target& target, const protocol::Counterexample& counterexample
     throw UnusableError("a scenario may have at most " + std::to_string(kMaxScenarioThreads) +
                         " threads");
   }
-  Plan plan = {{}, counterexample.schedule.slices, counterexample.schedule.choices};
+  Plan plan = {{}, counterexample.schedule.slices};
+  for (const uint32_t value : counterexample.schedule.choices) plan.choices.push_back({value});
   plan.scenario.threads = static_cast<uint32_t>(named.threads.size());
   plan.scenario.reuse_memory = counterexample.schedule.reuse_memory;
   const auto add_lane = [&](size_t lane, const std::vector<protocol::NamedCall>& calls) {
@@ -107,6 +120,14 @@ Plan PlanOf(const Target& target, const protocol::Counterexample& counterexample
     throw UnusableError("a scenario may have at most " + std::to_string(kMaxCalls) + " calls");
   }
   return plan;
+}
+
+History EmptyHistory(const Target& target) {
+  History history;
+  for (const TargetMethod& method : target.methods) {
+    if (target.spec.kind == SpecKind::kCustom) history.custom_methods.push_back(method.name);
+  }
+  return history;
 }
 
 }  // namespace qqc::internal

@@ -1,27 +1,21 @@
-// A target, as its QQC_TARGET or QQC_TEST defines it.
+// What a QQC_TARGET or a QQC_TEST declares.
 #ifndef QQC_HARNESS_RUNTIME_WORKLOAD_TARGET_H_
 #define QQC_HARNESS_RUNTIME_WORKLOAD_TARGET_H_
 
 #include <qqc/internal/definition.h>
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "checkers/spec.h"
-#include "harness/protocol/messages.h"
 #include "harness/protocol/property.h"
 
 namespace qqc::internal {
-
-// The target or the request cannot be run. It ends the job, with exit status 2.
-class UnusableError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 // The values that one argument may take.
 struct ArgumentRange {
@@ -39,13 +33,19 @@ struct TargetMethod {
   size_t arity = 0;
   std::array<ArgumentRange, 2> ranges{};
   int fresh_argument = -1;
-  Invoker invoke = nullptr;
-  Invoker invoke_specification = nullptr;
+  internal::Invoker invoke = nullptr;
+  internal::Invoker invoke_specification = nullptr;
 };
 
 // A set of a target's methods, by their indices.
 using MethodSet = uint32_t;
 inline constexpr size_t kMaxMethods = 32;
+
+// The n-th member of a set that is not empty, going round.
+inline uint8_t NthMethod(MethodSet methods, uint32_t n) {
+  for (n %= static_cast<uint32_t>(std::popcount(methods)); n > 0; --n) methods &= methods - 1;
+  return static_cast<uint8_t>(std::countr_zero(methods));
+}
 
 struct Claim {
   protocol::PropertyId property{};
@@ -60,23 +60,35 @@ struct Role {
 
 struct TargetInvariant {
   std::string name;
-  InvariantDefinition definition;
+  internal::InvariantDefinition definition;
 };
 
-class TargetDefinition {
- public:
-  bool is_test() const { return test_body != nullptr; }
+struct Target {
+  // Without any, it has no scenario and no history.
+  bool has_operations() const { return !methods.empty(); }
   // Whether additions and removals change its size by one.
-  bool is_collection() const;
-  std::optional<uint8_t> FindMethod(std::string_view method_name) const;
-  protocol::TargetInfo Describe() const;
+  bool is_collection() const {
+    return spec.kind == SpecKind::kStack || spec.kind == SpecKind::kQueue ||
+           spec.kind == SpecKind::kPriorityQueue || spec.kind == SpecKind::kPool;
+  }
+  // Whether a call may wait for another, or for ever.
+  bool may_wait() const { return blocking || may_wait_forever || spec.capacity.has_value(); }
+  // By its name or by its meaning.
+  template <class Key, class Field>
+  std::optional<uint8_t> FindMethod(const Key& key, Field TargetMethod::* field) const {
+    const auto found = std::ranges::find(methods, key, field);
+    if (found == methods.end()) return std::nullopt;
+    return static_cast<uint8_t>(found - methods.begin());
+  }
+  std::optional<uint8_t> FindMethod(const std::string& key) const {
+    return FindMethod(key, &TargetMethod::name);
+  }
 
   std::string name;
   std::string summary;
-  void (*test_body)() = nullptr;
   Spec spec;
-  ClassDefinition structure;
-  ClassDefinition specification;
+  internal::ClassDefinition structure;
+  internal::ClassDefinition specification;
   std::vector<TargetMethod> methods;
   std::vector<Claim> claims;
   std::vector<Role> roles;
@@ -87,10 +99,6 @@ class TargetDefinition {
   bool may_wait_forever = false;
   std::string mistake;  // The first thing that is wrong with the definition.
 };
-using Target = TargetDefinition;
-
-// In the order of their definitions.
-std::vector<Target> DefinedTargets();
 
 }  // namespace qqc::internal
 

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
-#include "harness/runtime/core/follower.h"
-#include "harness/runtime/workload/target.h"
+#include "harness/runtime/core/run_context.h"
 
 namespace qqc::internal {
 
-void ExhaustiveSearch::Begin() {
+void ExhaustiveSearch::Begin(const Execution& /*previous*/) {
   depth_ = last_pick_ = 0;
   preemptions_ = 0;
   abandoned_ = false;
@@ -32,7 +31,8 @@ ThreadId ExhaustiveSearch::Pick(const Decision& decision) {
 }
 
 ThreadId ExhaustiveSearch::Branch(const Decision& decision) {
-  const ThreadSet held_back = options_.held_back ? options_.held_back() : ThreadSet();
+  const ThreadSet held_back =
+      options_.held_back ? options_.held_back(*decision.so_far) : ThreadSet();
   const ThreadSet possible = (decision.ready | decision.waiting) - held_back;
   ThreadSet options = possible - decision.polling;
   // A poller only goes round again, so it runs when no other can, and the pollers take turns.
@@ -61,9 +61,9 @@ ThreadId ExhaustiveSearch::Branch(const Decision& decision) {
   return node.taken;
 }
 
-uint32_t ExhaustiveSearch::Choose(uint32_t count) {
+uint32_t ExhaustiveSearch::Choose(ChoiceKind /*kind*/, uint32_t count) {
   if (depth_ == path_.size()) {
-    skipped_choices_ |= count > kWidestChoice;
+    coverage_.has_gaps |= count > kWidestChoice;
     const auto sleepers = static_cast<uint32_t>(sleepers_.size());
     path_.push_back({.choices = std::min(count, kWidestChoice),
                      .first_sleeper = sleepers,
@@ -72,10 +72,26 @@ uint32_t ExhaustiveSearch::Choose(uint32_t count) {
   return path_[depth_++].taken % count;
 }
 
-bool ExhaustiveSearch::Advance() {
+bool ExhaustiveSearch::Advance(const Execution& execution) {
   if (strayed_) {
     throw UnusableError("the target does not repeat: one schedule gave two different executions");
   }
+  const Traits& traits = execution.traits;
+  coverage_.has_gaps |= traits.was_extended || traits.outran_log;
+  coverage_.cut_loops |= traits.cut_a_loop;
+  coverage_.needs_no_reduction |=
+      options_.reduce &&
+      (!execution.races.empty() || execution.options.race_level == RaceLevel::kOff);
+  reuse_matters_ |= traits.could_have_reused;
+  // If the job was stopped in the middle of it, the branches below were never seen.
+  coverage_.has_gaps |= execution.ending == Ending::kAbandoned && !abandoned_;
+  if (Backtrack()) return true;
+  coverage_.finished =
+      !options_.also_with_reuse || !reuse_matters_ || std::exchange(scenario_.reuse_memory, true);
+  return !coverage_.finished;
+}
+
+bool ExhaustiveSearch::Backtrack() {
   // Nothing tells what the last thread did, and it may have ended the execution.
   if (!abandoned_ && last_pick_ > 0)
     path_[last_pick_ - 1].footprint.writes = Footprint::kEverything;
@@ -93,6 +109,7 @@ bool ExhaustiveSearch::Advance() {
       return true;
     }
   }
+  sleepers_.clear();
   return false;
 }
 

@@ -7,8 +7,11 @@
 // sound only if no execution has a race. It is not sound under a bound on preemptions, and is then
 // off.
 //
-//   ExhaustiveSearch search({});
-//   do { runner.Run(scenario, search); } while (search.Advance());
+//   ExhaustiveSearch search(scenario, {});
+//   do {
+//     judge.Try(search.scenario(), search, trial);
+//   } while (search.Advance(trial.execution));
+//   if (search.coverage().complete()) ...
 #ifndef QQC_HARNESS_RUNTIME_SEARCH_EXHAUSTIVE_EXHAUSTIVE_SEARCH_H_
 #define QQC_HARNESS_RUNTIME_SEARCH_EXHAUSTIVE_EXHAUSTIVE_SEARCH_H_
 
@@ -17,9 +20,20 @@
 #include <limits>
 #include <vector>
 
-#include "harness/runtime/core/strategy.h"
+#include "harness/runtime/core/execution.h"
 
 namespace qqc::internal {
+
+// What a search has covered so far.
+struct Coverage {
+  // The one rule for saying "every schedule".
+  bool complete() const { return finished && !has_gaps && !needs_no_reduction; }
+
+  bool finished = false;
+  bool has_gaps = false;            // Some execution had choices that were not all tried.
+  bool needs_no_reduction = false;  // Some execution had a race, or was not watched for one.
+  bool cut_loops = false;           // No gap, but worth saying. See Traits::cut_a_loop.
+};
 
 class ExhaustiveSearch final : public Strategy {
  public:
@@ -30,23 +44,27 @@ class ExhaustiveSearch final : public Strategy {
   struct Options {
     bool reduce = true;
     uint32_t max_preemptions = kUnbounded;
+    // Whether to search once more with reuse of memory, if that would give other addresses.
+    bool also_with_reuse = false;
     // The threads that must not run now. It may depend only on the history so far.
-    std::function<ThreadSet()> held_back = nullptr;
+    std::function<ThreadSet(const Execution& so_far)> held_back = nullptr;
   };
 
-  explicit ExhaustiveSearch(Options options) : options_(std::move(options)) {
+  ExhaustiveSearch(Scenario scenario, Options options)
+      : scenario_(std::move(scenario)), options_(std::move(options)) {
     if (options_.max_preemptions != kUnbounded) options_.reduce = false;
   }
 
-  void Begin() override;
+  void Begin(const Execution& previous) override;
   ThreadId Pick(const Decision& decision) override;
-  uint32_t Choose(uint32_t count) override;
+  uint32_t Choose(ChoiceKind kind, uint32_t count) override;
 
-  // Moves on to the next schedule. Returns false if there is none. May throw UnusableError.
-  bool Advance();
+  // Takes the execution that it has just directed, and moves on to the next schedule. Returns false
+  // if there is none. May throw UnusableError.
+  bool Advance(const Execution& execution);
 
-  bool reduces() const { return options_.reduce; }
-  bool skipped_choices() const { return skipped_choices_; }
+  const Scenario& scenario() const { return scenario_; }
+  const Coverage& coverage() const { return coverage_; }
 
  private:
   struct Sleeper {
@@ -54,7 +72,7 @@ class ExhaustiveSearch final : public Strategy {
     Footprint footprint;
   };
 
-  // A pick, or if `choices` is not 0, a choice.
+  // A turn, or if `choices` is not 0, another choice.
   struct Node {
     ThreadSet untried = {};
     uint32_t taken = 0;
@@ -66,8 +84,11 @@ class ExhaustiveSearch final : public Strategy {
   };
 
   ThreadId Branch(const Decision& decision);
+  bool Backtrack();
 
+  Scenario scenario_;
   Options options_;
+  Coverage coverage_;
   std::vector<Node> path_;
   std::vector<Sleeper> sleepers_;
   size_t depth_ = 0;
@@ -75,7 +96,7 @@ class ExhaustiveSearch final : public Strategy {
   uint32_t preemptions_ = 0;
   bool abandoned_ = false;
   bool strayed_ = false;
-  bool skipped_choices_ = false;
+  bool reuse_matters_ = false;
 };
 
 }  // namespace qqc::internal

@@ -4,14 +4,13 @@
 
 namespace qqc::internal {
 
-void Brancher::SetParent(const Scenario& scenario, const Execution& execution,
-                         InterleavingCoverage& coverage) {
-  scenario_ = scenario;
+void Brancher::SetParent(const Execution& execution, InterleavingCoverage& coverage) {
+  scenario_ = execution.scenario;
   origins_ = execution.origins;
-  const DecisionLog& log = scheduler.decisions();
-  picks_.resize(log.pick_count);
-  for (size_t i = 0; i < picks_.size(); ++i) picks_[i] = static_cast<uint8_t>(log.Thread(i));
-  choices_.assign(log.choices.begin(), log.choices.begin() + log.choice_count);
+  picks_.clear();
+  choices_.clear();
+  for (const Choice choice : execution.choices)
+    (choice.is_turn() ? picks_ : choices_).push_back(choice.value);
   coverage.RateSteps(execution, steps_);
   rarity_so_far_.clear();
   rarity_ = 0;
@@ -28,10 +27,10 @@ uint32_t Brancher::DrawBranchPoint() {
       rarity_so_far_.back() * static_cast<float>(random_.Below(kResolution)) / kResolution;
   const auto index =
       static_cast<size_t>(std::ranges::lower_bound(rarity_so_far_, draw) - rarity_so_far_.begin());
-  const uint32_t decision = steps_[index].decision;
+  const uint32_t turn = steps_[index].turn;
   // Just before a step, its thread can still be held back for longer.
   const uint32_t back = random_.OneIn(2) ? 0 : random_.Between(1, 1U << random_.Below(4));
-  return decision - std::min(decision, back);
+  return turn - std::min(turn, back);
 }
 
 Strategy& Brancher::Branch(Scenario& scenario, Strategy& then) {
@@ -43,26 +42,26 @@ Strategy& Brancher::Branch(Scenario& scenario, Strategy& then) {
   }
   std::array<uint16_t, kDrainLane + 1> begun{};
   for (const OperationOrigin& origin : origins_) {
-    if (origin.first_decision <= branch_point_) ++begun[scenario_.calls[origin.call].lane];
+    if (origin.first_turn <= branch_point_) ++begun[scenario_.calls[origin.call].lane];
   }
   generator_.DrawRestAnew(scenario_, begun, scenario);
   return *this;
 }
 
-void Brancher::Begin() {
+void Brancher::Begin(const Execution& previous) {
   next_choice_ = 0;
   has_branched_ = false;
-  then_->Begin();
+  then_->Begin(previous);
 }
 
 ThreadId Brancher::Pick(const Decision& decision) {
   has_branched_ =
-      has_branched_ || decision.index >= branch_point_ || !decision.Allows(picks_[decision.index]);
-  return has_branched_ ? then_->Pick(decision) : picks_[decision.index];
+      has_branched_ || decision.turn >= branch_point_ || !decision.Allows(picks_[decision.turn]);
+  return has_branched_ ? then_->Pick(decision) : picks_[decision.turn];
 }
 
-uint32_t Brancher::Choose(uint32_t count) {
-  if (has_branched_ || next_choice_ == choices_.size()) return then_->Choose(count);
+uint32_t Brancher::Choose(ChoiceKind kind, uint32_t count) {
+  if (has_branched_ || next_choice_ == choices_.size()) return then_->Choose(kind, count);
   return choices_[next_choice_++] % count;
 }
 

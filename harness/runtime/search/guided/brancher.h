@@ -17,18 +17,16 @@ class Brancher final : public Strategy {
  public:
   Brancher(ScenarioGenerator& generator, Random& random) : generator_(generator), random_(random) {}
 
-  // The execution has just run.
-  void SetParent(const Scenario& scenario, const Execution& execution,
-                 InterleavingCoverage& coverage);
+  void SetParent(const Execution& execution, InterleavingCoverage& coverage);
   // Of the parent's rarest step.
   float rarity() const { return rarity_; }
 
   // Draws a place to branch at, and the scenario. `then` decides from there on.
   Strategy& Branch(Scenario& scenario, Strategy& then);
 
-  void Begin() override;
+  void Begin(const Execution& previous) override;
   ThreadId Pick(const Decision& decision) override;
-  uint32_t Choose(uint32_t count) override;
+  uint32_t Choose(ChoiceKind kind, uint32_t count) override;
 
  private:
   uint32_t DrawBranchPoint();
@@ -37,14 +35,14 @@ class Brancher final : public Strategy {
   Random& random_;
   Scenario scenario_;
   std::vector<OperationOrigin> origins_;
-  std::vector<uint8_t> picks_;
+  std::vector<uint32_t> picks_;
   std::vector<uint32_t> choices_;
   std::vector<RareStep> steps_;
   std::vector<float> rarity_so_far_;  // By step.
   float rarity_ = 0;
 
   Strategy* then_ = nullptr;
-  uint32_t branch_point_ = 0;  // As a count of decisions.
+  uint32_t branch_point_ = 0;  // As a count of turns.
   size_t next_choice_ = 0;
   bool has_branched_ = false;
 };

@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <cstring>
+#include <fstream>
+#include <map>
+
+#include "absl/strings/str_cat.h"
+#include "harness/base/counted.h"
 
 namespace qqc::internal {
 namespace {
 
-constexpr uint8_t kFuzzInputVersion = 1;
 constexpr uint32_t kLongestEncodedSlice = 255;
 
 // Reads zeros past the end.
@@ -28,6 +32,31 @@ void PutInInput(std::span<uint8_t>& bytes, T value) {
 
 }  // namespace
 
+std::optional<std::string> CheckFuzzInputVersions(std::span<const std::filesystem::path> paths) {
+  namespace fs = std::filesystem;
+  std::map<fs::path, int> unknown;
+  std::error_code error;  // What cannot be read, libFuzzer does not run.
+  const auto check = [&](const fs::path& file) {
+    const int version = fs::is_regular_file(file, error) ? std::ifstream(file).get() : EOF;
+    if (version != EOF && version != kFuzzInputVersion) unknown[file] = version;
+  };
+  for (const fs::path& path : paths) {
+    check(path);
+    for (fs::recursive_directory_iterator entry(path, error), end; entry != end;
+         entry.increment(error))
+      check(entry->path());
+  }
+  if (unknown.empty()) return std::nullopt;
+  return absl::StrCat(
+      unknown.begin()->first.string(), ": the fuzz input has version ", unknown.begin()->second,
+      ", and this qqc knows only version ", kFuzzInputVersion,
+      ". It is damaged, or a newer qqc wrote it. It is run as version 1, so it may not give the "
+      "execution that it was stored for",
+      unknown.size() == 1
+          ? ""
+          : " (and so with " + base::Counted(unknown.size() - 1, "other input") + ")");
+}
+
 void DecodeFuzzInput(std::span<const uint8_t> bytes, Plan& plan) {
   plan.scenario.calls.clear();
   plan.choices.clear();
@@ -42,7 +71,7 @@ void DecodeFuzzInput(std::span<const uint8_t> bytes, Plan& plan) {
                                    {TakeFromInput<int32_t>(bytes), TakeFromInput<int32_t>(bytes)}});
   }
   while (plan.choices.size() < choices && !bytes.empty()) {
-    plan.choices.push_back(TakeFromInput<uint16_t>(bytes));
+    plan.choices.push_back({TakeFromInput<uint16_t>(bytes)});
   }
   while (!bytes.empty()) {
     plan.slices.push_back({TakeFromInput<uint8_t>(bytes), TakeFromInput<uint8_t>(bytes)});
@@ -60,8 +89,8 @@ size_t EncodeFuzzInput(const Plan& plan, std::span<uint8_t> bytes) {
     PutInInput(rest, call.method);
     for (const int32_t argument : call.arguments) PutInInput(rest, argument);
   }
-  for (const uint32_t choice : plan.choices) PutInInput(rest, static_cast<uint16_t>(choice));
-  for (const protocol::Slice& slice : plan.slices) {
+  for (const Choice choice : plan.choices) PutInInput(rest, static_cast<uint16_t>(choice.value));
+  for (const Slice& slice : plan.slices) {
     for (uint32_t done = 0; done < slice.steps; done += kLongestEncodedSlice) {
       PutInInput(rest, static_cast<uint8_t>(slice.thread));
       PutInInput(rest, static_cast<uint8_t>(std::min(slice.steps - done, kLongestEncodedSlice)));

@@ -10,11 +10,21 @@
 #define QQC_HARNESS_RUNTIME_SEARCH_GUIDED_FUZZ_INPUT_H_
 
 #include <cstdint>
+#include <filesystem>
+#include <optional>
 #include <span>
+#include <string>
 
-#include "harness/runtime/workload/scenario.h"
+#include "harness/runtime/core/plan.h"
 
 namespace qqc::internal {
+
+inline constexpr uint8_t kFuzzInputVersion = 1;
+
+// Says which of these files, or of those in these folders, have another version, if any do. Such an
+// input is still run as version 1, since qqc 0.1.0 could store one whose first byte it had mutated.
+// What it finds is then true, but it may not be the execution that the input's writer meant.
+std::optional<std::string> CheckFuzzInputVersions(std::span<const std::filesystem::path> paths);
 
 void DecodeFuzzInput(std::span<const uint8_t> bytes, Plan& plan);
 // Returns the size. What does not fit is left out.

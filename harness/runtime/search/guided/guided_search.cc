@@ -4,12 +4,8 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "checkers/internal/work_account.h"
-#include "harness/runtime/core/follower.h"
 #include "harness/runtime/search/guided/fuzz_input.h"
 #include "harness/runtime/search/guided/plan_mutator.h"
-#include "harness/runtime/search/random/randomized_strategy.h"
-#include "harness/runtime/threads/program_sections.h"
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
@@ -23,36 +19,34 @@ constexpr uint64_t kMostCheapLoopSteps = 8192;
 
 GuidedSearch* running_search = nullptr;
 
-uint64_t WorkSoFar() { return scheduler.work() + check_work.spent; }
-
 }  // namespace
 
-GuidedSearch::GuidedSearch(Session& session, Options options)
-    : session_(session),
+GuidedSearch::GuidedSearch(Judge& judge, const protocol::Request& request, Options options)
+    : judge_(judge),
+      effort_(judge.effort()),
       options_(std::move(options)),
-      random_(session.request().seed),
-      generator_(session.runner().target(), ShapeOf(session.request()), random_),
-      strategies_(MakeRandomizedStrategies(random_)),
+      random_(request.seed),
+      generator_(judge.target(), ShapeOf(request), effort_, random_),
       brancher_(generator_, random_) {}
 
 void GuidedSearch::RunBlind() {
   generator_.Generate(candidate_.scenario);
   for (int run = 0; run < kRunsPerScenario / 2; ++run) {
     options_.before_execution();
-    const size_t strategy = DrawStrategy(random_);
-    session_.SetStrategy(kRandomizedStrategies[strategy].name);
-    session_.Run(candidate_.scenario, *strategies_[strategy]);
+    const Walks::Named& walk = walks_.DrawByShare();
+    judge_.Try(candidate_.scenario, *walk.strategy, trial_);
+    options_.account(trial_, walk.name, 0);
   }
 }
 
 void GuidedSearch::WarmUp() {
   constexpr uint64_t kWarmUpWork = 400'000;
-  while (WorkSoFar() < kWarmUpWork) RunBlind();
-  randomized_work_ = WorkSoFar();
+  while (effort_.total() < kWarmUpWork) RunBlind();
+  randomized_work_ = effort_.total();
 }
 
 void GuidedSearch::Run(int argc, char** argv) {
-  coverage_ = std::make_unique<InterleavingCoverage>(session_.runner().target().is_test());
+  coverage_ = std::make_unique<InterleavingCoverage>();
   const AddressRange counters = FindWritableSection("__sancov_cntrs");
   edges_.emplace(std::span(PointerTo<uint8_t>(counters.begin), counters.size));
   running_search = this;
@@ -69,29 +63,23 @@ void GuidedSearch::Decode(std::span<const uint8_t> input, Plan& plan) const {
 
 void GuidedSearch::TestInput(std::span<const uint8_t> input) {
   Decode(input, candidate_);
-  session_.SetStrategy("coverage");
-  Follower follower(candidate_.slices, candidate_.choices);
+  Follower follower(candidate_);
   RunCandidate(follower);
-  coverage_->Publish(session_.runner().execution());
+  coverage_->Publish(trial_.execution);
   options_.after_input();
 }
 
-bool GuidedSearch::RunCandidate(Strategy& strategy) {
+bool GuidedSearch::RunCandidate(Strategy& strategy, std::string_view name) {
   options_.before_execution();
   edges_->Clear();
-  const uint64_t loop_steps = scheduler.loop_steps();
-  const std::span<const CauseId> causes = session_.runner().Run(candidate_.scenario, strategy);
+  const uint64_t burst_steps = effort_.burst_steps;
+  judge_.Try(candidate_.scenario, strategy, trial_);
   const bool has_new_edge = edges_->Observe();
   // Its descendants would all repeat its long bursts, so its features are left for a cheaper one.
   const bool is_costly =
-      scheduler.loops_dominate() && scheduler.loop_steps() - loop_steps > kMostCheapLoopSteps;
-  const bool is_new =
-      (!is_costly && coverage_->Observe(session_.runner().execution())) || has_new_edge;
-  session_.progress().features = coverage_->count();
-  if (is_new || !causes.empty())
-    CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
-  const bool is_routine = session_.Account(candidate_.scenario, causes);
-  return is_new || !is_routine;
+      effort_.loops_dominate() && effort_.burst_steps - burst_steps > kMostCheapLoopSteps;
+  const bool is_new = (!is_costly && coverage_->Observe(trial_.execution)) || has_new_edge;
+  return options_.account(trial_, name, coverage_->count()) || is_new;
 }
 
 uint64_t GuidedSearch::WorkForParent() {
@@ -105,49 +93,50 @@ uint64_t GuidedSearch::WorkForParent() {
 }
 
 bool GuidedSearch::RunChild() {
-  Strategy& then = *strategies_[DrawStrategy(random_)];
+  Strategy& then = *walks_.DrawByShare().strategy;
   if (random_.OneIn(2)) return RunCandidate(brancher_.Branch(candidate_.scenario, then));
   candidate_ = parent_;
   MutatePlan(candidate_, generator_, random_);
-  Follower follower(candidate_.slices, candidate_.choices, &then);
+  Follower follower(candidate_, &then);
   return RunCandidate(follower);
 }
 
 bool GuidedSearch::RunMutations() {
-  session_.SetStrategy("coverage");
   candidate_.scenario = parent_.scenario;
-  Follower follower(parent_.slices, parent_.choices);
+  Follower follower(parent_);
   if (RunCandidate(follower)) return true;
-  brancher_.SetParent(parent_.scenario, session_.runner().execution(), *coverage_);
-  for (const uint64_t end = WorkSoFar() + WorkForParent(); WorkSoFar() < end;) {
+  brancher_.SetParent(trial_.execution, *coverage_);
+  for (const uint64_t end = effort_.total() + WorkForParent(); effort_.total() < end;) {
     if (RunChild()) return true;
   }
   return false;
 }
 
-bool GuidedSearch::RunRandomized(size_t strategy) {
-  session_.SetStrategy(kRandomizedStrategies[strategy].name);
-  const uint64_t start = WorkSoFar();
+bool GuidedSearch::RunRandomized(const Walks::Named& walk) {
+  const uint64_t start = effort_.total();
   bool stands_out = false;
-  for (int i = 0; !stands_out && WorkSoFar() < start + options_.batch_work; ++i) {
+  for (int i = 0; !stands_out && effort_.total() < start + options_.batch_work; ++i) {
     if (i % kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
-    stands_out = RunCandidate(*strategies_[strategy]);
+    stands_out = RunCandidate(*walk.strategy, walk.name);
   }
-  randomized_work_ += WorkSoFar() - start;
+  randomized_work_ += effort_.total() - start;
   return stands_out;
 }
 
 size_t GuidedSearch::Mutate(std::span<uint8_t> buffer, size_t size, uint64_t seed) {
   if (batches_ == 0) options_.on_started();
   random_ = Random(base::HashStep(seed, ++batches_));
-  if (random_.OneIn(kOddsOfByteMutation))
-    return LLVMFuzzerMutate(buffer.data(), size, buffer.size());
+  if (random_.OneIn(kOddsOfByteMutation)) {
+    size = LLVMFuzzerMutate(buffer.data(), size, buffer.size());
+    buffer[0] = kFuzzInputVersion;
+    return size;
+  }
   Decode(buffer.first(size), parent_);
-  const bool is_too_costly = ChecksDominate() && parent_.scenario.calls.size() > kMostCheapCalls;
-  const bool is_random_behind = options_.portfolio && 2 * randomized_work_ < WorkSoFar();
-  const bool stands_out =
-      is_random_behind || is_too_costly ? RunRandomized(DrawStrategy(random_)) : RunMutations();
-  if (!stands_out) CopySchedule(scheduler.decisions(), candidate_.slices, candidate_.choices);
+  const bool is_too_costly =
+      effort_.checks_dominate() && parent_.scenario.calls.size() > kMostCheapCalls;
+  const bool is_random_behind = options_.portfolio && 2 * randomized_work_ < effort_.total();
+  is_random_behind || is_too_costly ? RunRandomized(walks_.DrawByShare()) : RunMutations();
+  trial_.execution.CopyPlan(candidate_);
   return EncodeFuzzInput(candidate_, buffer);
 }
 

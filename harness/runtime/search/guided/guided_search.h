@@ -13,24 +13,23 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <vector>
 
-#include "harness/runtime/jobs/session.h"
+#include "harness/runtime/judge/judge.h"
 #include "harness/runtime/search/guided/brancher.h"
 #include "harness/runtime/search/guided/edge_coverage.h"
 #include "harness/runtime/search/guided/interleaving_coverage.h"
 #include "harness/runtime/search/random/scenario_generator.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
-
-// A scenario is run this many times in a row, since some strategies learn from the run before.
-inline constexpr int kRunsPerScenario = 8;
 
 class GuidedSearch {
  public:
   struct Options {
     bool portfolio = true;
     uint64_t batch_work = 4000;  // In steps, of executions and of checks.
+    // Takes each trial, with the count of features so far. Returns whether it was worth a report.
+    std::function<bool(const Trial&, std::string_view strategy, uint64_t features)> account;
     // Called between executions. It does not return if the search is to end.
     std::function<void()> before_execution = [] {};
     // Called once libFuzzer has loaded its corpus.
@@ -39,7 +38,7 @@ class GuidedSearch {
     std::function<void()> after_input = [] {};
   };
 
-  GuidedSearch(Session& session, Options options);
+  GuidedSearch(Judge& judge, const protocol::Request& request, Options options);
 
   // Runs one scenario a few times with the randomized strategies, and no feedback.
   void RunBlind();
@@ -56,18 +55,20 @@ class GuidedSearch {
 
  private:
   void Decode(std::span<const uint8_t> input, Plan& plan) const;
-  // Returns whether libFuzzer should see it. Then candidate_ holds its whole schedule.
-  bool RunCandidate(Strategy& strategy);
+  // Each returns whether libFuzzer should see the last trial.
+  bool RunCandidate(Strategy& strategy,
+                    std::string_view name = NameOf(protocol::StrategyId::kCoverage));
   bool RunMutations();
   bool RunChild();
+  bool RunRandomized(const Walks::Named& walk);
   uint64_t WorkForParent();
-  bool RunRandomized(size_t strategy);
 
-  Session& session_;
+  Judge& judge_;
+  const Effort& effort_;
   const Options options_;
   Random random_;
   ScenarioGenerator generator_;
-  std::vector<std::unique_ptr<Strategy>> strategies_;
+  Walks walks_{random_};
   Brancher brancher_;
   // These two are made once libFuzzer starts.
   std::unique_ptr<InterleavingCoverage> coverage_;
@@ -76,6 +77,7 @@ class GuidedSearch {
   uint64_t parents_ = 0;
   Plan parent_;
   Plan candidate_;
+  Trial trial_;
   uint64_t batches_ = 0;
   uint64_t randomized_work_ = 0;
 };

@@ -22,10 +22,10 @@ void InterleavingCoverage::ForEachFeature(const Execution& execution, Sink sink)
   uint64_t state = 0;
   auto call = execution.origins.begin();
   auto operation = execution.history.operations.begin();
-  for (uint32_t index = 0; const StepRecord& step : scheduler.log()) {
+  for (uint32_t index = 0; const Event& step : execution.events) {
     ++index;
     if (step.address == 0) continue;
-    for (; call != execution.origins.end() && call->first_decision <= step.decision; ++call) {
+    for (; call != execution.origins.end() && call->first_turn <= step.turn; ++call) {
       threads_[static_cast<size_t>((operation++)->process)] = {pass, index};
     }
     const size_t slot = static_cast<uint32_t>(step.address / 4) % kVariables;
@@ -34,7 +34,7 @@ void InterleavingCoverage::ForEachFeature(const Execution& execution, Sink sink)
     Thread& thread = threads_[step.thread];
     if (thread.pass != pass) thread = {pass, index};
     Visit& visit = visits_[step.thread % kVisitors][slot];
-    const bool changes = step.before != step.after;
+    const bool changes = step.changes();
     const uint64_t place = uint64_t{step.pc} << 32 | (changes ? 1 : 0);
     const auto add = [&](uint64_t kind, uint64_t detail) {
       sink(step, base::HashStep(place | kind << 1, detail << 8) % kHalf);
@@ -56,7 +56,7 @@ void InterleavingCoverage::ForEachFeature(const Execution& execution, Sink sink)
                   static_cast<uint16_t>(variable.writes + 1)};
       if (step.after < kHighestCount) add(3, step.after);
     }
-    if (changes && is_test_) {
+    if (changes && execution.scenario.calls.empty()) {
       state ^= base::HashStep(step.address, step.before << 20) ^
                base::HashStep(step.address, step.after << 20);
       sink(step, kHalf + base::HashStep(state, 0) % kHalf);
@@ -68,7 +68,7 @@ void InterleavingCoverage::ForEachFeature(const Execution& execution, Sink sink)
 
 bool InterleavingCoverage::Observe(const Execution& execution) {
   uint64_t found = 0;
-  ForEachFeature(execution, [&](const StepRecord& /*step*/, size_t feature) {
+  ForEachFeature(execution, [&](const Event& /*step*/, size_t feature) {
     uint32_t& hits = hits_[feature];
     found += hits == 0 ? 1 : 0;
     hits = __builtin_elementwise_add_sat(hits, 1U);
@@ -78,17 +78,17 @@ bool InterleavingCoverage::Observe(const Execution& execution) {
 }
 
 void InterleavingCoverage::Publish(const Execution& execution) {
-  ForEachFeature(execution, [](const StepRecord& /*step*/, size_t feature) {
+  ForEachFeature(execution, [](const Event& /*step*/, size_t feature) {
     static_cast<volatile uint8_t&>(extra_counters[feature]) = 1;
   });
 }
 
 void InterleavingCoverage::RateSteps(const Execution& execution, std::vector<RareStep>& steps) {
   steps.clear();
-  ForEachFeature(execution, [&](const StepRecord& step, size_t feature) {
-    const bool is_in_drain = !is_test_ && step.thread == 0 && step.decision > 0;
+  ForEachFeature(execution, [&](const Event& step, size_t feature) {
+    const bool is_in_drain = !execution.scenario.calls.empty() && step.thread == 0 && step.turn > 0;
     if (is_in_drain) return;
-    if (steps.empty() || steps.back().decision != step.decision) steps.push_back({step.decision});
+    if (steps.empty() || steps.back().turn != step.turn) steps.push_back({step.turn});
     // One sighting or two say little of how rare a feature is.
     constexpr float kPriorHits = 4;
     steps.back().rarity =

@@ -6,7 +6,7 @@
 //    back to what it was, as in ABA;
 //  - how often its operation has been overtaken at that place in a row, as in a retry loop;
 //  - the value that it wrote, if that is small, as a size or an index is;
-//  - in a QQC_TEST, whose states are few, the values of all atomic variables.
+//  - without a scenario, when states are few, the values of all atomic variables.
 #ifndef QQC_HARNESS_RUNTIME_SEARCH_GUIDED_INTERLEAVING_COVERAGE_H_
 #define QQC_HARNESS_RUNTIME_SEARCH_GUIDED_INTERLEAVING_COVERAGE_H_
 
@@ -15,24 +15,19 @@
 #include <span>
 #include <vector>
 
-#include "harness/runtime/core/event.h"
-#include "harness/runtime/core/thread_set.h"
-#include "harness/runtime/workload/executor.h"
+#include "harness/runtime/core/execution.h"
 
 namespace qqc::internal {
 
-// A step, by how many decisions had been made, and how seldom its like has been seen.
+// A step, by how many turns had been given out, and how seldom its like has been seen.
 struct RareStep {
-  uint32_t decision = 0;
+  uint32_t turn = 0;
   float rarity = 0;
 };
 
-// Each method is about the execution that has just run.
 class InterleavingCoverage {
  public:
   static constexpr size_t kFeatures = 1 << 15;
-
-  explicit InterleavingCoverage(bool is_test) : is_test_(is_test) {}
 
   // Counts its features. Returns whether any was never seen before.
   bool Observe(const Execution& execution);
@@ -71,7 +66,6 @@ class InterleavingCoverage {
   template <class Sink>
   void ForEachFeature(const Execution& execution, Sink sink);
 
-  const bool is_test_;
   std::array<Variable, kVariables> variables_{};
   std::array<std::array<Visit, kVariables>, kVisitors> visits_{};
   std::array<Thread, kMaxThreads> threads_{};

@@ -4,20 +4,17 @@
 #include <chrono>
 #include <set>
 
-#include "checkers/internal/work_account.h"
-#include "harness/runtime/core/follower.h"
 #include "harness/runtime/search/exhaustive/exhaustive_search.h"
-#include "harness/runtime/search/random/randomized_strategy.h"
 #include "harness/runtime/search/random/scenario_generator.h"
 #include "harness/runtime/search/random/schedule_edits.h"
-#include "harness/runtime/threads/watchdog.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
 namespace {
 
 // Efforts, in steps.
-constexpr uint64_t kGlance = 2'000;
-constexpr uint64_t kThorough = 150'000;
+constexpr uint64_t kForShortSearch = 2'000;
+constexpr uint64_t kForLongSearch = 150'000;
 constexpr uint64_t kForFreshScenarios = 4'000'000;
 constexpr uint64_t kForOnePreemption = 100'000;      // It grows with their cube,
 constexpr uint64_t kForAnyPreemptions = 16'000'000;  // up to this.
@@ -30,11 +27,12 @@ constexpr auto kLongestForSlowFailures = std::chrono::seconds(2);
 
 class Minimizer {
  public:
-  Minimizer(Runner& runner, CauseId cause)
-      : runner_(runner), cause_(cause), generator_(runner.target(), {}, random_) {
-    const std::string& kind = runner.cause(cause).kind;
-    is_slow_ = kind == "hang" || kind == "out-of-memory" || kind == "check-limit" ||
-               kind == "stack-overflow";
+  Minimizer(Judge& judge, CauseId cause)
+      : judge_(judge), cause_(cause), generator_(judge.target(), {}, judge.effort(), random_) {
+    using enum FailureKind;
+    const std::optional<FailureKind> kind = judge.cause(cause).failure;
+    is_slow_ =
+        kind == kHang || kind == kOutOfMemory || kind == kCheckLimit || kind == kStackOverflow;
     deadline_ = std::chrono::steady_clock::now() +
                 (is_slow_ ? kLongestForSlowFailures : kLongestMinimizing);
   }
@@ -48,16 +46,16 @@ class Minimizer {
     if (is_only_hard_) return plan;
     Plan renamed = best_;
     for (Call& call : renamed.scenario.calls) {
-      const int fresh = runner_.target().methods[call.method].fresh_argument;
+      const int fresh = judge_.target().methods[call.method].fresh_argument;
       if (fresh >= 0) call.arguments[static_cast<size_t>(fresh)] = kFreshValue;
     }
     Follow(renamed, Accept::kIfNoLarger);
     const auto cut_all = [&](uint64_t effort) { return CutCalls(effort) || JoinLanes(effort); };
     do {
-      while (cut_all(0) || cut_all(kGlance) || CutPairs(0)) {
+      while (cut_all(0) || cut_all(kForShortSearch) || CutPairs(0)) {
       }
-    } while (FindFreshScenario() || cut_all(kThorough) || CutPairs(kGlance) ||
-             (SimplifySchedule() && cut_all(kGlance)));
+    } while (FindFreshScenario() || cut_all(kForLongSearch) || CutPairs(kForShortSearch) ||
+             (SimplifySchedule() && cut_all(kForShortSearch)));
     MakeCanonical();
     return best_;
   }
@@ -67,36 +65,36 @@ class Minimizer {
 
   bool OutOfTime() const {
     return StopRequested() || out_of_time_ ||
-           (is_only_hard_ && check_work.spent > last_hard_check_);
+           (is_only_hard_ && judge_.effort().checking > last_hard_check_);
   }
 
   // Runs it, and makes it the best if it fails and is small enough.
   bool Try(const Scenario& scenario, Strategy& strategy, Accept accept = Accept::kIfSmaller) {
-    const bool shows_cause = std::ranges::count(runner_.Run(scenario, strategy), cause_) > 0;
+    judge_.Try(scenario, strategy, trial_);
+    const Execution& execution = trial_.execution;
+    const bool shows_cause = trial_.Shows(cause_);
     if (shows_cause && std::exchange(is_only_hard_, false)) size_ = {~0U};
     const bool fails =
-        shows_cause || (is_only_hard_ && std::ranges::count(runner_.hard_claims(), cause_) > 0);
-    spent_ += kStepsPerExecution + std::max<uint64_t>(scheduler.steps(), scheduler.log().size());
+        shows_cause || (is_only_hard_ && std::ranges::count(trial_.hard_claims, cause_) > 0);
+    spent_ += kStepsPerExecution + std::max<uint64_t>(execution.steps, execution.events.size());
     if (fails || ++tries_ % 64 == 0) out_of_time_ = std::chrono::steady_clock::now() > deadline_;
     if (!fails) return false;
-    const protocol::Size size = runner_.LastSize(scenario);
+    const protocol::Size size = judge_.workload().SizeOf(execution);
     protocol::Size limit = size_;
     if (accept == Accept::kIfNoMorePreemptions) limit.steps += limit.steps / 8 + 1;
     if (accept == Accept::kIfSmaller ? size >= limit : size > limit) return false;
-    if (accept == Accept::kIfNoMorePreemptions) wandering_ = runner_.LastPlan(scenario);
+    if (accept == Accept::kIfNoMorePreemptions) execution.CopyPlan(wandering_);
     if (size > size_) return false;
-    best_ = runner_.LastPlan(scenario);
-    origins_ = runner_.execution().origins;
+    execution.CopyPlan(best_);
+    origins_ = execution.origins;
     return size < std::exchange(size_, size) || accept == Accept::kIfNoLarger;
   }
 
   bool Follow(const Plan& plan, Accept accept = Accept::kIfSmaller, Strategy* then = nullptr) {
     if (is_slow_ && OutOfTime()) return false;
-    Follower follower(plan.slices, plan.choices, then);
+    Follower follower(plan, then);
     return Try(plan.scenario, follower, accept);
   }
-
-  Strategy& AnyStrategy() { return *strategies_[random_.Below(strategies_.size())]; }
 
   // Calls `attempt` until it succeeds or the effort is spent.
   template <class Attempt>
@@ -107,9 +105,17 @@ class Minimizer {
     return false;
   }
 
+  // Returns whether it stopped at a schedule that it accepts.
+  bool Exhaust(ExhaustiveSearch& search, uint64_t effort, Accept accept) {
+    const bool stopped = Persist(effort, [&] {
+      return Try(search.scenario(), search, accept) || !search.Advance(trial_.execution);
+    });
+    return stopped && !search.coverage().finished;
+  }
+
   // Looks for any failing schedule of a smaller scenario. The plan's own is the hint.
   bool FindSchedule(const Plan& plan, uint64_t effort) {
-    if (OutOfTime() || !FitsRoles(runner_.target(), plan.scenario)) return false;
+    if (OutOfTime() || !FitsRoles(judge_.target(), plan.scenario)) return false;
     if (exhausted_.contains(plan.scenario.calls)) return false;
     if (Follow(plan)) return true;
     Plan varied;
@@ -118,35 +124,28 @@ class Minimizer {
       for (uint32_t edits = random_.Between(1, 3); edits > 0; --edits)
         EditSchedule(varied.slices, random_);
       if (random_.OneIn(3)) Truncate(varied.slices, random_.Below(CountSteps(varied.slices) + 1));
-      return Follow(varied, Accept::kIfSmaller, &AnyStrategy());
+      return Follow(varied, Accept::kIfSmaller, &walks_.DrawEvenly());
     };
     if (Persist(effort / 4, vary)) return true;
-    ExhaustiveSearch search({});
-    bool has_more = true;
-    const auto exhaust = [&] {
-      return Try(plan.scenario, search) || !(has_more = search.Advance());
-    };
-    if (Persist(effort / 2, exhaust)) {
-      if (has_more) return true;
-      if (!runner_.saw_race()) {
-        exhausted_.insert(plan.scenario.calls);
-        return false;
-      }
+    ExhaustiveSearch search(plan.scenario, {});
+    if (Exhaust(search, effort / 2, Accept::kIfSmaller)) return true;
+    if (search.coverage().complete()) {
+      exhausted_.insert(plan.scenario.calls);
+      return false;
     }
-    return Persist(effort / 4, [&] { return Try(plan.scenario, AnyStrategy()); });
+    return Persist(effort / 4, [&] { return Try(plan.scenario, walks_.DrawEvenly()); });
   }
 
   // The best plan without the calls that `is_cut` picks by index, and without their steps.
   template <class Predicate>
   Plan Without(Predicate is_cut) const {
     std::vector<ThreadId> picks;
-    for (const protocol::Slice& slice : best_.slices)
-      picks.insert(picks.end(), slice.steps, slice.thread);
+    for (const Slice& slice : best_.slices) picks.insert(picks.end(), slice.steps, slice.thread);
     for (const OperationOrigin& origin : origins_) {
       const Lane lane = best_.scenario.calls[origin.call].lane;
-      if (!is_cut(origin.call) || origin.first_decision == 0) continue;
-      const size_t end = std::min<size_t>(origin.last_decision, picks.size());
-      for (size_t i = origin.first_decision - 1; i < end; ++i) {
+      if (!is_cut(origin.call) || origin.first_turn == 0) continue;
+      const size_t end = std::min<size_t>(origin.last_turn, picks.size());
+      for (size_t i = origin.first_turn - 1; i < end; ++i) {
         if (picks[i] == lane) picks[i] = kNoThread;
       }
     }
@@ -155,10 +154,7 @@ class Minimizer {
       if (!is_cut(i)) plan.scenario.calls.push_back(best_.scenario.calls[i]);
     }
     for (const ThreadId thread : picks) {
-      if (thread == kNoThread) continue;
-      if (plan.slices.empty() || plan.slices.back().thread != thread)
-        plan.slices.push_back({thread, 0});
-      ++plan.slices.back().steps;
+      if (thread != kNoThread) plan.AddTurn(thread);
     }
     Tidy(plan);
     return plan;
@@ -192,7 +188,7 @@ class Minimizer {
 
   // Gives one lane's calls to another thread, in the order in which they were all called.
   bool JoinLanes(uint64_t effort) {
-    if (size_.threads < 2 || runner_.target().is_test()) return false;
+    if (size_.threads < 2) return false;
     const Plan plan = best_;
     const std::vector<Call>& calls = plan.scenario.calls;
     std::vector<size_t> order;
@@ -208,7 +204,7 @@ class Minimizer {
           Call& call = joined.scenario.calls[i] = calls[order[i]];
           if (call.lane % kDrainLane == from) call.lane = static_cast<Lane>(to);
         }
-        for (protocol::Slice& slice : joined.slices) {
+        for (Slice& slice : joined.slices) {
           if (slice.thread == from) slice.thread = to;
         }
         Tidy(joined);
@@ -227,7 +223,7 @@ class Minimizer {
       generator_.Mutate(plan);
     } while (random_.OneIn(2));
     return plan.scenario.calls.size() < size_.operations &&
-           Follow(plan, Accept::kIfSmaller, &AnyStrategy());
+           Follow(plan, Accept::kIfSmaller, &walks_.DrawEvenly());
   }
 
   bool FindFreshScenario() {
@@ -241,7 +237,7 @@ class Minimizer {
       ++spent_;
       generator_.GenerateOfSize(random_.OneIn(4) ? random_.Between(1, largest) : largest, scenario);
       scenario.reuse_memory = best_.scenario.reuse_memory;
-      return FitsRoles(runner_.target(), scenario) && Try(scenario, AnyStrategy());
+      return FitsRoles(judge_.target(), scenario) && Try(scenario, walks_.DrawEvenly());
     };
     return Persist(effort, try_fresh) ||
            Persist(effort / 4, [this] { return TryNearbyScenario(); });
@@ -282,12 +278,9 @@ class Minimizer {
   // Takes the first failing schedule, in a fixed order, with at most this many preemptions.
   // Returns whether it is sure that there is none.
   bool RuleOut(uint32_t preemptions, Accept accept) {
-    ExhaustiveSearch search({.max_preemptions = preemptions});
-    const Scenario scenario = best_.scenario;
-    bool has_more = true;
-    Persist(2 * kThorough,
-            [&] { return Try(scenario, search, accept) || !(has_more = search.Advance()); });
-    return !has_more;
+    ExhaustiveSearch search(best_.scenario, {.max_preemptions = preemptions});
+    Exhaust(search, 2 * kForLongSearch, accept);
+    return search.coverage().complete();
   }
 
   bool SimplifySchedule() {
@@ -307,7 +300,7 @@ class Minimizer {
     Follow(plan, Accept::kIfNoLarger);
     for (size_t i = best_.choices.size(); i-- > 0 && !OutOfTime();) {
       plan = best_;
-      if (i < plan.choices.size() && std::exchange(plan.choices[i], 0) != 0)
+      if (i < plan.choices.size() && std::exchange(plan.choices[i].value, 0) != 0)
         Follow(plan, Accept::kIfNoLarger);
     }
     RenameArguments();
@@ -321,7 +314,7 @@ class Minimizer {
       Plan plan = best_;
       std::vector<int32_t*> arguments;
       for (Call& call : plan.scenario.calls) {
-        const TargetMethod& method = runner_.target().methods[call.method];
+        const TargetMethod& method = judge_.target().methods[call.method];
         for (size_t i = 0; i < method.arity; ++i) {
           if (call.arguments[i] > 0 && method.ranges[i].min <= 1)
             arguments.push_back(&call.arguments[i]);
@@ -337,7 +330,7 @@ class Minimizer {
         const auto renamed =
             static_cast<int32_t>(std::ranges::find(values, *argument) - values.begin() + 1);
         // A user's range may not hold a larger one.
-        fits &= renamed <= *argument || runner_.target().spec.kind != SpecKind::kCustom;
+        fits &= renamed <= *argument || judge_.target().spec.kind != SpecKind::kCustom;
         *argument = renamed;
       }
       if (fits) Follow(plan, Accept::kIfNoLarger);
@@ -349,8 +342,8 @@ class Minimizer {
     Plan plan = best_;
     std::vector<std::pair<std::vector<Call>, Lane>> threads(plan.scenario.threads);
     for (Call call : plan.scenario.calls) {
+      if (call.is_on_main()) continue;
       const Lane lane = std::exchange(call.lane, 0);
-      if (lane == kPrefixLane || lane == kDrainLane) continue;
       threads[lane - 1].first.push_back(call);
       threads[lane - 1].second = lane;
     }
@@ -363,16 +356,17 @@ class Minimizer {
       return found == threads.end() ? lane : static_cast<uint32_t>(found - threads.begin() + 1);
     };
     for (Call& call : plan.scenario.calls) call.lane = static_cast<Lane>(renumber(call.lane));
-    for (protocol::Slice& slice : plan.slices) slice.thread = renumber(slice.thread);
+    for (Slice& slice : plan.slices) slice.thread = renumber(slice.thread);
     Tidy(plan);
     Follow(plan, Accept::kIfNoLarger);
   }
 
-  Runner& runner_;
+  Judge& judge_;
   const CauseId cause_;
   Random random_;
   ScenarioGenerator generator_;
-  std::vector<std::unique_ptr<Strategy>> strategies_ = MakeRandomizedStrategies(random_);
+  Walks walks_{random_};
+  Trial trial_;
   Plan best_;
   protocol::Size size_;
   std::vector<OperationOrigin> origins_;  // Of the best.
@@ -385,13 +379,13 @@ class Minimizer {
   bool is_slow_ = false;  // A failing run may take seconds, so not even tidying is worth overtime.
   bool out_of_time_ = false;
   bool is_only_hard_ = true;  // No plan so far has shown the cause for certain.
-  const uint64_t last_hard_check_ = check_work.spent + kForHardChecks;
+  const uint64_t last_hard_check_ = judge_.effort().checking + kForHardChecks;
 };
 
 }  // namespace
 
-Plan Minimize(Runner& runner, const Plan& plan, CauseId cause) {
-  return Minimizer(runner, cause).Run(plan);
+Plan Minimize(Judge& judge, const Plan& plan, CauseId cause) {
+  return Minimizer(judge, cause).Run(plan);
 }
 
 }  // namespace qqc::internal

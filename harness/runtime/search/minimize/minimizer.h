@@ -8,13 +8,13 @@
 #ifndef QQC_HARNESS_RUNTIME_SEARCH_MINIMIZE_MINIMIZER_H_
 #define QQC_HARNESS_RUNTIME_SEARCH_MINIMIZE_MINIMIZER_H_
 
-#include "harness/runtime/judge/runner.h"
+#include "harness/runtime/judge/judge.h"
 
 namespace qqc::internal {
 
 // `plan` must show `cause`, and so does the result. It returns early if a stop is requested.
-// A plan that has it only among Runner::hard_claims() comes back as it is, unless a part shows it.
-Plan Minimize(Runner& runner, const Plan& plan, CauseId cause);
+// A plan that has it only among Trial::hard_claims comes back as it is, unless a part shows it.
+Plan Minimize(Judge& judge, const Plan& plan, CauseId cause);
 
 }  // namespace qqc::internal
 

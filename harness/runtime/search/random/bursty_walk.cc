@@ -1,15 +1,15 @@
 // A random walk in which a thread tends to go on. Each execution draws how strongly, so that one
 // thread can get through whole operations while another stands still, as most bugs need.
-#include "harness/runtime/search/random/randomized_strategy.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
 namespace {
 
-class BurstyWalk final : public RandomizedStrategy {
+class BurstyWalk final : public Walk {
  public:
-  using RandomizedStrategy::RandomizedStrategy;
+  using Walk::Walk;
 
-  void Begin() override { mean_burst_ = 2U << random_.Below(4); }
+  void Begin(const Execution& /*previous*/) override { mean_burst_ = 2U << random_.Below(4); }
 
   ThreadId Pick(const Decision& decision) override {
     if (PicksWaiting(decision)) return random_.From(decision.waiting);

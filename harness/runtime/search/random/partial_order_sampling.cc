@@ -4,16 +4,16 @@
 //
 // Departure: the first step of an operation is not known before it runs. It is taken to conflict
 // with calls and returns, whose order it changes.
-#include "harness/runtime/search/random/randomized_strategy.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
 namespace {
 
-class PartialOrderSampling final : public RandomizedStrategy {
+class PartialOrderSampling final : public Walk {
  public:
-  using RandomizedStrategy::RandomizedStrategy;
+  using Walk::Walk;
 
-  void Begin() override { has_priority_ = {}; }
+  void Begin(const Execution& /*previous*/) override { has_priority_ = {}; }
 
   ThreadId Pick(const Decision& decision) override {
     has_priority_.Remove(decision.previous);
@@ -29,8 +29,8 @@ class PartialOrderSampling final : public RandomizedStrategy {
   }
 
  private:
-  static Footprint FootprintOf(const PendingStep& step) {
-    if (step.kind == StepKind::kUnknown) return {.reads = Footprint::kHistory};
+  static Footprint FootprintOf(const Action& step) {
+    if (step.kind == EventKind::kUnknown) return {.reads = Footprint::kHistory};
     const uint64_t bit = Footprint::Bit(step.address);
     return MayWrite(step.kind) ? Footprint{.writes = bit} : Footprint{.reads = bit};
   }

@@ -6,18 +6,17 @@
 // before; and a thread that spins or outruns its time slice drops too, so that none starves.
 #include <algorithm>
 
-#include "harness/runtime/search/random/randomized_strategy.h"
-#include "harness/runtime/threads/scheduler.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
 namespace {
 
-class Pct final : public RandomizedStrategy {
+class Pct final : public Walk {
  public:
-  using RandomizedStrategy::RandomizedStrategy;
+  using Walk::Walk;
 
-  void Begin() override {
-    const uint32_t steps = std::max(scheduler.decisions().pick_count, 2U);
+  void Begin(const Execution& previous) override {
+    const uint32_t steps = std::max(previous.turns, 2U);
     changes_left_ = std::min(random_.Between(1, kMostChanges), random_.Between(1, kMostChanges));
     for (uint32_t i = 0; i < changes_left_; ++i) change_points_[i] = random_.Between(1, steps);
     std::sort(change_points_.begin(), change_points_.begin() + changes_left_, std::greater());
@@ -31,9 +30,9 @@ class Pct final : public RandomizedStrategy {
       has_priority_.Add(id);
     }
     bool drops = (decision.waiting | decision.polling).Has(decision.previous);
-    for (; changes_left_ > 0 && change_points_[changes_left_ - 1] <= decision.index;
+    for (; changes_left_ > 0 && change_points_[changes_left_ - 1] <= decision.turn;
          --changes_left_) {
-      drops |= change_points_[changes_left_ - 1] == decision.index;
+      drops |= change_points_[changes_left_ - 1] == decision.turn;
     }
     if (drops) priorities_[decision.previous] = --lowest_;
     if (PicksWaiting(decision)) return random_.From(decision.waiting);

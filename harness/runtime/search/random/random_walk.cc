@@ -1,14 +1,14 @@
 // The plain random walk: at each step, any ready thread with equal chance. It is the baseline.
-#include "harness/runtime/search/random/randomized_strategy.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
 namespace {
 
-class RandomWalk final : public RandomizedStrategy {
+class RandomWalk final : public Walk {
  public:
-  using RandomizedStrategy::RandomizedStrategy;
+  using Walk::Walk;
 
-  void Begin() override {}
+  void Begin(const Execution& /*previous*/) override {}
   ThreadId Pick(const Decision& decision) override {
     return random_.From(PicksWaiting(decision) ? decision.waiting : decision.ready);
   }

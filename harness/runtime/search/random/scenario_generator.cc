@@ -5,9 +5,6 @@
 #include <bitset>
 
 #include "absl/strings/str_cat.h"
-#include "checkers/internal/work_account.h"
-#include "harness/runtime/core/thread_set.h"
-#include "harness/runtime/threads/scheduler.h"
 
 namespace qqc::internal {
 namespace {
@@ -28,11 +25,6 @@ constexpr uint32_t kMostThreadCalls = 48;
 // Checking against a user's specification tries every order of the calls that overlap.
 constexpr uint32_t kMostCustomThreadCalls = 9;
 
-uint8_t NthMethod(MethodSet methods, uint32_t n) {
-  for (n %= static_cast<uint32_t>(std::popcount(methods)); n > 0; --n) methods &= methods - 1;
-  return static_cast<uint8_t>(std::countr_zero(methods));
-}
-
 void FitArguments(const TargetMethod& method, Call& call) {
   for (size_t i = 0; i < call.arguments.size(); ++i) {
     const ArgumentRange range = method.ranges[i];
@@ -43,16 +35,12 @@ void FitArguments(const TargetMethod& method, Call& call) {
   }
 }
 
-bool IsThreadLane(Lane lane) { return lane != kPrefixLane && lane != kDrainLane; }
-
 }  // namespace
 
-bool ChecksDominate() { return check_work.spent > scheduler.work(); }
-
 ScenarioGenerator::ScenarioGenerator(const Target& target, const ScenarioShape& shape,
-                                     Random& random)
-    : target_(target), shape_(shape), random_(random) {
-  if (target.is_test()) return;
+                                     const Effort& effort, Random& random)
+    : target_(target), shape_(shape), effort_(effort), random_(random) {
+  if (!target.has_operations()) return;
   for (size_t i = 0; i < target.methods.size(); ++i) {
     const MethodSet bit = MethodSet{1} << i;
     const Method method = target.methods[i].method;
@@ -65,13 +53,7 @@ ScenarioGenerator::ScenarioGenerator(const Target& target, const ScenarioShape& 
     if (!method) throw UnusableError(absl::StrCat(target.name, " has no operation ", name));
     fixed_methods_.push_back(*method);
   }
-  uint32_t allowed_threads = target.roles.empty() ? kMaxScenarioThreads : 0;
-  for (const Role& role : target.roles) allowed_threads += role.max_threads;
-  allowed_threads = std::min(allowed_threads, kMaxScenarioThreads);
-  if (shape.threads > allowed_threads) {
-    throw UnusableError(
-        absl::StrCat(target.name, " can have at most ", allowed_threads, " threads"));
-  }
+  const uint32_t allowed_threads = AllowedThreads(target, shape.threads);
   max_threads_ = shape.threads != 0 ? shape.threads : std::min(allowed_threads, kMostVariedThreads);
   const uint64_t fixed_calls = uint64_t{max_threads_} * shape.calls_per_thread;
   if (fixed_calls > kMaxCalls / 2) {
@@ -159,7 +141,7 @@ void ScenarioGenerator::DrawRestAnew(const Scenario& parent, std::span<const uin
 void ScenarioGenerator::Generate(Scenario& scenario) {
   scenario.calls.clear();
   scenario.reuse_memory = random_.OneIn(2);
-  if (target_.is_test()) return;
+  if (!target_.has_operations()) return;
   const auto draw = [&](const auto& numbers) -> uint32_t {
     return numbers[random_.Below(numbers.size())];
   };
@@ -171,7 +153,7 @@ void ScenarioGenerator::Generate(Scenario& scenario) {
     AddCalls(scenario, kPrefixLane, only_adds ? adders_ : all_methods_, length);
   }
   const bool is_large = target_.spec.kind != SpecKind::kCustom && ++generated_ > kSmallAtFirst &&
-                        random_.OneIn(2) && !ChecksDominate();
+                        random_.OneIn(2) && !effort_.checks_dominate();
   scenario.threads =
       shape_.threads != 0
           ? shape_.threads
@@ -239,14 +221,14 @@ void ScenarioGenerator::Mutate(Plan& plan) {
 
 void ScenarioGenerator::Repair(Plan& plan) const {
   Scenario& scenario = plan.scenario;
-  if (target_.is_test()) {
+  if (!target_.has_operations()) {
     scenario.calls.clear();
     scenario.threads = 0;
     return;
   }
   for (Call& call : scenario.calls) {
     call.method = static_cast<uint8_t>(call.method % target_.methods.size());
-    const bool is_valid = IsThreadLane(call.lane) ? call.lane <= max_threads_ : has_main_lanes();
+    const bool is_valid = call.is_on_main() ? has_main_lanes() : call.lane <= max_threads_;
     if (!is_valid) call.lane = static_cast<Lane>(call.lane % max_threads_ + 1);
   }
   RepairSizes(scenario);
@@ -269,7 +251,7 @@ void ScenarioGenerator::RepairSizes(Scenario& scenario) const {
   uint32_t thread_calls = 0;
   std::erase_if(scenario.calls, [&](const Call& call) {
     uint16_t& length = lengths[call.lane];
-    if (!IsThreadLane(call.lane))
+    if (call.is_on_main())
       return ++length > kLongestPrefix + (call.lane == kDrainLane ? kMostThreadCalls : 0);
     if (shape_.calls_per_thread != 0 ? length == shape_.calls_per_thread
                                      : thread_calls == max_thread_calls_) {

@@ -5,7 +5,10 @@
 #include <cstdint>
 #include <span>
 
+#include "harness/protocol/messages.h"
+#include "harness/runtime/core/execution.h"
 #include "harness/runtime/core/random.h"
+#include "harness/runtime/core/run_context.h"
 #include "harness/runtime/workload/scenario.h"
 
 namespace qqc::internal {
@@ -21,13 +24,17 @@ inline ScenarioShape ShapeOf(const protocol::Request& request) {
   return {request.threads, request.ops, request.calls};
 }
 
-// Whether checking histories has cost more than running them. Scenarios then stay small.
-bool ChecksDominate();
+// Unless the user asks for more.
+inline constexpr uint32_t kMostVariedThreads = kMostScreenedThreads - 1;
+// A scenario is run this many times in a row, since some strategies learn from the run before.
+inline constexpr int kRunsPerScenario = 8;
 
 class ScenarioGenerator {
  public:
-  // Throws UnusableError if no scenario has that shape.
-  ScenarioGenerator(const Target& target, const ScenarioShape& shape, Random& random);
+  // Throws UnusableError if no scenario has that shape. Scenarios stay small while checking their
+  // histories dominates `effort`.
+  ScenarioGenerator(const Target& target, const ScenarioShape& shape, const Effort& effort,
+                    Random& random);
 
   void Generate(Scenario& scenario);
   // With exactly this many calls, whatever the shape. It may not fit the roles.
@@ -54,6 +61,7 @@ class ScenarioGenerator {
 
   const Target& target_;
   const ScenarioShape shape_;
+  const Effort& effort_;
   Random& random_;
   MethodSet all_methods_ = 0;
   MethodSet adders_ = 0;

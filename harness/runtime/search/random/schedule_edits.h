@@ -5,21 +5,21 @@
 #include <cstdint>
 #include <vector>
 
-#include "harness/protocol/counterexample.h"
+#include "harness/runtime/core/plan.h"
 #include "harness/runtime/core/random.h"
 
 namespace qqc::internal {
 
-uint32_t CountSteps(const std::vector<protocol::Slice>& slices);
+uint32_t CountSteps(const std::vector<Slice>& slices);
 
 // Keeps the first `steps`.
-void Truncate(std::vector<protocol::Slice>& slices, uint32_t steps);
+void Truncate(std::vector<Slice>& slices, uint32_t steps);
 
 // Moves a switch by a few steps, delays or hastens one slice, or puts in a preemption.
-void EditSchedule(std::vector<protocol::Slice>& slices, Random& random);
+void EditSchedule(std::vector<Slice>& slices, Random& random);
 
 // Joins slice `index` with its thread's next one, at the earlier place or at the later.
-void JoinWithNextSlice(std::vector<protocol::Slice>& slices, size_t index, bool at_earlier);
+void JoinWithNextSlice(std::vector<Slice>& slices, size_t index, bool at_earlier);
 
 }  // namespace qqc::internal
 

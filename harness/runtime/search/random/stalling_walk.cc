@@ -10,16 +10,16 @@
 #include <bit>
 #include <optional>
 
-#include "harness/runtime/search/random/randomized_strategy.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
 namespace {
 
-class StallingWalk final : public RandomizedStrategy {
+class StallingWalk final : public Walk {
  public:
-  using RandomizedStrategy::RandomizedStrategy;
+  using Walk::Walk;
 
-  void Begin() override {
+  void Begin(const Execution& /*previous*/) override {
     stalled_ = {};
     odds_of_stall_ = 4U << random_.Below(5);
     finishes_operations_ = random_.OneIn(2);
@@ -29,7 +29,7 @@ class StallingWalk final : public RandomizedStrategy {
   ThreadId Pick(const Decision& decision) override {
     const ThreadId previous = decision.previous;
     if (!std::exchange(has_picked_, true)) TakeOver(decision);
-    const ThreadSet woken = EndStalls() & decision.ready;
+    const ThreadSet woken = EndStalls(decision.so_far->events) & decision.ready;
     if (PicksWaiting(decision)) return random_.From(decision.waiting);
     const ThreadSet moving = decision.ready - decision.polling;
     const bool is_in_operation = decision.switch_preempts && moving.Has(previous);
@@ -48,9 +48,9 @@ class StallingWalk final : public RandomizedStrategy {
   struct Wake {
     enum class On : uint8_t { kSteps, kWrites, kOldValue };
 
-    bool IsDueAfter(const StepRecord& step) {
+    bool IsDueAfter(const Event& step) {
       if (on == On::kSteps) return --count == 0;
-      if (step.address != variable || step.before == step.after) return false;
+      if (step.address != variable || !step.changes()) return false;
       if (on == On::kWrites) return --count == 0;
       if (!old_value) old_value = step.before;
       return step.after == old_value;
@@ -64,13 +64,13 @@ class StallingWalk final : public RandomizedStrategy {
 
   // From a schedule that was followed so far. The threads that it left mid-way stay there.
   void TakeOver(const Decision& decision) {
-    steps_seen_ = scheduler.log().size();
+    steps_seen_ = decision.so_far->events.size();
     for (const ThreadId id : decision.ready - ThreadSet::Only(decision.previous)) {
-      if (decision.NextStepOf(id).kind != StepKind::kUnknown) Stall(decision, id);
+      if (decision.NextStepOf(id).kind != EventKind::kUnknown) Stall(decision, id);
     }
   }
 
-  bool WantsStall(const PendingStep& step) {
+  bool WantsStall(const Action& step) {
     uint64_t& visits = visits_[base::HashStep(step.pc, 0) % visits_.size()];
     most_visits_ = std::max(most_visits_, ++visits);
     const auto rarity =
@@ -85,15 +85,15 @@ class StallingWalk final : public RandomizedStrategy {
     wakes_[id] = {on, random_.Between(1, most), decision.NextStepOf(id).address};
   }
 
-  ThreadSet EndStalls() {
+  ThreadSet EndStalls(std::span<const Event> steps) {
     ThreadSet woken;
-    for (const StepRecord& step : scheduler.log().subspan(steps_seen_)) {
+    for (const Event& step : steps.subspan(steps_seen_)) {
       for (const ThreadId id : stalled_) {
         if (wakes_[id].IsDueAfter(step)) woken.Add(id);
       }
       stalled_ = stalled_ - woken;
     }
-    steps_seen_ = scheduler.log().size();
+    steps_seen_ = steps.size();
     return woken;
   }
 

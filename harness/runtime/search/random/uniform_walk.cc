@@ -7,18 +7,17 @@
 // steps are those on one variable that several threads share, or on all such, drawn anew each time.
 #include <bit>
 
-#include "harness/runtime/search/random/randomized_strategy.h"
-#include "harness/runtime/threads/scheduler.h"
+#include "harness/runtime/search/random/walks.h"
 
 namespace qqc::internal {
 namespace {
 
-class UniformWalk final : public RandomizedStrategy {
+class UniformWalk final : public Walk {
  public:
-  using RandomizedStrategy::RandomizedStrategy;
+  using Walk::Walk;
 
-  void Begin() override {
-    const std::span<const StepRecord> log = scheduler.log();
+  void Begin(const Execution& previous) override {
+    const std::span<const Event> log = previous.events;
     selected_ = ContendedVariables(log);
     if (selected_ != 0 && random_.OneIn(2)) {
       // A variable is drawn as often as it is used.
@@ -27,7 +26,7 @@ class UniformWalk final : public RandomizedStrategy {
       selected_ = bit;
     }
     steps_left_.fill(0);
-    for (const StepRecord& step : log) {
+    for (const Event& step : log) {
       if ((Footprint::Bit(step.address) & selected_) != 0) ++steps_left_[step.thread];
     }
     intended_ = kNoThread;
@@ -41,25 +40,25 @@ class UniformWalk final : public RandomizedStrategy {
     if (PicksWaiting(decision)) return random_.From(decision.waiting);
     if (!decision.ready.Has(intended_)) intended_ = DrawByStepsLeft(decision.ready);
     const ThreadId other = random_.From(decision.ready);
-    const PendingStep& step = decision.NextStepOf(other);
+    const Action& step = decision.NextStepOf(other);
     const bool is_unselected =
-        step.kind != StepKind::kUnknown && (Footprint::Bit(step.address) & selected_) == 0;
+        step.kind != EventKind::kUnknown && (Footprint::Bit(step.address) & selected_) == 0;
     return is_unselected ? other : intended_;
   }
 
  private:
   // As Footprint bits: those that are written, and that two threads other than main touch.
-  static uint64_t ContendedVariables(std::span<const StepRecord> log) {
+  static uint64_t ContendedVariables(std::span<const Event> log) {
     std::array<uint8_t, 64> first_user{};
     uint64_t shared = 0;
     uint64_t written = 0;
-    for (const StepRecord& step : log) {
-      if (step.decision == 0 || step.address == 0) continue;
+    for (const Event& step : log) {
+      if (step.turn == 0 || step.address == 0) continue;
       const uint64_t bit = Footprint::Bit(step.address);
       uint8_t& user = first_user[static_cast<size_t>(std::countr_zero(bit))];
       if (user == 0) user = step.thread + 1;
       if (user != step.thread + 1) shared |= bit;
-      if (step.before != step.after) written |= bit;
+      if (step.changes()) written |= bit;
     }
     return shared & written;
   }

@@ -1,8 +1,9 @@
-// Which claims a request has judged.
+#include "harness/runtime/judge/causes.h"
+
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "harness/runtime/judge/runner.h"
+#include "harness/runtime/core/run_context.h"
 
 namespace qqc::internal {
 namespace {
@@ -18,7 +19,7 @@ std::optional<protocol::PropertyId> RequestedProperty(const Target& target,
     }
     throw UnusableError(absl::StrCat("there is no condition '", name, "'; there are ", names));
   }
-  if (target.is_test()) {
+  if (!target.has_operations()) {
     throw UnusableError(
         absl::StrCat(target.name, " is a QQC_TEST, and has no history to judge by ", name));
   }
@@ -26,6 +27,33 @@ std::optional<protocol::PropertyId> RequestedProperty(const Target& target,
 }
 
 }  // namespace
+
+Cause Cause::Of(const Claim& claim) {
+  const std::string kind(NameOf(claim.property));
+  const std::string assuming(claim.assuming ? NameOf(*claim.assuming) : "");
+  return {assuming.empty() ? kind : absl::StrCat(kind, " assuming ", assuming), kind, assuming,
+          claim.known_to_break ? protocol::Severity::kExpected : protocol::Severity::kViolation};
+}
+
+Cause Cause::Of(FailureKind kind, const std::string& place) {
+  const std::string name(NameOf(kind));
+  return {name + place, name, "",
+          IsLimit(kind) ? protocol::Severity::kUndecided : protocol::Severity::kViolation, kind};
+}
+
+void Cause::Describe(protocol::Counterexample& counterexample) const {
+  counterexample.cause = name;
+  counterexample.kind = kind;
+  counterexample.assuming = assuming;
+  counterexample.severity = severity;
+}
+
+CauseId CauseTable::Add(Cause cause) {
+  const auto id =
+      static_cast<CauseId>(std::ranges::find(causes_, cause.name, &Cause::name) - causes_.begin());
+  if (id == causes_.size()) causes_.push_back(std::move(cause));
+  return id;
+}
 
 std::vector<Claim> ClaimsToJudge(const Target& target, const protocol::Request& request) {
   const std::optional<protocol::PropertyId> condition =

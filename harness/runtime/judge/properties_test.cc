@@ -2,7 +2,6 @@
 #include <random>
 #include <vector>
 
-#include "checkers/internal/work_account.h"
 #include "checkers/testing/brute_force.h"
 #include "checkers/testing/random_history.h"
 #include "harness/runtime/judge/quick_linearization.h"
@@ -63,9 +62,9 @@ TEST_CASE("a limit on work makes a check undecided, and never changes its verdic
   for (int round = 0; round < 200; ++round) {
     const History history = testing::RandomHistory(spec, {.operations = 24, .values = 4}, random);
     const Verdict verdict = Check(history, spec, Condition::kQqc, {.explain = false}).verdict;
-    check_work.limit = check_work.spent;
-    const Verdict limited = Check(history, spec, Condition::kQqc, {.explain = false}).verdict;
-    check_work.limit = WorkAccount::kNoLimit;
+    WorkBudget none = {.limit = 0};
+    const Verdict limited =
+        Check(history, spec, Condition::kQqc, {.explain = false, .work = &none}).verdict;
     if (limited != verdict && limited != Verdict::kUndecided)
       FAIL(testing::DumpHistory(history, spec.kind));
     cut_short += limited != verdict ? 1 : 0;

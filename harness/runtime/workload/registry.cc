@@ -1,11 +1,16 @@
-#include "harness/runtime/workload/target.h"
-
+// The runtime's side of QQC_TARGET, QQC_TEST and their settings.
 #include <algorithm>
 #include <deque>
 
-#include "harness/runtime/core/thread_set.h"
+#include "harness/runtime/workload/workload.h"
 
 namespace qqc::internal {
+
+class TargetDefinition : public Target {
+ public:
+  void (*test_body)() = nullptr;
+};
+
 namespace {
 
 // Few enough that operations meet on one key or value.
@@ -13,8 +18,8 @@ constexpr ArgumentRange kKeys = {1, 3};
 constexpr ArgumentRange kSetElements = {1, 4};
 constexpr ArgumentRange kPriorities = {1, 250};
 
-std::deque<Target>& Registry() {
-  static std::deque<Target> targets;
+std::deque<TargetDefinition>& Registry() {
+  static std::deque<TargetDefinition> targets;
   return targets;
 }
 
@@ -60,44 +65,25 @@ MethodSet MethodsThat(const Target& target, bool add) {
 
 }  // namespace
 
-bool Target::is_collection() const {
-  return spec.kind == SpecKind::kStack || spec.kind == SpecKind::kQueue ||
-         spec.kind == SpecKind::kPriorityQueue || spec.kind == SpecKind::kPool;
-}
-
-std::optional<uint8_t> Target::FindMethod(std::string_view method_name) const {
-  const auto found = std::ranges::find(methods, method_name, &TargetMethod::name);
-  if (found == methods.end()) return std::nullopt;
-  return static_cast<uint8_t>(found - methods.begin());
-}
-
-protocol::TargetInfo Target::Describe() const {
-  protocol::TargetInfo info = {
-      name, is_test() ? "test" : std::string(SpecName(spec.kind)), summary, {}};
-  for (const Claim& claim : claims) {
-    info.claims.push_back({std::string(NameOf(claim.property)),
-                           std::string(claim.assuming ? NameOf(*claim.assuming) : ""),
-                           claim.known_to_break});
-  }
-  return info;
-}
-
-std::vector<Target> DefinedTargets() {
-  std::vector<Target> targets(Registry().begin(), Registry().end());
-  for (Target& target : targets) {
-    if (target.is_test()) continue;
+std::vector<std::unique_ptr<Workload>> DefinedWorkloads() {
+  std::vector<std::unique_ptr<Workload>> workloads;
+  for (TargetDefinition& target : Registry()) {
+    if (target.test_body != nullptr) {
+      workloads.push_back(MakeTestWorkload(target, target.test_body));
+      continue;
+    }
     if (target.claims.empty())
       target.claims.push_back({protocol::AsProperty(Condition::kLinearizable), {}});
-    if (target.methods.empty()) {
+    if (!target.has_operations())
       NoteMistake(&target, "it needs a specification such as qqc::Queue, or an Operation");
-    }
+    workloads.push_back(MakeStructureWorkload(target));
   }
-  return targets;
+  return workloads;
 }
 
 TargetDefinition* DefineTarget(const char* name, const char* spec, const ClassDefinition& structure,
                                const ClassDefinition& specification) {
-  Target& target = Registry().emplace_back();
+  TargetDefinition& target = Registry().emplace_back();
   target.name = name;
   target.spec.kind = ParseSpecKind(spec).value_or(SpecKind::kCustom);
   target.structure = structure;
@@ -106,7 +92,7 @@ TargetDefinition* DefineTarget(const char* name, const char* spec, const ClassDe
 }
 
 TargetDefinition* DefineTest(const char* name, void (*body)()) {
-  Target* const target = DefineTarget(name, "custom", {}, {});
+  TargetDefinition* const target = DefineTarget(name, "custom", {}, {});
   target->test_body = body;
   return target;
 }

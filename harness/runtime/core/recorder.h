@@ -1,0 +1,67 @@
+// Writes down the events of the running execution.
+//
+// Usually it keeps only the first steps, which is all that a search needs. In a detailed execution
+// it keeps every event, with its call stack and the write that it read, at microseconds each.
+#ifndef QQC_HARNESS_RUNTIME_CORE_RECORDER_H_
+#define QQC_HARNESS_RUNTIME_CORE_RECORDER_H_
+
+#include <cstdint>
+#include <map>
+
+#include "harness/runtime/core/execution.h"
+
+namespace qqc::internal {
+
+class Recorder {
+ public:
+  static constexpr size_t kMostSteps = 1 << 14;
+  // Of a detailed execution. Past the first limit, a stack has only its innermost call. Past the
+  // second, only the events that a failure may mention are kept, and as many again.
+  static constexpr size_t kMostStacks = 200'000;
+  static constexpr size_t kMostEvents = 1'000'000;
+
+  // Empties all of it but its scenario and options.
+  void Begin(Execution& execution);
+  Execution& execution() const { return *execution_; }
+  bool detailed() const { return detailed_; }
+
+  // `operation` is the call that the event's thread has open, or -1.
+  [[gnu::always_inline]] Site AddStep(const Event& step, int32_t operation) {
+    if (steps_left_ == 0) [[unlikely]]
+      return AddOther(step, operation);
+    --steps_left_;
+    execution_->events.push_back(step);
+    return {step.pc};
+  }
+  [[gnu::always_inline]] Site AddOther(const Event& event, int32_t operation) {
+    return detailed_ ? AddInDetail(event, operation) : Site{event.pc};
+  }
+  // The last event, which always has room.
+  Site AddFailure(const Event& event, int32_t operation, const CallStack& stack);
+  // A write that is to have no event.
+  void NoteUnseenWrite(AddressRange range) { SetWriter(range, kNoEvent); }
+
+  // The index in the history of a call or a return that happens now.
+  EventIndex NextInHistory() { return history_size_++; }
+
+ private:
+  struct Written {
+    Address end = 0;
+    EventId by = kNoEvent;
+  };
+
+  Site AddInDetail(Event event, int32_t operation);
+  Site Append(const Event& event, const EventDetail& detail);
+  EventId LastWriter(AddressRange range) const;
+  void SetWriter(AddressRange range, EventId writer);
+
+  Execution* execution_ = nullptr;
+  size_t steps_left_ = 0;  // That can be added without detail.
+  EventIndex history_size_ = 0;
+  bool detailed_ = false;
+  std::map<Address, Written> written_;  // Disjoint ranges, by their beginnings.
+};
+
+}  // namespace qqc::internal
+
+#endif  // QQC_HARNESS_RUNTIME_CORE_RECORDER_H_
