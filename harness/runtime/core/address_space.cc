@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 constinit LoadedCode loaded_code;
 
@@ -79,4 +79,4 @@ AddressRange FindWritableSection(std::string_view name) {
   return {};
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core

@@ -9,7 +9,7 @@
 
 #include "harness/runtime/core/thread_set.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 using Address = uintptr_t;
 
@@ -83,6 +83,6 @@ AddressRange FindWritableSection(std::string_view name);
 // Whether `address` belongs to a shared library, whose state outlives an execution.
 inline bool BelongsToLibrary(Address address) { return address >= kStacks.end(); }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_ADDRESS_SPACE_H_

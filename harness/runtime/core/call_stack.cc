@@ -5,7 +5,7 @@
 #include "harness/base/stable_hash.h"
 #include "harness/runtime/core/address_space.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 CallStack CaptureCallStack() {
   struct Walk {
@@ -44,4 +44,4 @@ uint64_t HashCallers() {
   return hash;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core

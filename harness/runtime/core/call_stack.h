@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 // Return addresses in the code under test, innermost first, then zeros.
 using CallStack = std::array<uint32_t, 16>;
@@ -12,6 +12,6 @@ CallStack CaptureCallStack();
 // Of the innermost few, by frame pointers. It is far quicker than capturing them.
 uint64_t HashCallers();
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_CALL_STACK_H_

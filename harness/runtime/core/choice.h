@@ -8,7 +8,7 @@
 
 #include "harness/runtime/core/event.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 enum class ChoiceKind : uint8_t {
   kUnknown,  // Any but kThread. Stored formats do not say which.
@@ -73,6 +73,6 @@ class Strategy {
   virtual uint32_t Choose(ChoiceKind kind, uint32_t count) = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_CHOICE_H_

@@ -8,7 +8,7 @@
 #include "harness/runtime/core/address_space.h"
 #include "harness/runtime/core/call_stack.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 enum class EventKind : uint8_t {
   kUnknown,  // The start of a thread or an operation, which runs on into its first step.
@@ -132,6 +132,6 @@ struct Footprint {
   uint64_t writes = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_EVENT_H_

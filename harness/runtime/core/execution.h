@@ -14,7 +14,7 @@
 #include "harness/protocol/failure_kind.h"
 #include "harness/runtime/core/plan.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 using protocol::FailureKind;
 
@@ -187,6 +187,6 @@ struct Execution {
   Traits traits;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_EXECUTION_H_

@@ -10,7 +10,7 @@
 #include "harness/protocol/counterexample.h"
 #include "harness/runtime/core/choice.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 using protocol::Slice;
 
@@ -117,6 +117,6 @@ class Follower final : public Strategy {
   bool strayed_ = false;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_PLAN_H_

@@ -7,7 +7,7 @@
 #include "harness/base/stable_hash.h"
 #include "harness/runtime/core/thread_set.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 // A hashed counter. Unlike the standard distributions, it gives the same numbers everywhere.
 class Random {
@@ -33,6 +33,6 @@ class Random {
   uint64_t next_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_RANDOM_H_

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 void Recorder::Begin(Execution& execution) {
   execution_ = &execution;
@@ -75,4 +75,4 @@ void Recorder::SetWriter(AddressRange range, EventId writer) {
   if (writer != kNoEvent) written_[range.begin] = {range.end(), writer};
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core

@@ -10,7 +10,7 @@
 
 #include "harness/runtime/core/execution.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 class Recorder {
  public:
@@ -62,6 +62,6 @@ class Recorder {
   std::map<Address, Written> written_;  // Disjoint ranges, by their beginnings.
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_RECORDER_H_

@@ -8,7 +8,7 @@
 
 #include "harness/runtime/core/choice.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 // What a job has cost so far, in steps. Unlike time it is the same on every machine, so a search
 // can budget by it and still repeat its run.
@@ -41,6 +41,6 @@ class UnusableError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_RUN_CONTEXT_H_

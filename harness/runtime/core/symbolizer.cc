@@ -13,7 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 namespace {
 
 // From "path:line:column".
@@ -161,4 +161,4 @@ std::string Symbolizer::TextOf(const SourceLocation& location) {
   return location.line - 1 < lines.size() ? lines[location.line - 1] : "";
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core

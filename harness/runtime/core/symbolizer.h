@@ -10,7 +10,7 @@
 
 #include "harness/runtime/core/event.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 struct SourceLocation {
   std::string file;  // Empty if unknown.
@@ -47,6 +47,6 @@ class Symbolizer {
   std::map<std::string, std::vector<std::string>> files_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_SYMBOLIZER_H_

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace qqc::internal {
+namespace qqc::runtime::inline core {
 
 // Thread 0 is the main thread. An id is not used twice in one execution.
 using ThreadId = uint32_t;
@@ -103,6 +103,6 @@ class ThreadSet {
   uint64_t high_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::inline core
 
 #endif  // QQC_HARNESS_RUNTIME_CORE_THREAD_SET_H_

@@ -3,14 +3,14 @@
 #include "harness/runtime/explain/narrator.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::explain {
 namespace {
 
 // Gives every fresh argument the value that it had, or would have had.
-void WriteOutValues(const Target& target, Execution& execution) {
+void WriteOutValues(const workload::Target& target, Execution& execution) {
   int32_t used = 0;
   const auto write_out = [&](Call& call) {
-    WriteOutFreshValue(target.methods[call.method], call.arguments, used);
+    workload::WriteOutFreshValue(target.methods[call.method], call.arguments, used);
   };
   for (const OperationOrigin& origin : execution.origins)
     write_out(execution.scenario.calls[origin.call]);
@@ -19,12 +19,12 @@ void WriteOutValues(const Target& target, Execution& execution) {
 
 }  // namespace
 
-std::optional<protocol::Trace> Explain(Judge& judge, const Plan& plan, CauseId id) {
-  Trial trial;
+std::optional<protocol::Trace> Explain(judge::Judge& judge, const Plan& plan, judge::CauseId id) {
+  judge::Trial trial;
   judge.Try(plan, trial);
   if (!trial.Shows(id)) return std::nullopt;
   WriteOutValues(judge.target(), trial.execution);
-  protocol::Trace trace = {Outline(judge.target(), trial.execution.ToPlan()), {}, {}};
+  protocol::Trace trace = {workload::Outline(judge.target(), trial.execution.ToPlan()), {}, {}};
   protocol::Counterexample& result = trace.counterexample;
   result.size = judge.workload().SizeOf(trial.execution);
   result.history = trial.execution.history;
@@ -60,4 +60,4 @@ std::optional<protocol::Trace> Explain(Judge& judge, const Plan& plan, CauseId i
   return trace;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::explain

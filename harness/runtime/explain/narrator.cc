@@ -7,7 +7,7 @@
 #include "absl/strings/strip.h"
 #include "harness/runtime/workload/probe_marks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::explain {
 namespace {
 
 // A long trace keeps this many steps at each end, and those with notes.
@@ -176,7 +176,7 @@ std::string Narrator::TellFailure() {
 
 std::optional<Overtaking> Narrator::NoteOvertaking() {
   const std::optional<Overtaking> pair =
-      FindOvertaking(WirePassages(execution_), Condition::kNoOvertaking);
+      FindOvertaking(workload::WirePassages(execution_), Condition::kNoOvertaking);
   if (!pair) return pair;
   const History& history = execution_.history;
   const Operation& slow = history.operations[pair->slow.operation];
@@ -242,4 +242,4 @@ void Narrator::AddSteps(protocol::Trace& trace) {
                               step_at(fast.t2), step_at(slow.t2)});
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::explain

@@ -10,11 +10,11 @@
 #include "harness/runtime/explain/step_text.h"
 #include "harness/runtime/workload/target.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::explain {
 
 class Narrator {
  public:
-  Narrator(const Target& target, const Execution& execution, Symbolizer& symbolizer)
+  Narrator(const workload::Target& target, const Execution& execution, Symbolizer& symbolizer)
       : target_(target),
         execution_(execution),
         symbolizer_(symbolizer),
@@ -39,13 +39,13 @@ class Narrator {
   EventId StepOfMark(uint32_t mark) const;
   std::optional<Overtaking> NoteOvertaking();
 
-  const Target& target_;
+  const workload::Target& target_;
   const Execution& execution_;
   Symbolizer& symbolizer_;
   StepText text_;
   std::map<EventId, std::string> notes_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::explain
 
 #endif  // QQC_HARNESS_RUNTIME_EXPLAIN_NARRATOR_H_

@@ -6,7 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/time/time.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::explain {
 namespace {
 
 const char* VerbOf(EventKind kind) {
@@ -99,4 +99,4 @@ std::string StepText::Describe(const Event& event) const {
                       event.kind == EventKind::kCompareExchange ? ": fails, sees " : ": ", before);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::explain

@@ -7,7 +7,7 @@
 #include "harness/runtime/core/execution.h"
 #include "harness/runtime/core/symbolizer.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::explain {
 
 // "main" or "thread 2".
 std::string ThreadName(ThreadId id);
@@ -29,6 +29,6 @@ class StepText {
   Symbolizer& symbolizer_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::explain
 
 #endif  // QQC_HARNESS_RUNTIME_EXPLAIN_STEP_TEXT_H_

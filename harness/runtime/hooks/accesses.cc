@@ -4,7 +4,7 @@
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 [[gnu::noinline]] void OnRange(const void* address, size_t size, bool writes, Address pc) {
@@ -132,4 +132,4 @@ QQC_UNUSED_HOOK(AnnotateRWLockDestroy)
 QQC_UNUSED_HOOK(AnnotateRWLockAcquired)
 QQC_UNUSED_HOOK(AnnotateRWLockReleased)
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

@@ -21,7 +21,7 @@ void* __libc_realloc(void* block, size_t size);
 void __libc_free(void* block);
 }
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 
 constinit bool starting_up = false;
 LibraryState library_state;
@@ -60,8 +60,9 @@ void* AllocateOrThrow(Address pc, size_t size, size_t alignment = kMallocAlignme
 }
 
 size_t SizeOfBlock(void* block) {
-  if (kStartUpHeap.Has(AddressOf(block))) return Globals::SizeOfStartUpBlock(block);
-  if (const Heap::Block* const ours = memory.heap().Find(AddressOf(block))) return ours->size;
+  if (kStartUpHeap.Has(AddressOf(block))) return memory::Globals::SizeOfStartUpBlock(block);
+  if (const memory::Heap::Block* const ours = memory.heap().Find(AddressOf(block)))
+    return ours->size;
   return QQC_REAL(malloc_usable_size)(block);
 }
 
@@ -159,7 +160,7 @@ QQC_HOOK int munmap(void* pages, size_t size) noexcept {
   if (thread_under_test == nullptr || !kHeap.Has(AddressOf(pages))) {
     return QQC_REAL(munmap)(pages, size);
   }
-  Heap::Block* const block = memory.heap().Find(AddressOf(pages));
+  memory::Heap::Block* const block = memory.heap().Find(AddressOf(pages));
   if (block == nullptr) return 0;
   if (block->begin == AddressOf(pages) && block->size < size + kPageBytes) {
     FreeFor(QQC_CALLER, pages);
@@ -174,23 +175,25 @@ QQC_HOOK int mprotect(void* pages, size_t size, int protection) noexcept {
   return kHeap.Has(AddressOf(pages)) ? 0 : QQC_REAL(mprotect)(pages, size, protection);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks
 
 // Weak in effect: a program that has its own operator new keeps it, and comes to malloc.
-#define QQC_ALLOCATION_OPERATORS(New, Delete)                                                  \
-  void* operator New(size_t size) { return qqc::internal::AllocateOrThrow(QQC_CALLER, size); } \
-  void* operator New(size_t size, std::align_val_t alignment) {                                \
-    return qqc::internal::AllocateOrThrow(QQC_CALLER, size, static_cast<size_t>(alignment));   \
-  }                                                                                            \
-  void operator Delete(void* block) noexcept { qqc::internal::FreeFor(QQC_CALLER, block); }    \
-  void operator Delete(void* block, size_t) noexcept {                                         \
-    qqc::internal::FreeFor(QQC_CALLER, block);                                                 \
-  }                                                                                            \
-  void operator Delete(void* block, std::align_val_t) noexcept {                               \
-    qqc::internal::FreeFor(QQC_CALLER, block);                                                 \
-  }                                                                                            \
-  void operator Delete(void* block, size_t, std::align_val_t) noexcept {                       \
-    qqc::internal::FreeFor(QQC_CALLER, block);                                                 \
+#define QQC_ALLOCATION_OPERATORS(New, Delete)                                                      \
+  void* operator New(size_t size) {                                                                \
+    return qqc::runtime::hooks::AllocateOrThrow(QQC_CALLER, size);                                 \
+  }                                                                                                \
+  void* operator New(size_t size, std::align_val_t alignment) {                                    \
+    return qqc::runtime::hooks::AllocateOrThrow(QQC_CALLER, size, static_cast<size_t>(alignment)); \
+  }                                                                                                \
+  void operator Delete(void* block) noexcept { qqc::runtime::hooks::FreeFor(QQC_CALLER, block); }  \
+  void operator Delete(void* block, size_t) noexcept {                                             \
+    qqc::runtime::hooks::FreeFor(QQC_CALLER, block);                                               \
+  }                                                                                                \
+  void operator Delete(void* block, std::align_val_t) noexcept {                                   \
+    qqc::runtime::hooks::FreeFor(QQC_CALLER, block);                                               \
+  }                                                                                                \
+  void operator Delete(void* block, size_t, std::align_val_t) noexcept {                           \
+    qqc::runtime::hooks::FreeFor(QQC_CALLER, block);                                               \
   }
 
 QQC_ALLOCATION_OPERATORS(new, delete)

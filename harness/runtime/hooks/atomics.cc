@@ -5,7 +5,7 @@
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 // The compiler may add flags above the order.
@@ -54,7 +54,7 @@ bool RunAtomicBytes(EventKind kind, void* object, size_t size, int order, int or
   }
   static constinit std::mutex real_threads;
   const std::lock_guard lock(real_threads);
-  return UpdateBytes(object, size, expected, desired, old);
+  return memory::UpdateBytes(object, size, expected, desired, old);
 }
 
 }  // namespace
@@ -137,4 +137,4 @@ bool IsLockFree(size_t size, void* object) {
   return size <= sizeof(__uint128_t) && std::has_single_bit(size) && AddressOf(object) % size == 0;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

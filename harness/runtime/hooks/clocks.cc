@@ -7,7 +7,7 @@
 
 #include "harness/runtime/hooks/hook.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 constexpr Instant kNanosecondsPerMicrosecond = 1000;
@@ -94,4 +94,4 @@ QQC_HOOK clock_t clock() noexcept {
   return ReadVirtualClock(caller) / kNanosecondsPerMicrosecond;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

@@ -6,7 +6,7 @@
 
 #include "harness/runtime/hooks/hook.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 // An exception_ptr is one pointer, to the exception.
@@ -15,7 +15,7 @@ void LetGoOf(const void* exception_pointer) {
   std::memcpy(static_cast<void*>(&exception), exception_pointer, sizeof exception);
   if (thread_under_test == nullptr || exception == nullptr) return;
   const Caller caller(0);
-  ClockId& owners = StateOf(exception).released_shared;
+  memory::ClockId& owners = StateOf(exception).released_shared;
   memory.races().Acquire(caller.thread().id, owners);
   memory.races().Release(caller.thread().id, owners);
 }
@@ -36,4 +36,4 @@ QQC_HOOK void __cxa_end_catch() {
   QQC_REAL(__cxa_end_catch)();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

@@ -9,7 +9,7 @@
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 constinit std::terminate_handler earlier_terminate = nullptr;
@@ -61,4 +61,4 @@ QQC_HOOK void exit(int status) noexcept {
       {.kind = FailureKind::kCrash, .message = "it calls exit(" + std::to_string(status) + ")"});
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

@@ -13,7 +13,7 @@
 #include "harness/runtime/threads/scheduler.h"
 
 #define QQC_HOOK extern "C" __attribute__((visibility("default")))
-#define QQC_CALLER ::qqc::internal::AddressOf(__builtin_return_address(0))
+#define QQC_CALLER ::qqc::runtime::AddressOf(__builtin_return_address(0))
 
 // The function that a hook replaces.
 #define QQC_REAL_NAMED(function, symbol)                                                  \
@@ -25,11 +25,17 @@
 #define QQC_REAL(function) QQC_REAL_NAMED(function, #function)
 
 // Outside the code under test, returns what the real function does. Inside, declares `caller`.
-#define QQC_ENTER(function, ...)                                                             \
-  if (::qqc::internal::thread_under_test == nullptr) return QQC_REAL(function)(__VA_ARGS__); \
-  [[maybe_unused]] const ::qqc::internal::Caller caller(QQC_CALLER)
+#define QQC_ENTER(function, ...)                                            \
+  if (thread_under_test == nullptr) return QQC_REAL(function)(__VA_ARGS__); \
+  [[maybe_unused]] const Caller caller(QQC_CALLER)
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
+
+using memory::memory;
+using threads::HarnessScope;
+using threads::scheduler;
+using threads::thread_under_test;
+using threads::VirtualThread;
 
 // The thread that called a hook. While this lives, the hooks are off.
 class Caller {
@@ -81,7 +87,7 @@ class Caller {
   HarnessScope scope_;
 };
 
-inline SyncObject& StateOf(const volatile void* object) {
+inline memory::SyncObject& StateOf(const volatile void* object) {
   return memory.SyncObjectAt(AddressOf(object));
 }
 
@@ -98,6 +104,6 @@ inline Instant ToInstant(const timespec& time, Instant from = 0) {
 int LockMutex(const Caller& caller, pthread_mutex_t* mutex, Instant deadline);
 int UnlockMutex(const Caller& caller, pthread_mutex_t* mutex);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks
 
 #endif  // QQC_HARNESS_RUNTIME_HOOKS_HOOK_H_

@@ -9,7 +9,7 @@
 #include "harness/runtime/core/random.h"
 #include "harness/runtime/threads/virtual_thread.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 
 // The state of the C library that belongs to one execution.
 struct LibraryState {
@@ -19,7 +19,7 @@ struct LibraryState {
     random.reset();
   }
 
-  std::vector<Cleanup> at_exit;  // Destructors of function-local statics.
+  std::vector<threads::Cleanup> at_exit;  // Destructors of function-local statics.
   std::vector<void (*)(void*)> key_destructors;
   std::optional<Random> random;
 };
@@ -40,6 +40,6 @@ void CatchUncaughtExceptions();
 extern constinit uint32_t real_yield_odds;
 [[gnu::cold]] void JostleRealThread();
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks
 
 #endif  // QQC_HARNESS_RUNTIME_HOOKS_HOOKS_H_

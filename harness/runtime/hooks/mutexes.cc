@@ -5,7 +5,7 @@
 
 #include "harness/runtime/hooks/hook.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 // As a deadline: fail rather than wait.
@@ -13,7 +13,7 @@ constexpr Instant kDoNotWait = -1;
 
 int AcquireLock(const Caller& caller, const volatile void* lock, bool shared, Instant deadline) {
   const auto available = [&] {
-    const SyncObject& state = StateOf(lock);
+    const memory::SyncObject& state = StateOf(lock);
     return state.owner == kNoThread && (shared || state.count == 0);
   };
   const EventKind kind = shared ? EventKind::kLockShared : EventKind::kLock;
@@ -26,7 +26,7 @@ int AcquireLock(const Caller& caller, const volatile void* lock, bool shared, In
       return EBUSY;
     }
   }
-  SyncObject& state = StateOf(lock);
+  memory::SyncObject& state = StateOf(lock);
   const ThreadId self = caller.thread().id;
   memory.races().Acquire(self, state.released);
   if (!shared) {
@@ -40,7 +40,7 @@ int AcquireLock(const Caller& caller, const volatile void* lock, bool shared, In
 
 int ReleaseLock(const Caller& caller, const volatile void* lock) {
   caller.Step(EventKind::kUnlock, lock);
-  SyncObject& state = StateOf(lock);
+  memory::SyncObject& state = StateOf(lock);
   if (state.count == 0) {
     scheduler.Fail(
         {.kind = FailureKind::kCrash, .message = "it unlocks a mutex that is not locked"});
@@ -63,7 +63,7 @@ int TypeOf(const pthread_mutex_t* mutex) { return mutex->__data.__kind & 3; }
 }  // namespace
 
 int LockMutex(const Caller& caller, pthread_mutex_t* mutex, Instant deadline) {
-  if (SyncObject& state = StateOf(mutex); state.owner == caller.thread().id) {
+  if (memory::SyncObject& state = StateOf(mutex); state.owner == caller.thread().id) {
     if (TypeOf(mutex) == PTHREAD_MUTEX_RECURSIVE) {
       ++state.count;
       return 0;
@@ -74,7 +74,7 @@ int LockMutex(const Caller& caller, pthread_mutex_t* mutex, Instant deadline) {
 }
 
 int UnlockMutex(const Caller& caller, pthread_mutex_t* mutex) {
-  SyncObject& state = StateOf(mutex);
+  memory::SyncObject& state = StateOf(mutex);
   const bool checks_owner =
       TypeOf(mutex) == PTHREAD_MUTEX_RECURSIVE || TypeOf(mutex) == PTHREAD_MUTEX_ERRORCHECK;
   if (checks_owner && state.owner != caller.thread().id) return EPERM;
@@ -151,4 +151,4 @@ QQC_HOOK int pthread_rwlock_unlock(pthread_rwlock_t* lock) noexcept {
   return ReleaseLock(caller, lock);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

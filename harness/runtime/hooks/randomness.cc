@@ -9,7 +9,7 @@
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 uint64_t NextRandom(const Caller& caller) {
@@ -80,4 +80,4 @@ unsigned ReadRandomDevice(void* device) {
   return static_cast<unsigned>(NextRandom(Caller(QQC_CALLER)));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

@@ -5,7 +5,7 @@
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 // Returns whether the caller is to initialize. `done` reads the flag's own memory.
@@ -13,7 +13,7 @@ template <class Predicate>
 bool BeginOnce(const Caller& caller, const void* flag, Predicate done) {
   caller.StepWhen(EventKind::kOnce, flag, WaitReason::kOnce, kForever,
                   [&] { return StateOf(flag).owner == kNoThread; });
-  SyncObject& state = StateOf(flag);
+  memory::SyncObject& state = StateOf(flag);
   memory.races().Acquire(caller.thread().id, state.released_shared);
   const bool initializes = !done();
   if (initializes) state.owner = caller.thread().id;
@@ -27,7 +27,7 @@ void EndOnce(const Caller& caller, T* flag, T value) {
                    {EventKind::kStore, AddressOf(flag), MemoryOrder::kRelease,
                     MemoryOrder::kRelease, caller.pc()},
                    [value](T) { return std::optional(value); });
-  SyncObject& state = StateOf(flag);
+  memory::SyncObject& state = StateOf(flag);
   memory.races().Release(caller.thread().id, state.released_shared);
   state.owner = kNoThread;
   scheduler.Wake(WaitReason::kOnce, AddressOf(flag));
@@ -115,4 +115,4 @@ QQC_HOOK int pthread_once(pthread_once_t* flag, void (*function)()) {
   return 0;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

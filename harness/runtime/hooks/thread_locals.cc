@@ -8,7 +8,7 @@
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 
 // What the compiler emits for each thread_local.
 struct [[gnu::visibility("default")]] EmulatedVariable {
@@ -26,10 +26,10 @@ constinit std::array<void (*)(void*), PTHREAD_KEYS_MAX> real_key_destructors{};
 
 void*& SlotOf(VirtualThread& thread, Address variable) {
   scheduler.execution().traits.knew_its_thread = true;
-  for (ThreadLocalSlot& slot : thread.locals) {
+  for (threads::ThreadLocalSlot& slot : thread.locals) {
     if (slot.variable == variable) return slot.value;
   }
-  return thread.locals.emplace_back(ThreadLocalSlot{variable}).value;
+  return thread.locals.emplace_back(threads::ThreadLocalSlot{variable}).value;
 }
 
 void DestroyKeyValue(void* key_as_pointer) {
@@ -114,4 +114,4 @@ void CallOnceFunction() {
   (function != nullptr ? function : QQC_REAL_NAMED(CallOnceFunction, "__once_proxy"))();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

@@ -9,7 +9,7 @@
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 // The machine that the code under test sees, wherever it runs.
@@ -156,4 +156,4 @@ QQC_HOOK int pthread_setaffinity_np(pthread_t handle, size_t size, const cpu_set
   return 0;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

@@ -13,7 +13,7 @@
 
 #include "harness/runtime/hooks/hook.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::hooks {
 namespace {
 
 int WaitOnCondition(const Caller& caller, pthread_cond_t* condition, pthread_mutex_t* mutex,
@@ -47,15 +47,15 @@ int FailWith(int error) {
   return -1;
 }
 
-SyncObject& SemaphoreState(sem_t* semaphore) {
-  SyncObject& state = StateOf(semaphore);
+memory::SyncObject& SemaphoreState(sem_t* semaphore) {
+  memory::SyncObject& state = StateOf(semaphore);
   if (!state.initialized) QQC_REAL(sem_getvalue)(semaphore, &state.count);
   state.initialized = true;
   return state;
 }
 
 int TakePermit(const Caller& caller, sem_t* semaphore) {
-  SyncObject& state = SemaphoreState(semaphore);
+  memory::SyncObject& state = SemaphoreState(semaphore);
   const int before = state.count;
   if (before > 0) {
     --state.count;
@@ -135,7 +135,7 @@ QQC_HOOK int sem_init(sem_t* semaphore, int shared, unsigned count) noexcept {
 QQC_HOOK int sem_post(sem_t* semaphore) noexcept {
   QQC_ENTER(sem_post, semaphore);
   caller.Step(EventKind::kRelease, semaphore);
-  SyncObject& state = SemaphoreState(semaphore);
+  memory::SyncObject& state = SemaphoreState(semaphore);
   memory.races().Release(caller.thread().id, state.released);
   ++state.count;
   caller.Record(state.count - 1, state.count);
@@ -178,13 +178,13 @@ QQC_HOOK int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
   const int32_t expected = reinterpret_cast<const int32_t*>(barrier)[2];
   const ThreadId self = caller.thread().id;
   caller.Step(EventKind::kArrive, barrier);
-  SyncObject& state = StateOf(barrier);
+  memory::SyncObject& state = StateOf(barrier);
   memory.races().Release(self, state.released_shared);
   const bool is_last = ++state.count == expected;
   caller.Record(state.count - 1, state.count);
   if (is_last) {
     state.count = 0;
-    state.released = std::exchange(state.released_shared, VectorClocks::kZero);
+    state.released = std::exchange(state.released_shared, memory::VectorClocks::kZero);
     scheduler.Wake(WaitReason::kBarrier, AddressOf(barrier));
   } else {
     scheduler.Block(caller.thread(), {WaitReason::kBarrier, AddressOf(barrier)});
@@ -212,4 +212,4 @@ QQC_HOOK long syscall(long number, ...) noexcept {
   return QQC_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::hooks

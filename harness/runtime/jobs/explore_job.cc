@@ -12,7 +12,7 @@
 #include "harness/runtime/search/exhaustive/exhaustive_search.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 namespace {
 
 constexpr size_t kMostDistinctCalls = 4096;
@@ -34,7 +34,8 @@ bool NextDigits(std::vector<uint32_t>& digits, Limit limit) {
 
 class Explorer {
  public:
-  Explorer(const Workload& workload, const protocol::Request& request, const ReplySink& sink)
+  Explorer(const workload::Workload& workload, const protocol::Request& request,
+           const ReplySink& sink)
       : target_(workload.target()), request_(request), session_(workload, request, sink, true) {
     if (target_.has_operations() &&
         (request.max_ops == 0 || request.max_open == 0 || request.max_ops > kMaxScenarioThreads)) {
@@ -129,9 +130,9 @@ class Explorer {
         caller_.push_back(calls[i].lane);
       }
       Scenario scenario = {calls, *std::ranges::max_element(caller_)};
-      SortByLane(scenario.calls);
+      workload::SortByLane(scenario.calls);
       if (session_.ShouldStop()) return Outcome::kStopped;
-      if (!FitsRoles(target_, scenario)) continue;
+      if (!workload::FitsRoles(target_, scenario)) continue;
       if (const Outcome outcome = ExploreScenario(scenario); outcome != Outcome::kDone)
         return outcome;
     } while (threads_matter_ && NextDigits(threads, next_new_thread));
@@ -155,12 +156,12 @@ class Explorer {
 
   Outcome ExploreScenario(const Scenario& scenario) {
     ++result_.scenarios;
-    ExhaustiveSearch search(
+    search::exhaustive::ExhaustiveSearch search(
         scenario, {.reduce = reduce_,
                    .max_preemptions = static_cast<uint32_t>(request_.max_preemptions),
                    .also_with_reuse = true,
                    .held_back = [this](const Execution& so_far) { return HeldBack(so_far); }});
-    const Coverage& coverage = search.coverage();
+    const search::exhaustive::Coverage& coverage = search.coverage();
     const Execution& execution = trial_.execution;
     while (!coverage.finished) {
       if (session_.ShouldStop() || histories_.size() >= kMostCountedHistories ||
@@ -192,7 +193,7 @@ class Explorer {
     } else {
       ++result_.executions;
       result_.judged += trial_.judged ? 1 : 0;
-      for (const CauseId cause : trial_.causes)
+      for (const judge::CauseId cause : trial_.causes)
         ++result_.violations[session_.judge().cause(cause).name];
     }
     if (!trial_.judged || !histories_.insert(trial_.behaviour).second || !request_.list_histories ||
@@ -245,10 +246,10 @@ class Explorer {
     return text;
   }
 
-  const Target& target_;
+  const workload::Target& target_;
   const protocol::Request& request_;
   Session session_;
-  Trial trial_;
+  judge::Trial trial_;
   bool reduce_ = false;
   bool threads_matter_ = false;
   bool is_complete_ = true;  // Of the scenarios so far.
@@ -263,8 +264,9 @@ class Explorer {
 
 }  // namespace
 
-void ExploreJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink) {
+void ExploreJob(const workload::Workload& workload, const protocol::Request& request,
+                const ReplySink& sink) {
   Explorer(workload, request, sink).Run();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs

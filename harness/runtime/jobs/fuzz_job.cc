@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
-#include <fstream>
 #include <iostream>
 
 #include "absl/strings/str_cat.h"
+#include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/runtime/jobs/jobs.h"
 #include "harness/runtime/memory/memory.h"
@@ -17,7 +17,7 @@
 #include "harness/runtime/search/random/walks.h"
 #include "harness/runtime/threads/watchdog.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 namespace {
 
 using protocol::StrategyId;
@@ -26,7 +26,8 @@ constexpr const char* kLongestInputFlag = "-max_len=65536";
 // Our mutator weighs the inputs itself, and libFuzzer's way takes long for each new feature.
 constexpr const char* kPlainScheduleFlag = "-entropic=0";
 
-[[noreturn]] void RunWithFlags(GuidedSearch& search, std::vector<std::string> flags) {
+[[noreturn]] void RunWithFlags(search::guided::GuidedSearch& search,
+                               std::vector<std::string> flags) {
   std::vector<char*> arguments;
   for (std::string& flag : flags) arguments.push_back(flag.data());
   arguments.push_back(nullptr);
@@ -34,14 +35,15 @@ constexpr const char* kPlainScheduleFlag = "-entropic=0";
 }
 
 void FuzzAtRandom(Session& session, StrategyId id) {
-  Judge& judge = session.judge();
+  judge::Judge& judge = session.judge();
   Random random(session.request().seed);
-  ScenarioGenerator generator(judge.target(), ShapeOf(session.request()), judge.effort(), random);
-  const std::unique_ptr<Strategy> walk = MakeWalk(id, random);
+  search::random::ScenarioGenerator generator(
+      judge.target(), search::random::ShapeOf(session.request()), judge.effort(), random);
+  const std::unique_ptr<Strategy> walk = search::random::MakeWalk(id, random);
   Scenario scenario;
-  Trial trial;
+  judge::Trial trial;
   for (uint64_t run = 0; !session.ShouldStop(); ++run) {
-    if (run % kRunsPerScenario == 0) generator.Generate(scenario);
+    if (run % search::random::kRunsPerScenario == 0) generator.Generate(scenario);
     judge.Try(scenario, *walk, trial);
     session.Account(trial, NameOf(id));
   }
@@ -49,7 +51,7 @@ void FuzzAtRandom(Session& session, StrategyId id) {
 }
 
 auto AccountIn(Session& session) {
-  return [&session](const Trial& trial, std::string_view strategy, uint64_t features) {
+  return [&session](const judge::Trial& trial, std::string_view strategy, uint64_t features) {
     session.progress().features = features;
     return session.Account(trial, strategy);
   };
@@ -67,11 +69,11 @@ void FuzzGuided(Session& session, StrategyId id) {
     std::fflush(nullptr);
     _exit(0);
   };
-  GuidedSearch search(session.judge(), request,
-                      {.portfolio = is_portfolio,
-                       .account = AccountIn(session),
-                       .before_execution = before_execution,
-                       .on_started = [&] { dup2(standard_error, STDERR_FILENO); }});
+  search::guided::GuidedSearch search(session.judge(), request,
+                                      {.portfolio = is_portfolio,
+                                       .account = AccountIn(session),
+                                       .before_execution = before_execution,
+                                       .on_started = [&] { dup2(standard_error, STDERR_FILENO); }});
   while (id == StrategyId::kNoFeedback) search.RunBlind();
   if (is_portfolio) search.WarmUp();
   // libFuzzer greets on standard error, which belongs to the code under test.
@@ -89,7 +91,7 @@ void FuzzGuided(Session& session, StrategyId id) {
   if (!request.inputs_dir.empty()) std::filesystem::create_directories(request.inputs_dir, error);
   if (!request.inputs_dir.empty() && !error) {
     const std::filesystem::path folder = std::filesystem::absolute(request.inputs_dir);
-    if (const auto warning = CheckFuzzInputVersions({&folder, 1}))
+    if (const auto warning = search::guided::CheckFuzzInputVersions({&folder, 1}))
       session.Send(protocol::Warning{*warning});
     flags.push_back(folder);
   }
@@ -107,18 +109,15 @@ void PrintAndKeep(const protocol::Finding& finding, const std::string& prefix) {
   stored.source.binary = std::filesystem::read_symlink("/proc/self/exe");
   const std::string path =
       absl::StrCat(prefix, stored.target, "-", protocol::CounterexampleFileName(stored));
-  const std::string temporary = absl::StrCat(path, ".", getpid(), ".tmp");
-  std::error_code error;
-  const bool written =
-      (std::ofstream(temporary) << protocol::EncodeCounterexample(stored)).flush().good();
-  if (written) std::filesystem::rename(temporary, path, error);
-  std::cerr << (written && !error ? "  again: qqc replay " : "  could not write ")
+  const bool written = base::ReplaceFile(path, protocol::EncodeCounterexample(stored)).ok();
+  std::cerr << (written ? "  again: qqc replay " : "  could not write ")
             << protocol::Printable(path) << "\n\n";
 }
 
 }  // namespace
 
-void FuzzJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink) {
+void FuzzJob(const workload::Workload& workload, const protocol::Request& request,
+             const ReplySink& sink) {
   Session session(workload, request, sink);
   const std::optional<StrategyId> id = protocol::ParseStrategy(request.strategy);
   if (!id) {
@@ -132,7 +131,7 @@ void FuzzJob(const Workload& workload, const protocol::Request& request, const R
                                                             : FuzzGuided(session, *id);
 }
 
-void RunAsLibFuzzer(const Workload& workload, int argc, char** argv) {
+void RunAsLibFuzzer(const workload::Workload& workload, int argc, char** argv) {
   std::vector<std::string> flags(argv, argv + argc);
   std::string artifact_prefix;
   bool is_merging = false;
@@ -142,7 +141,7 @@ void RunAsLibFuzzer(const Workload& workload, int argc, char** argv) {
     if (flag.starts_with("-artifact_prefix=")) artifact_prefix = flag.substr(flag.find('=') + 1);
     is_merging |= flag.starts_with("-merge") || flag.starts_with("-set_cover_merge");
   }
-  if (const auto warning = CheckFuzzInputVersions(inputs))
+  if (const auto warning = search::guided::CheckFuzzInputVersions(inputs))
     std::cerr << "qqc: " << protocol::Printable(*warning) << "\n";
   const auto is_set = [&](std::string_view start) {
     return std::ranges::any_of(flags,
@@ -156,25 +155,25 @@ void RunAsLibFuzzer(const Workload& workload, int argc, char** argv) {
   });
   // A merge runs inputs for their features, and must not stop or linger at a failure.
   if (is_merging) session.IgnoreFindings();
-  StopCatchingCrashes();
+  threads::StopCatchingCrashes();
   bool has_started = false;
   const auto before_execution = [&] {
     if (std::exchange(has_started, true)) return;
-    CatchCrashes();  // In front of libFuzzer's own handlers.
+    threads::CatchCrashes();  // In front of libFuzzer's own handlers.
     // The destructors of globals must find what their constructors left.
-    std::atexit([] { memory.globals().Restore(); });
+    std::atexit([] { memory::memory.globals().Restore(); });
   };
   const auto after_input = [&] {
     if (session.found_violation()) std::abort();
     if (session.ShouldStop() && !is_merging) session.Finish();
   };
   // libFuzzer's -runs counts batches, so here they are short.
-  GuidedSearch search(session.judge(), session.request(),
-                      {.batch_work = 1000,
-                       .account = AccountIn(session),
-                       .before_execution = before_execution,
-                       .after_input = after_input});
+  search::guided::GuidedSearch search(session.judge(), session.request(),
+                                      {.batch_work = 1000,
+                                       .account = AccountIn(session),
+                                       .before_execution = before_execution,
+                                       .after_input = after_input});
   RunWithFlags(search, flags);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs

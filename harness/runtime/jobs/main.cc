@@ -22,7 +22,7 @@
 #include "harness/runtime/threads/scheduler.h"
 #include "harness/runtime/threads/watchdog.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 namespace {
 
 // Globals hold an execution's leftovers, so their destructors must not run.
@@ -41,23 +41,23 @@ void WriteReply(const protocol::Reply& reply) {
   }
 }
 
-using Workloads = std::vector<std::unique_ptr<Workload>>;
+using Workloads = std::vector<std::unique_ptr<workload::Workload>>;
 
-const std::string& TargetName(const std::unique_ptr<Workload>& workload) {
+const std::string& TargetName(const std::unique_ptr<workload::Workload>& workload) {
   return workload->target().name;
 }
 
-protocol::TargetInfo Describe(const Workload& workload) {
-  const Target& target = workload.target();
+protocol::TargetInfo Describe(const workload::Workload& workload) {
+  const workload::Target& target = workload.target();
   protocol::TargetInfo info = {target.name, std::string(workload.spec_name()), target.summary, {}};
-  for (const Claim& claim : target.claims) {
-    const Cause cause = Cause::Of(claim);
+  for (const workload::Claim& claim : target.claims) {
+    const judge::Cause cause = judge::Cause::Of(claim);
     info.claims.push_back({cause.kind, cause.assuming, claim.known_to_break});
   }
   return info;
 }
 
-const Workload& FindWorkload(const Workloads& workloads, const std::string& name) {
+const workload::Workload& FindWorkload(const Workloads& workloads, const std::string& name) {
   const auto found = std::ranges::find(workloads, name, TargetName);
   if (found == workloads.end()) {
     std::string names;
@@ -68,7 +68,7 @@ const Workload& FindWorkload(const Workloads& workloads, const std::string& name
   }
   if (const std::string& mistake = (*found)->target().mistake; !mistake.empty())
     throw UnusableError(absl::StrCat(name, " is ill-defined: ", mistake));
-  if (StartedThreadAtStartUp()) {
+  if (hooks::StartedThreadAtStartUp()) {
     throw UnusableError(absl::StrCat(
         name,
         " starts a thread in the constructor of a global, where it cannot be scheduled; "
@@ -107,8 +107,8 @@ void Serve(const Workloads& workloads, std::string_view text) {
   fcntl(protocol::kReplyDescriptor, F_SETFD, FD_CLOEXEC);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   std::signal(SIGXFSZ, SIG_IGN);
-  StopOnSignals();
-  StartWatchdog(request->seconds);
+  threads::StopOnSignals();
+  threads::StartWatchdog(request->seconds);
   switch (request->job) {
     case protocol::Job::kDescribe:
       for (const auto& workload : workloads) WriteReply(Describe(*workload));
@@ -132,9 +132,9 @@ protocol::ExitStatus ReplayHere(const Workloads& workloads, const std::string& p
   const protocol::Counterexample recorded = ReadOrThrow(path);
   protocol::Request request;
   // A person at a breakpoint should not use up the time of the search that may follow.
-  request.seconds = IsBeingDebugged() ? 60 * kDefaultReplaySeconds : kDefaultReplaySeconds;
-  scheduler.TrapOnFailure(IsBeingDebugged());
-  StartWatchdog(request.seconds);
+  request.seconds = threads::IsBeingDebugged() ? 60 * kDefaultReplaySeconds : kDefaultReplaySeconds;
+  threads::scheduler.TrapOnFailure(threads::IsBeingDebugged());
+  threads::StartWatchdog(request.seconds);
   const protocol::Replayed replayed =
       Replay(FindWorkload(workloads, recorded.target), recorded, request, false);
   if (replayed.outcome != protocol::ReplayOutcome::kFixed)
@@ -146,10 +146,10 @@ protocol::ExitStatus ReplayHere(const Workloads& workloads, const std::string& p
 }
 
 int TargetMain(int argc, char** argv) {
-  FinishStartUp();
-  CatchCrashes();
-  CatchUncaughtExceptions();
-  const Workloads workloads = DefinedWorkloads();
+  hooks::FinishStartUp();
+  threads::CatchCrashes();
+  hooks::CatchUncaughtExceptions();
+  const Workloads workloads = workload::DefinedWorkloads();
   const std::vector<std::string_view> arguments(argv + 1, argv + argc);
   const auto option = [&](std::string_view start) -> std::optional<std::string> {
     for (const std::string_view argument : arguments) {
@@ -170,7 +170,7 @@ int TargetMain(int argc, char** argv) {
     if (!workloads.empty() && std::ranges::count(workloads, name, TargetName) == 0)
       name = TargetName(workloads[0]);
     if (const char* const chosen = std::getenv("QQC_TARGET")) name = chosen;
-    StartWatchdog(0);
+    threads::StartWatchdog(0);
     RunAsLibFuzzer(FindWorkload(workloads, option("--target=").value_or(name)), argc, argv);
   } catch (const std::exception& error) {
     if (request) {
@@ -183,8 +183,8 @@ int TargetMain(int argc, char** argv) {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs
 
 [[gnu::visibility("default")]] int main(int argc, char** argv) {
-  return qqc::internal::TargetMain(argc, argv);
+  return qqc::runtime::jobs::TargetMain(argc, argv);
 }

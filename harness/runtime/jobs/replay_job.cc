@@ -11,7 +11,7 @@
 #include "harness/runtime/search/random/walks.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 namespace {
 
 // Before the exhaustive search, which may be slow to reach a failure that is near the old one.
@@ -40,10 +40,10 @@ bool SameBehaviour(protocol::Counterexample a, protocol::Counterexample b) {
 
 class Replayer {
  public:
-  Replayer(const Workload& workload, const protocol::Counterexample& recorded,
+  Replayer(const workload::Workload& workload, const protocol::Counterexample& recorded,
            const protocol::Request& request)
       : recorded_(recorded),
-        plan_(PlanOf(workload.target(), recorded)),
+        plan_(workload::PlanOf(workload.target(), recorded)),
         judge_(workload, RequestFor(recorded, request), true),
         seconds_(request.seconds) {}
 
@@ -66,7 +66,8 @@ class Replayer {
               fails ? ExplainFailing() : AsRecorded()};
     if (!fails) Search();
     if (failing_) {
-      if (minimize || !fails) failing_->plan = Minimize(judge_, failing_->plan, failing_->cause);
+      if (minimize || !fails)
+        failing_->plan = search::minimize::Minimize(judge_, failing_->plan, failing_->cause);
       const protocol::Trace trace = ExplainFailing();
       const protocol::Counterexample& found = trace.counterexample;
       if (found.severity == protocol::Severity::kUndecided) {
@@ -95,13 +96,14 @@ class Replayer {
  private:
   struct Failing {
     Plan plan;
-    CauseId cause;
+    judge::CauseId cause;
   };
 
   protocol::Trace AsRecorded() const { return {recorded_, {}, {}}; }
 
   protocol::Trace ExplainFailing() {
-    std::optional<protocol::Trace> trace = Explain(judge_, failing_->plan, failing_->cause);
+    std::optional<protocol::Trace> trace =
+        explain::Explain(judge_, failing_->plan, failing_->cause);
     if (!trace) throw UnusableError(recorded_.target + " fails, and does not repeat its failure");
     protocol::Counterexample& found = trace->counterexample;
     found.source = recorded_.source;
@@ -111,7 +113,7 @@ class Replayer {
 
   // The recorded cause is best. Any failure that ends an execution early counts too, since it may
   // hide the recorded one.
-  int Relevance(const Cause& cause) const {
+  int Relevance(const judge::Cause& cause) const {
     if (cause.name == recorded_.cause) return 3;
     if (cause.kind == recorded_.kind) return 2;
     return !cause.failure || cause.failure == FailureKind::kLeak ? 0 : 1;
@@ -121,7 +123,7 @@ class Replayer {
     ++executions_;
     int best = 0;
     judge_.Try(scenario, strategy, trial_);
-    for (const CauseId cause : trial_.causes) {
+    for (const judge::CauseId cause : trial_.causes) {
       const int relevance = Relevance(judge_.cause(cause));
       if (relevance <= best) continue;
       best = relevance;
@@ -133,16 +135,17 @@ class Replayer {
   void TryAtRandom() {
     Plan varied = plan_;
     if (random_.OneIn(4)) varied.scenario.reuse_memory = !varied.scenario.reuse_memory;
-    EditSchedule(varied.slices, random_);
-    Truncate(varied.slices, random_.Below(2 * CountSteps(varied.slices) + 1));
+    search::random::EditSchedule(varied.slices, random_);
+    search::random::Truncate(varied.slices,
+                             random_.Below(2 * search::random::CountSteps(varied.slices) + 1));
     if (random_.OneIn(3)) varied = {varied.scenario, {}, {}};
     Follower follower(varied, &walks_.DrawEvenly());
     Fails(varied.scenario, follower);
   }
 
-  Coverage TryAll(bool reduce, std::chrono::steady_clock::time_point end) {
-    ExhaustiveSearch search({plan_.scenario.calls, plan_.scenario.threads},
-                            {.reduce = reduce, .also_with_reuse = true});
+  search::exhaustive::Coverage TryAll(bool reduce, std::chrono::steady_clock::time_point end) {
+    search::exhaustive::ExhaustiveSearch search({plan_.scenario.calls, plan_.scenario.threads},
+                                                {.reduce = reduce, .also_with_reuse = true});
     while (!search.coverage().finished) {
       if (Fails(search.scenario(), search) || StopRequested()) break;
       if (executions_ % 256 == 0 && std::chrono::steady_clock::now() > end) break;
@@ -164,34 +167,36 @@ class Replayer {
 
   const protocol::Counterexample& recorded_;
   const Plan plan_;
-  Judge judge_;
-  Trial trial_;
+  judge::Judge judge_;
+  judge::Trial trial_;
   const double seconds_;
   Random random_;
-  Walks walks_{random_};
+  search::random::Walks walks_{random_};
   std::optional<Failing> failing_;
   uint64_t executions_ = 0;
-  Coverage coverage_;
+  search::exhaustive::Coverage coverage_;
 };
 
 }  // namespace
 
-protocol::Replayed Replay(const Workload& workload, const protocol::Counterexample& recorded,
+protocol::Replayed Replay(const workload::Workload& workload,
+                          const protocol::Counterexample& recorded,
                           const protocol::Request& request, bool minimize) {
   return Replayer(workload, recorded, request).Run(request.verify, minimize);
 }
 
-void RecoverJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink) {
+void RecoverJob(const workload::Workload& workload, const protocol::Request& request,
+                const ReplySink& sink) {
   const std::optional<Execution> execution =
-      FlightRecorder(request.flight_file).Recover(workload.target());
+      workload::FlightRecorder(request.flight_file).Recover(workload.target());
   if (!execution) return;
   protocol::Finding finding;
   protocol::Counterexample& found = finding.trace.counterexample =
-      Outline(workload.target(), execution->ToPlan());
+      workload::Outline(workload.target(), execution->ToPlan());
   found.kind = found.cause = request.recovered_kind;
   found.reason = request.recovered_reason;
   found.size = workload.SizeOf(*execution);
   sink(finding);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs

@@ -10,15 +10,15 @@
 #include "harness/runtime/workload/real_round.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 
 class RoundPlanner {
  public:
-  RoundPlanner(const Target& target, const protocol::Request& request)
+  RoundPlanner(const workload::Target& target, const protocol::Request& request)
       : target_(target),
         request_(request),
         random_(request.seed),
-        allowed_threads_(AllowedThreads(target, request.threads)) {
+        allowed_threads_(workload::AllowedThreads(target, request.threads)) {
     if (uint64_t{request.ops} * (request.threads != 0 ? request.threads : kUsualThreads) >
         kMostStressCalls) {
       throw UnusableError(
@@ -26,9 +26,10 @@ class RoundPlanner {
     }
   }
 
-  RealPlan Next(bool is_short) {
+  workload::RealPlan Next(bool is_short) {
     constexpr std::array<uint32_t, 4> kYieldOdds = {0, 4, 32, 256};
-    RealPlan plan = {.threads = {}, .yield_odds = kYieldOdds[random_.Below(kYieldOdds.size())]};
+    workload::RealPlan plan = {.threads = {},
+                               .yield_odds = kYieldOdds[random_.Below(kYieldOdds.size())]};
     if (!target_.has_operations()) return plan;
     plan.threads.resize(request_.threads != 0
                             ? request_.threads
@@ -60,13 +61,14 @@ class RoundPlanner {
   }
 
   // The roles take turns, so that each has a thread if there are enough.
-  std::vector<MethodSet> DealRoles(size_t threads) {
-    std::vector<Role> roles = target_.roles;
+  std::vector<workload::MethodSet> DealRoles(size_t threads) {
+    std::vector<workload::Role> roles = target_.roles;
     if (roles.empty())
-      roles = {{kMaxThreads, ~MethodSet{0} >> (kMaxMethods - target_.methods.size())}};
-    std::vector<MethodSet> dealt;
+      roles = {{kMaxThreads,
+                ~workload::MethodSet{0} >> (workload::kMaxMethods - target_.methods.size())}};
+    std::vector<workload::MethodSet> dealt;
     for (size_t turn = random_.Below(roles.size()); dealt.size() < threads; ++turn) {
-      Role& role = roles[turn % roles.size()];
+      workload::Role& role = roles[turn % roles.size()];
       if (role.max_threads == 0) continue;
       --role.max_threads;
       dealt.push_back(role.methods);
@@ -74,13 +76,13 @@ class RoundPlanner {
     return dealt;
   }
 
-  Call RandomCall(MethodSet methods) {
-    return {.method =
-                NthMethod(methods, random_.Below(static_cast<uint32_t>(std::popcount(methods))))};
+  Call RandomCall(workload::MethodSet methods) {
+    return {.method = workload::NthMethod(
+                methods, random_.Below(static_cast<uint32_t>(std::popcount(methods))))};
   }
 
-  void ChooseCalls(RealPlan& plan, uint32_t length) {
-    const std::vector<MethodSet> roles = DealRoles(plan.threads.size());
+  void ChooseCalls(workload::RealPlan& plan, uint32_t length) {
+    const std::vector<workload::MethodSet> roles = DealRoles(plan.threads.size());
     for (size_t thread = 0; thread < roles.size(); ++thread) {
       for (uint32_t i = 0; i < length; ++i)
         plan.threads[thread].push_back(RandomCall(roles[thread]));
@@ -89,10 +91,10 @@ class RoundPlanner {
 
   // So that nobody need wait for ever: a thread that may do both adds and removes in turn, and the
   // consumers share out as many removals as the producers have additions.
-  void ChooseBalancedCalls(RealPlan& plan, uint32_t length) {
-    constexpr MethodSet kAdds = 1;  // A collection has these two methods, in this order.
-    constexpr MethodSet kRemoves = 2;
-    std::vector<MethodSet> roles = DealRoles(plan.threads.size());
+  void ChooseBalancedCalls(workload::RealPlan& plan, uint32_t length) {
+    constexpr workload::MethodSet kAdds = 1;  // A collection has these two methods, in this order.
+    constexpr workload::MethodSet kRemoves = 2;
+    std::vector<workload::MethodSet> roles = DealRoles(plan.threads.size());
     if (target_.roles.empty() && roles.size() > 1 && random_.OneIn(2)) {
       for (size_t thread = 0; thread < roles.size(); ++thread)
         roles[thread] = thread % 2 == 0 ? kAdds : kRemoves;
@@ -112,7 +114,7 @@ class RoundPlanner {
     }
   }
 
-  void ChooseArguments(RealPlan& plan) {
+  void ChooseArguments(workload::RealPlan& plan) {
     std::vector<int32_t> distinct(plan.call_count());
     std::iota(distinct.begin(), distinct.end(), 1);
     const bool has_priorities = target_.spec.kind == SpecKind::kPriorityQueue;
@@ -122,9 +124,9 @@ class RoundPlanner {
     auto next = distinct.begin();
     for (std::vector<Call>& calls : plan.threads) {
       for (Call& call : calls) {
-        const TargetMethod& method = target_.methods[call.method];
+        const workload::TargetMethod& method = target_.methods[call.method];
         for (size_t i = 0; i < method.arity; ++i) {
-          const ArgumentRange range = method.ranges[i];
+          const workload::ArgumentRange range = method.ranges[i];
           const bool is_distinct = has_priorities || method.fresh_argument == static_cast<int>(i);
           call.arguments[i] =
               is_distinct ? *next++
@@ -134,12 +136,12 @@ class RoundPlanner {
     }
   }
 
-  const Target& target_;
+  const workload::Target& target_;
   const protocol::Request& request_;
   Random random_;
   const uint32_t allowed_threads_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs
 
 #endif  // QQC_HARNESS_RUNTIME_JOBS_ROUND_PLANNER_H_

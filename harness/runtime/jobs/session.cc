@@ -9,7 +9,7 @@
 #include "harness/runtime/search/random/scenario_generator.h"
 #include "harness/runtime/workload/probe_marks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 namespace {
 
 constexpr double kSecondsBetweenProgress = 0.25;
@@ -24,15 +24,15 @@ constexpr uint32_t kMostRacesReported = 16;
 
 }  // namespace
 
-Session::Session(const Workload& workload, const protocol::Request& request, ReplySink sink,
-                 bool always_watch_races)
+Session::Session(const workload::Workload& workload, const protocol::Request& request,
+                 ReplySink sink, bool always_watch_races)
     : request_(request), sink_(std::move(sink)), judge_(workload, request, always_watch_races) {
   // A search that chooses large sizes itself must not spend its time on a few hard histories.
   judge_.properties().GiveUpEarly(request.job == protocol::Job::kFuzz && request.ops == 0 &&
-                                  request.threads <= kMostVariedThreads);
+                                  request.threads <= search::random::kMostVariedThreads);
 }
 
-bool Session::Account(const Trial& trial, std::string_view strategy) {
+bool Session::Account(const judge::Trial& trial, std::string_view strategy) {
   const double found_at = trial.causes.empty() ? 0 : Seconds() - trial.naming_seconds;
   auto& by_strategy = progress_.executions_by_strategy;
   if (strategy_ == by_strategy.end() || strategy_->first != strategy)
@@ -49,14 +49,14 @@ bool Session::Account(const Trial& trial, std::string_view strategy) {
     if (Seconds() - last_progress_seconds_ > kSecondsBetweenProgress) SendProgress();
   }
   if (ignores_findings_) return false;
-  const bool is_hard =
-      !std::ranges::all_of(trial.hard_claims, [this](CauseId claim) { return IsKnown(claim); });
+  const bool is_hard = !std::ranges::all_of(
+      trial.hard_claims, [this](judge::CauseId claim) { return IsKnown(claim); });
   const bool reported = !trial.causes.empty() && ReportAll(trial, found_at);
   if (is_hard) Settle(trial);
   return reported || is_hard;
 }
 
-void Session::Count(const Trial& trial) {
+void Session::Count(const judge::Trial& trial) {
   const Execution& execution = trial.execution;
   ++progress_.executions;
   ++strategy_->second;
@@ -65,8 +65,8 @@ void Session::Count(const Trial& trial) {
   ++evidence_.complete_executions;
   evidence_.synchronizes |= execution.traits.synchronized;
   if (!execution.marks.empty()) {
-    evidence_.marks_wires = evidence_.marks_wires || MarksWires(execution);
-    evidence_.emits = evidence_.emits || HasMark(execution, kAsksForOperation);
+    evidence_.marks_wires = evidence_.marks_wires || workload::MarksWires(execution);
+    evidence_.emits = evidence_.emits || workload::HasMark(execution, workload::kAsksForOperation);
   }
   if (!trial.judged) return;
   ++progress_.judged;
@@ -79,24 +79,25 @@ void Session::Count(const Trial& trial) {
   progress_.new_histories.Add(hash, history_class);
 }
 
-bool Session::ReportAll(const Trial& trial, double found_at) {
-  std::vector<CauseId> worth_minimizing;
-  for (const CauseId cause : trial.causes) {
+bool Session::ReportAll(const judge::Trial& trial, double found_at) {
+  std::vector<judge::CauseId> worth_minimizing;
+  for (const judge::CauseId cause : trial.causes) {
     if (IsWorthMinimizing(trial.execution.scenario, cause)) worth_minimizing.push_back(cause);
   }
-  for (const CauseId cause : worth_minimizing) Report(trial.execution.ToPlan(), cause, found_at);
+  for (const judge::CauseId cause : worth_minimizing)
+    Report(trial.execution.ToPlan(), cause, found_at);
   return !worth_minimizing.empty();
 }
 
 // A history is mostly hard because it is a violation, which a part of its scenario then shows too.
 // Failing that, it gets the whole budget, and may end as a check-limit.
-void Session::Settle(const Trial& trial) {
+void Session::Settle(const judge::Trial& trial) {
   const Plan plan = trial.execution.ToPlan();
-  Trial again;
+  judge::Trial again;
   bool is_settled = true;
-  for (const CauseId claim : trial.hard_claims) {
+  for (const judge::CauseId claim : trial.hard_claims) {
     if (IsKnown(claim)) continue;
-    judge_.Try(Minimize(judge_, plan, claim), again);
+    judge_.Try(search::minimize::Minimize(judge_, plan, claim), again);
     is_settled &= again.Shows(claim);
     ReportAll(again, Seconds());
   }
@@ -107,16 +108,16 @@ void Session::Settle(const Trial& trial) {
   judge_.properties().GiveUpEarly(true);
 }
 
-bool Session::IsKnown(CauseId cause) const {
+bool Session::IsKnown(judge::CauseId cause) const {
   return cause < records_.size() && records_[cause].smallest.has_value();
 }
 
 // A known cause is minimized again when it shows in fewer operations, and otherwise ever more
 // seldom, in case another start leads further.
-bool Session::IsWorthMinimizing(const Scenario& scenario, CauseId cause) {
+bool Session::IsWorthMinimizing(const Scenario& scenario, judge::CauseId cause) {
   if (cause >= records_.size()) records_.resize(cause + 1);
   Record& record = records_[cause];
-  const Cause& details = judge_.cause(cause);
+  const judge::Cause& details = judge_.cause(cause);
   if (details.severity == protocol::Severity::kViolation) found_violation_ = true;
   if (record.attempts == 0 && !record.smallest) {
     if (details.failure == FailureKind::kRace && reported_races_++ >= kMostRacesReported) {
@@ -132,18 +133,20 @@ bool Session::IsWorthMinimizing(const Scenario& scenario, CauseId cause) {
          scenario.calls.size() < record.smallest->operations;
 }
 
-void Session::Report(const Plan& plan, CauseId cause, double found_at) {
+void Session::Report(const Plan& plan, judge::CauseId cause, double found_at) {
   SendProgress();
   const double start = Seconds();
   if (!request_.minimize) {
-    protocol::Finding finding = {
-        {Outline(judge_.target(), plan), {}, {}}, strategy_->first, progress_.executions, found_at};
+    protocol::Finding finding = {{workload::Outline(judge_.target(), plan), {}, {}},
+                                 strategy_->first,
+                                 progress_.executions,
+                                 found_at};
     finding.trace.counterexample.kind = judge_.cause(cause).kind;
     return sink_(finding);
   }
-  const Plan minimal = Minimize(judge_, plan, cause);
-  std::optional<protocol::Trace> trace = Explain(judge_, minimal, cause);
-  if (!trace) trace = Explain(judge_, plan, cause);
+  const Plan minimal = search::minimize::Minimize(judge_, plan, cause);
+  std::optional<protocol::Trace> trace = explain::Explain(judge_, minimal, cause);
+  if (!trace) trace = explain::Explain(judge_, plan, cause);
   Record& record = records_[cause];
   record.next_attempt =
       progress_.executions + (uint64_t{1} << std::min(20 + 2 * ++record.attempts, 40U));
@@ -181,7 +184,7 @@ void Session::Finish() {
         "scheduler can see, so nothing concurrent was tested. Inline assembly and prebuilt "
         "libraries are invisible to it."));
   }
-  for (const Claim& claim : judge_.claims()) {
+  for (const workload::Claim& claim : judge_.claims()) {
     const protocol::Basis basis = BasisOf(claim.property);
     if ((basis == protocol::Basis::kWires && !evidence_.marks_wires) ||
         (basis == protocol::Basis::kEmittedOrder && !evidence_.emits)) {
@@ -196,4 +199,4 @@ void Session::Finish() {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs

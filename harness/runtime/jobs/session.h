@@ -12,17 +12,17 @@
 #include "harness/protocol/messages.h"
 #include "harness/runtime/judge/judge.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 
 using ReplySink = std::function<void(const protocol::Reply&)>;
 
 class Session {
  public:
-  Session(const Workload& workload, const protocol::Request& request, ReplySink sink,
+  Session(const workload::Workload& workload, const protocol::Request& request, ReplySink sink,
           bool always_watch_races = false);
 
   // Counts it, and deals with what it shows. Returns whether that took a minimization.
-  bool Account(const Trial& trial, std::string_view strategy);
+  bool Account(const judge::Trial& trial, std::string_view strategy);
 
   void IgnoreFindings() { ignores_findings_ = true; }
 
@@ -31,7 +31,7 @@ class Session {
   // Sends the last Progress. Throws UnusableError if the run proves nothing.
   void Finish();
 
-  Judge& judge() { return judge_; }
+  judge::Judge& judge() { return judge_; }
   const protocol::Request& request() const { return request_; }
   protocol::Progress& progress() { return progress_; }
   void Send(const protocol::Reply& reply) const { sink_(reply); }
@@ -53,18 +53,18 @@ class Session {
     bool emits = false;
   };
 
-  void Count(const Trial& trial);
-  bool ReportAll(const Trial& trial, double found_at);
-  void Settle(const Trial& trial);
-  bool IsKnown(CauseId cause) const;
-  bool IsWorthMinimizing(const Scenario& scenario, CauseId cause);
-  void Report(const Plan& plan, CauseId cause, double found_at);
+  void Count(const judge::Trial& trial);
+  bool ReportAll(const judge::Trial& trial, double found_at);
+  void Settle(const judge::Trial& trial);
+  bool IsKnown(judge::CauseId cause) const;
+  bool IsWorthMinimizing(const Scenario& scenario, judge::CauseId cause);
+  void Report(const Plan& plan, judge::CauseId cause, double found_at);
   void SendProgress();
   double Seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
   const protocol::Request request_;
   ReplySink sink_;
-  Judge judge_;
+  judge::Judge judge_;
   Evidence evidence_;
   double last_progress_seconds_ = 0;
   uint64_t steps_at_last_look_ = 0;
@@ -79,6 +79,6 @@ class Session {
   const Clock::time_point start_ = Clock::now();
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs
 
 #endif  // QQC_HARNESS_RUNTIME_JOBS_SESSION_H_

@@ -9,7 +9,7 @@
 #include "harness/runtime/jobs/round_planner.h"
 #include "harness/runtime/workload/real_round.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::jobs {
 namespace {
 
 // After a violation, this many more rounds look for a shorter history that shows it.
@@ -19,15 +19,16 @@ bool IsAboutHistories(protocol::PropertyId property) {
   return BasisOf(property) == protocol::Basis::kHistory;
 }
 
-std::vector<Claim> ClaimsAboutHistories(const Target& target, const protocol::Request& request,
-                                        const ReplySink& sink) {
-  std::vector<Claim> claims;
-  for (const Claim& claim : ClaimsToJudge(target, request)) {
+std::vector<workload::Claim> ClaimsAboutHistories(const workload::Target& target,
+                                                  const protocol::Request& request,
+                                                  const ReplySink& sink) {
+  std::vector<workload::Claim> claims;
+  for (const workload::Claim& claim : judge::ClaimsToJudge(target, request)) {
     if (IsAboutHistories(claim.property) &&
         (!claim.assuming || IsAboutHistories(*claim.assuming))) {
       claims.push_back(claim);
     } else if (!claim.known_to_break) {
-      sink(protocol::Warning{Cause::Of(claim).name +
+      sink(protocol::Warning{judge::Cause::Of(claim).name +
                              " is not checked: real threads show only a history"});
     }
   }
@@ -51,7 +52,8 @@ void KeepFirstEvents(History& history, EventIndex events) {
 
 class Stresser {
  public:
-  Stresser(const Workload& workload, const protocol::Request& request, const ReplySink& sink)
+  Stresser(const workload::Workload& workload, const protocol::Request& request,
+           const ReplySink& sink)
       : workload_(workload),
         target_(workload.target()),
         request_(request),
@@ -65,16 +67,16 @@ class Stresser {
     protocol::Progress progress;
     uint64_t last_round = request_.runs == 0 ? ~uint64_t{0} : request_.runs;
     while (progress.executions < last_round && !StopRequested()) {
-      const Execution round = RunOnRealThreads(workload_, planner_.Next(found_violation_),
-                                               [&](const Execution& stalled) {
-                                                 judge_.Open(stalled);
-                                                 return judge_.MayWait(target_.spec.capacity);
-                                               });
+      const Execution round = workload::RunOnRealThreads(
+          workload_, planner_.Next(found_violation_), [&](const Execution& stalled) {
+            judge_.Open(stalled);
+            return judge_.MayWait(target_.spec.capacity);
+          });
       if (round.ending == Ending::kAbandoned) break;
       progress.judged = ++progress.executions;
       if (!round.history.operations.empty()) JudgeClaims(round);
       if (round.ending == Ending::kFailed) {
-        protocol::Counterexample failure = Draft(round, Cause::Of(round.failure.kind));
+        protocol::Counterexample failure = Draft(round, judge::Cause::Of(round.failure.kind));
         // Real threads may be only slow.
         if (round.FailedWith(FailureKind::kHang)) failure.severity = protocol::Severity::kUndecided;
         failure.reason = round.failure.message;
@@ -93,7 +95,7 @@ class Stresser {
   }
 
  private:
-  protocol::Counterexample Draft(const Execution& round, const Cause& cause) const {
+  protocol::Counterexample Draft(const Execution& round, const judge::Cause& cause) const {
     protocol::Counterexample found;
     found.target = target_.name;
     cause.Describe(found);
@@ -104,7 +106,7 @@ class Stresser {
 
   void JudgeClaims(const Execution& round) {
     judge_.Open(round);
-    for (const Claim& claim : claims_) {
+    for (const workload::Claim& claim : claims_) {
       const Verdict applies = claim.assuming ? judge_.Decide(*claim.assuming) : Verdict::kYes;
       if (applies == Verdict::kNo) continue;
       const protocol::PropertyId property =
@@ -113,8 +115,9 @@ class Stresser {
       // What the target is known to break can neither pass nor fail the run.
       if (verdict == Verdict::kYes || (verdict == Verdict::kUndecided && claim.known_to_break))
         continue;
-      protocol::Counterexample found = Draft(
-          round, verdict == Verdict::kNo ? Cause::Of(claim) : Cause::Of(FailureKind::kCheckLimit));
+      protocol::Counterexample found =
+          Draft(round, verdict == Verdict::kNo ? judge::Cause::Of(claim)
+                                               : judge::Cause::Of(FailureKind::kCheckLimit));
       if (!IsShortest(found)) continue;
       CheckResult check = judge_.Explain(property);
       found.reason = std::move(check.reason);
@@ -141,22 +144,23 @@ class Stresser {
     shortest_[found.cause] = found;
   }
 
-  const Workload& workload_;
-  const Target& target_;
+  const workload::Workload& workload_;
+  const workload::Target& target_;
   const protocol::Request& request_;
   const ReplySink& sink_;
-  const std::vector<Claim> claims_;
+  const std::vector<workload::Claim> claims_;
   RoundPlanner planner_;
   RunContext context_;
-  PropertyJudge judge_;
+  judge::PropertyJudge judge_;
   std::map<std::string, protocol::Counterexample> shortest_;  // By cause.
   bool found_violation_ = false;
 };
 
 }  // namespace
 
-void StressJob(const Workload& workload, const protocol::Request& request, const ReplySink& sink) {
+void StressJob(const workload::Workload& workload, const protocol::Request& request,
+               const ReplySink& sink) {
   Stresser(workload, request, sink).Run();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::jobs

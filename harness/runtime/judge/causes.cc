@@ -5,10 +5,10 @@
 #include "absl/strings/str_cat.h"
 #include "harness/runtime/core/run_context.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
-std::optional<protocol::PropertyId> RequestedProperty(const Target& target,
+std::optional<protocol::PropertyId> RequestedProperty(const workload::Target& target,
                                                       const std::string& name) {
   if (name.empty()) return std::nullopt;
   const std::optional<protocol::PropertyId> property = protocol::ParseProperty(name);
@@ -28,7 +28,7 @@ std::optional<protocol::PropertyId> RequestedProperty(const Target& target,
 
 }  // namespace
 
-Cause Cause::Of(const Claim& claim) {
+Cause Cause::Of(const workload::Claim& claim) {
   const std::string kind(NameOf(claim.property));
   const std::string assuming(claim.assuming ? NameOf(*claim.assuming) : "");
   return {assuming.empty() ? kind : absl::StrCat(kind, " assuming ", assuming), kind, assuming,
@@ -55,15 +55,16 @@ CauseId CauseTable::Add(Cause cause) {
   return id;
 }
 
-std::vector<Claim> ClaimsToJudge(const Target& target, const protocol::Request& request) {
+std::vector<workload::Claim> ClaimsToJudge(const workload::Target& target,
+                                           const protocol::Request& request) {
   const std::optional<protocol::PropertyId> condition =
       RequestedProperty(target, request.condition);
   const std::optional<protocol::PropertyId> assumed = RequestedProperty(target, request.assume);
   if (condition) return {{*condition, assumed}};
-  std::vector<Claim> claims;
-  for (Claim claim : target.claims) {
+  std::vector<workload::Claim> claims;
+  for (workload::Claim claim : target.claims) {
     if (!claim.assuming) claim.assuming = assumed;
-    const auto twin = std::ranges::find_if(claims, [&](const Claim& other) {
+    const auto twin = std::ranges::find_if(claims, [&](const workload::Claim& other) {
       return other.property == claim.property && other.assuming == claim.assuming;
     });
     if (twin == claims.end()) {
@@ -75,4 +76,4 @@ std::vector<Claim> ClaimsToJudge(const Target& target, const protocol::Request& 
   return claims;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

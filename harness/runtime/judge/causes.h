@@ -11,10 +11,10 @@
 #include "harness/runtime/core/execution.h"
 #include "harness/runtime/workload/target.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 struct Cause {
-  static Cause Of(const Claim& claim);
+  static Cause Of(const workload::Claim& claim);
   // `place`, such as " queue.h:12", tells it from others of its kind.
   static Cause Of(FailureKind kind, const std::string& place = "");
   // Sets the fields of a verdict that say what is wrong.
@@ -40,8 +40,9 @@ class CauseTable {
 };
 
 // The claims that a request has judged. Throws UnusableError.
-std::vector<Claim> ClaimsToJudge(const Target& target, const protocol::Request& request);
+std::vector<workload::Claim> ClaimsToJudge(const workload::Target& target,
+                                           const protocol::Request& request);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_CAUSES_H_

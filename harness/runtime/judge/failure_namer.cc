@@ -6,7 +6,7 @@
 #include "absl/container/inlined_vector.h"
 #include "harness/base/stable_hash.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
 using base::HashStep;
@@ -93,4 +93,4 @@ std::optional<CauseId> FailureNamer::CauseOf(const Execution& detailed, const Ra
   return causes_.Add(Cause::Of(FailureKind::kRace, std::min(a, b) + std::max(a, b)));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

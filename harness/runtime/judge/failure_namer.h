@@ -9,7 +9,7 @@
 #include "harness/runtime/judge/causes.h"
 #include "harness/runtime/judge/runner.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 class FailureNamer {
  public:
@@ -39,6 +39,6 @@ class FailureNamer {
   absl::flat_hash_map<uint64_t, std::optional<CauseId>> cause_of_symptom_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_FAILURE_NAMER_H_

@@ -5,12 +5,13 @@
 
 #include "harness/base/stable_hash.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
 using protocol::PropertyId;
 
-std::vector<std::string> AllowedRaces(const Target& target, const protocol::Request& request) {
+std::vector<std::string> AllowedRaces(const workload::Target& target,
+                                      const protocol::Request& request) {
   std::vector<std::string> allowed = request.allowed_races;
   allowed.insert(allowed.end(), target.allowed_races.begin(), target.allowed_races.end());
   return allowed;
@@ -29,9 +30,9 @@ uint64_t HashSteps(const Execution& execution) {
 }
 
 // A structure whose removals wait may be bounded without saying so. Fill it to see.
-uint32_t FindCapacity(const Workload& workload, RunContext& context) {
+uint32_t FindCapacity(const workload::Workload& workload, RunContext& context) {
   constexpr int32_t kLargestCapacity = 128;
-  const uint8_t add = *workload.target().FindMethod(Method::kAdd, &TargetMethod::method);
+  const uint8_t add = *workload.target().FindMethod(Method::kAdd, &workload::TargetMethod::method);
   Scenario scenario;
   for (int32_t value = 1; value <= kLargestCapacity; ++value)
     scenario.calls.push_back({kPrefixLane, add, {value}});
@@ -46,7 +47,8 @@ uint32_t FindCapacity(const Workload& workload, RunContext& context) {
 
 }  // namespace
 
-Judge::Judge(const Workload& workload, const protocol::Request& request, bool always_watch_races)
+Judge::Judge(const workload::Workload& workload, const protocol::Request& request,
+             bool always_watch_races)
     : workload_(workload),
       claims_(ClaimsToJudge(target(), request)),
       assumed_(protocol::ParseProperty(request.assume)),
@@ -58,21 +60,21 @@ Judge::Judge(const Workload& workload, const protocol::Request& request, bool al
       properties_(workload, Judges(protocol::AsProperty(Condition::kSequential)),
                   runner_.context()),
       failures_(AllowedRaces(target(), request), runner_, symbolizer_, causes_) {
-  for (const Claim& claim : claims_) causes_.Add(Cause::Of(claim));
+  for (const workload::Claim& claim : claims_) causes_.Add(Cause::Of(claim));
 }
 
 RunOptions Judge::UsualOptions(bool watches_races) const {
   // This changes how loops are scheduled, so it must not depend on which claim is being judged.
-  const bool require_progress =
-      Judges(PropertyId::kObstructionFree) ||
-      std::ranges::count(target().claims, PropertyId::kObstructionFree, &Claim::property) > 0;
+  const bool require_progress = Judges(PropertyId::kObstructionFree) ||
+                                std::ranges::count(target().claims, PropertyId::kObstructionFree,
+                                                   &workload::Claim::property) > 0;
   return {.race_level = watches_races ? RaceLevel::kExact : RaceLevel::kOff,
           .require_progress = require_progress,
           .may_wait = target().may_wait()};
 }
 
 bool Judge::Judges(PropertyId property) const {
-  return assumed_ == property || std::ranges::any_of(claims_, [&](const Claim& claim) {
+  return assumed_ == property || std::ranges::any_of(claims_, [&](const workload::Claim& claim) {
            return claim.property == property || claim.assuming == property;
          });
 }
@@ -123,7 +125,7 @@ void Judge::JudgeClaims(Trial& trial) {
   const Verdict assumed = assumed_ ? decide(*assumed_) : Verdict::kYes;
   trial.judged = assumed == Verdict::kYes;
   for (CauseId id = 0; id < claims_.size(); ++id) {
-    const Claim& claim = claims_[id];
+    const workload::Claim& claim = claims_[id];
     Verdict verdict = assumed;
     if (verdict == Verdict::kYes && claim.assuming && claim.assuming != assumed_)
       verdict = decide(*claim.assuming);
@@ -143,11 +145,11 @@ protocol::HistoryClass Judge::Classify(const Trial& trial) {
 CheckResult Judge::ExplainHistory(const Trial& trial, CauseId cause) {
   properties_.Open(trial.execution);
   if (cause < claims_.size()) return properties_.Explain(claims_[cause].property);
-  for (const Claim& claim : claims_) {
+  for (const workload::Claim& claim : claims_) {
     if (properties_.Decide(claim.property) == Verdict::kUndecided)
       return properties_.Explain(claim.property);
   }
   return properties_.Explain(assumed_.value_or(PropertyId{}));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

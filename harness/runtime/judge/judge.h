@@ -12,7 +12,7 @@
 #include "harness/runtime/judge/failure_namer.h"
 #include "harness/runtime/judge/properties.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 // An execution, and what is wrong with it.
 struct Trial {
@@ -32,7 +32,7 @@ class Judge {
  public:
   // Any method may throw UnusableError. With `always_watch_races`, executions have their races even
   // if the request has them off.
-  Judge(const Workload& workload, const protocol::Request& request,
+  Judge(const workload::Workload& workload, const protocol::Request& request,
         bool always_watch_races = false);
 
   void Try(const Scenario& scenario, Strategy& strategy, Trial& trial);
@@ -45,9 +45,9 @@ class Judge {
   // Why its history shows this cause, which is a claim's or a check-limit.
   CheckResult ExplainHistory(const Trial& trial, CauseId cause);
 
-  const Workload& workload() const { return workload_; }
-  const Target& target() const { return workload_.target(); }
-  std::span<const Claim> claims() const { return claims_; }
+  const workload::Workload& workload() const { return workload_; }
+  const workload::Target& target() const { return workload_.target(); }
+  std::span<const workload::Claim> claims() const { return claims_; }
   bool Judges(protocol::PropertyId property) const;
   const Cause& cause(CauseId id) const { return causes_[id]; }
   const Effort& effort() { return runner_.context().effort; }
@@ -62,8 +62,8 @@ class Judge {
   bool MayWait(const Execution& execution);
   void JudgeClaims(Trial& trial);
 
-  const Workload& workload_;
-  const std::vector<Claim> claims_;
+  const workload::Workload& workload_;
+  const std::vector<workload::Claim> claims_;
   const std::optional<protocol::PropertyId> assumed_;
   const bool reports_races_;
   std::optional<uint32_t> capacity_;
@@ -74,6 +74,6 @@ class Judge {
   FailureNamer failures_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_JUDGE_H_

@@ -8,7 +8,7 @@
 #include "harness/runtime/judge/quick_linearization.h"
 #include "harness/runtime/workload/probe_marks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
 // The quick search costs less than a look in the cache, so it goes first once it keeps succeeding.
@@ -36,7 +36,8 @@ CheckResult Satisfied() {
 
 }  // namespace
 
-PropertyJudge::PropertyJudge(const Workload& workload, bool by_thread, RunContext& context)
+PropertyJudge::PropertyJudge(const workload::Workload& workload, bool by_thread,
+                             RunContext& context)
     : target_(workload.target()),
       by_thread_(by_thread),
       effort_(context.effort),
@@ -102,7 +103,8 @@ Verdict PropertyJudge::Decide(protocol::PropertyId property) {
   const std::optional<Condition> condition = protocol::AsCondition(property);
   if (!condition) return Explain(property).verdict;
   if (!IsAboutExecutions(*condition)) return DecideCondition(*condition, kSmallBudgetForClaim);
-  return FindOvertaking(WirePassages(*execution_), *condition) ? Verdict::kNo : Verdict::kYes;
+  return FindOvertaking(workload::WirePassages(*execution_), *condition) ? Verdict::kNo
+                                                                         : Verdict::kYes;
 }
 
 CheckResult PropertyJudge::Explain(protocol::PropertyId property) {
@@ -116,7 +118,8 @@ CheckResult PropertyJudge::Explain(protocol::PropertyId property) {
     const bool is_hopeless = (*verdicts_)[static_cast<size_t>(*condition)] == Verdict::kUndecided;
     return RunCheck(history, *condition, true, is_hopeless ? kSmallBudgetForClaim : kAnyWork);
   }
-  const std::optional<Overtaking> pair = FindOvertaking(WirePassages(*execution_), *condition);
+  const std::optional<Overtaking> pair =
+      FindOvertaking(workload::WirePassages(*execution_), *condition);
   if (!pair) return Satisfied();
   const auto name = [&](const WirePassage& passage) {
     return DescribeOperation(history, spec_.kind, history.operations[passage.operation]);
@@ -128,11 +131,11 @@ CheckResult PropertyJudge::Explain(protocol::PropertyId property) {
 
 CheckResult PropertyJudge::CheckEmitted(protocol::PropertyId property) const {
   const History& history = execution_->history;
-  const std::vector<OperationId> emitted = EmittedOrder(*execution_);
+  const std::vector<OperationId> emitted = workload::EmittedOrder(*execution_);
   const auto name = [&](OperationId id) {
     return DescribeOperation(history, spec_.kind, history.operations[id]);
   };
-  if (!HasMark(*execution_, kAsksForOperation))
+  if (!workload::HasMark(*execution_, workload::kAsksForOperation))
     return Satisfied();  // The session then refuses the claim.
   if (property == protocol::PropertyId::kEmitsAll) {
     for (OperationId id = 0; id < history.operations.size() && execution_->open_calls == 0; ++id) {
@@ -217,8 +220,8 @@ bool PropertyJudge::MayWait(std::optional<uint32_t> capacity) {
     operation.call = next_event++;
     operation.ret = next_event++;
   }
-  questions.custom_methods.resize(2 * kMaxMethods);
+  questions.custom_methods.resize(2 * workload::kMaxMethods);
   return RunCheck(questions, Condition::kQuiescent, false, kAnyWork).verdict != Verdict::kNo;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

@@ -15,12 +15,12 @@
 #include "harness/runtime/judge/verdict_cache.h"
 #include "harness/runtime/workload/workload.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 class PropertyJudge {
  public:
   // Thread numbers are left out of a history's key unless `by_thread`, as `sc` needs them.
-  PropertyJudge(const Workload& workload, bool by_thread, RunContext& context);
+  PropertyJudge(const workload::Workload& workload, bool by_thread, RunContext& context);
 
   // Whether a long history gets only a small budget of work.
   void GiveUpEarly(bool early) { gives_up_early_ = early; }
@@ -49,7 +49,7 @@ class PropertyJudge {
   CheckResult RunCheck(const History& history, Condition condition, bool explain, uint64_t budget);
   CheckResult CheckEmitted(protocol::PropertyId property) const;
 
-  const Target& target_;
+  const workload::Target& target_;
   const bool by_thread_;
   Effort& effort_;
   std::optional<ReplayedModel> model_;
@@ -62,6 +62,6 @@ class PropertyJudge {
   uint64_t linearizable_streak_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_PROPERTIES_H_

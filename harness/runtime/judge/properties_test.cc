@@ -7,7 +7,7 @@
 #include "harness/runtime/judge/quick_linearization.h"
 #include "harness/runtime/judge/verdict_cache.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
 TEST_CASE("the quick search says yes only to linearizable histories, and to most of them") {
@@ -73,4 +73,4 @@ TEST_CASE("a limit on work makes a check undecided, and never changes its verdic
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

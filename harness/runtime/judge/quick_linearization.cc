@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <utility>
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
 class QuickSearch {
@@ -101,4 +101,4 @@ bool QuicklyLinearizes(const History& history, const Spec& spec) {
   return QuickSearch(history, spec).Run();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

@@ -8,11 +8,11 @@
 #include "checkers/history.h"
 #include "checkers/spec.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 // Handles counters, stacks and queues without pending calls, as the executor records them.
 bool QuicklyLinearizes(const History& history, const Spec& spec);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_QUICK_LINEARIZATION_H_

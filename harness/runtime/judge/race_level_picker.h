@@ -7,7 +7,7 @@
 
 #include "harness/runtime/core/execution.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 class RaceLevelPicker {
  public:
@@ -39,6 +39,6 @@ class RaceLevelPicker {
   bool has_tripped_ = false;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_RACE_LEVEL_PICKER_H_

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 void ReplayedModel::Prepare() {
   constexpr size_t kMostNodes = 1 << 20;
@@ -16,12 +16,13 @@ std::optional<SequentialModel::Transition> ReplayedModel::Apply(State state,
                                                                 const Operation& call) {
   const size_t index = static_cast<size_t>(call.method) - static_cast<size_t>(Method::kCustom);
   const State next = Extend(state, {kPrefixLane,
-                                    static_cast<uint8_t>(index % kMaxMethods),
+                                    static_cast<uint8_t>(index % workload::kMaxMethods),
                                     {static_cast<int32_t>(call.argument.number()),
                                      static_cast<int32_t>(call.argument2.number())}});
   const Node& node = nodes_[next];
   if (node.ending != Ending::kFinished && node.ending != Ending::kWaiting) failed_ = true;
-  if (index >= kMaxMethods) return Transition{state, Value::Bool(node.ending == Ending::kWaiting)};
+  if (index >= workload::kMaxMethods)
+    return Transition{state, Value::Bool(node.ending == Ending::kWaiting)};
   if (node.ending != Ending::kFinished) return std::nullopt;
   return Transition{next, node.result};
 }
@@ -47,4 +48,4 @@ SequentialModel::State ReplayedModel::Extend(State state, const Call& call) {
   return nodes_.size() - 1;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

@@ -13,16 +13,16 @@
 #include "checkers/spec.h"
 #include "harness/runtime/workload/workload.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 class ReplayedModel final : public SequentialModel {
  public:
   // A method that returns true where `method` would wait, and changes nothing.
   static Method WouldWait(Method method) {
-    return static_cast<Method>(static_cast<size_t>(method) + kMaxMethods);
+    return static_cast<Method>(static_cast<size_t>(method) + workload::kMaxMethods);
   }
 
-  ReplayedModel(const Workload& specification, RunContext& context)
+  ReplayedModel(const workload::Workload& specification, RunContext& context)
       : specification_(specification), context_(context) {}
 
   State Initial() override { return 0; }
@@ -43,7 +43,7 @@ class ReplayedModel final : public SequentialModel {
 
   State Extend(State state, const Call& call);
 
-  const Workload& specification_;
+  const workload::Workload& specification_;
   RunContext& context_;
   Execution execution_;
   std::vector<Node> nodes_ = {{}};
@@ -52,6 +52,6 @@ class ReplayedModel final : public SequentialModel {
   bool failed_ = false;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_REPLAYED_MODEL_H_

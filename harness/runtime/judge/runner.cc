@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
 class Quitter final : public Strategy {
@@ -16,8 +16,8 @@ class Quitter final : public Strategy {
 
 }  // namespace
 
-Runner::Runner(const Workload& workload, const RunOptions& options, const std::string& flight_file,
-               Symbolizer& symbolizer)
+Runner::Runner(const workload::Workload& workload, const RunOptions& options,
+               const std::string& flight_file, Symbolizer& symbolizer)
     : workload_(workload), symbolizer_(symbolizer), options_(options), flight_(flight_file) {
   context_.choice_log = flight_.choice_log();
 }
@@ -123,4 +123,4 @@ void Runner::FailToRepeat(uint32_t pc) {
       "library, a file, the environment or inline assembly."));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

@@ -11,14 +11,14 @@
 #include "harness/runtime/workload/flight_recorder.h"
 #include "harness/runtime/workload/workload.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 class Runner {
  public:
   // With any race level but kOff in `options`, it picks each execution's own. Any method may throw
   // UnusableError.
-  Runner(const Workload& workload, const RunOptions& options, const std::string& flight_file,
-         Symbolizer& symbolizer);
+  Runner(const workload::Workload& workload, const RunOptions& options,
+         const std::string& flight_file, Symbolizer& symbolizer);
 
   void Run(const Scenario& scenario, Strategy& strategy, Execution& execution);
   // Runs one that ended with kWaiting on, to the end that it has if its threads may not wait.
@@ -39,10 +39,10 @@ class Runner {
   bool Repeat(const Execution& execution, const RunOptions& options);
   [[noreturn]] void FailToRepeat(uint32_t pc);
 
-  const Workload& workload_;
+  const workload::Workload& workload_;
   Symbolizer& symbolizer_;
   RunOptions options_;
-  FlightRecorder flight_;
+  workload::FlightRecorder flight_;
   RunContext context_;
   RaceLevelPicker race_levels_;
   bool confirmed_livelock_ = false;
@@ -52,6 +52,6 @@ class Runner {
   Execution again_, exact_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_RUNNER_H_

@@ -2,7 +2,7 @@
 
 #include "harness/base/stable_hash.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 namespace {
 
 // When either is reached, the cache starts afresh.
@@ -59,4 +59,4 @@ Verdicts* VerdictCache::Add() {
   return &entries_[Key{key_.hash, {stored, stored_keys_.end()}}];
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge

@@ -12,7 +12,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "checkers/check.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::judge {
 
 // By Condition, for those that are about histories.
 using Verdicts =
@@ -53,6 +53,6 @@ class VerdictCache {
   absl::flat_hash_map<Key, Verdicts, KeyHash> entries_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::judge
 
 #endif  // QQC_HARNESS_RUNTIME_JUDGE_VERDICT_CACHE_H_

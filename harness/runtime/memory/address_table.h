@@ -9,7 +9,7 @@
 
 #include "harness/runtime/core/address_space.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 inline constexpr size_t kWord = 8;
 
@@ -74,6 +74,6 @@ class AddressTable {
   std::array<uint32_t, kSlots> slots_{};
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_ADDRESS_TABLE_H_

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 namespace {
 
 // An object that library code writes may reach this far out of a chunk that was touched.
@@ -81,4 +81,4 @@ void Globals::Restore() {
   touched_.resize(whole_parts_);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory

@@ -13,7 +13,7 @@
 
 #include "harness/runtime/core/address_space.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 class Globals {
  public:
@@ -50,6 +50,6 @@ class Globals {
   size_t start_up_mapped_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_GLOBALS_H_

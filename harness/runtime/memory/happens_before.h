@@ -12,7 +12,7 @@
 #include "harness/runtime/memory/address_table.h"
 #include "harness/runtime/memory/vector_clocks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 // What an atomic operation did. A read-modify-write both reads and writes.
 struct AtomicAccess {
@@ -116,6 +116,6 @@ class HappensBefore : public OrderingRules<VectorClocks> {
   AddressTable<ClockId> released_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_HAPPENS_BEFORE_H_

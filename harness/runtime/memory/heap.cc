@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 namespace {
 
 // A small heap grows in small chunks, so that a short job clears few pages for it.
@@ -141,4 +141,4 @@ const Heap::Block* Heap::FindLeak(std::span<const AddressRange> roots) {
   return nullptr;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory

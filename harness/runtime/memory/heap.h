@@ -13,7 +13,7 @@
 
 #include "harness/runtime/core/event.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 class Heap {
  public:
@@ -84,6 +84,6 @@ class Heap {
   std::vector<AddressRange> to_scan_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_HEAP_H_

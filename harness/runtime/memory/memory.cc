@@ -2,7 +2,7 @@
 
 #include "absl/strings/str_format.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 // All zeros, so that its megabytes of shadow cost nothing until they are used.
 constinit Memory memory;
@@ -159,4 +159,4 @@ void Memory::FailAccess(const Heap::Block& block, Address address, size_t size, 
        .freed = block.live ? std::nullopt : std::optional(block.freed)});
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory

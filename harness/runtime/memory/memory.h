@@ -14,7 +14,11 @@
 #include "harness/runtime/memory/race_watch.h"
 #include "harness/runtime/threads/scheduler.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
+
+using threads::scheduler;
+using threads::Scheduler;
+using threads::VirtualThread;
 
 // An atomic operation, as the code under test asked for it.
 struct AtomicCall {
@@ -153,6 +157,6 @@ extern constinit Memory memory;
 // What Memory::AtomicBytes() does to the object. Returns whether it stored.
 bool UpdateBytes(void* object, size_t size, const void* expected, const void* desired, void* old);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_MEMORY_H_

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 [[gnu::noinline]] void RaceDetector::OnPlainAccess(const HappensBefore& order, ThreadId thread,
                                                    AddressRange range, bool writes, Site site) {
@@ -49,4 +49,4 @@ void RaceDetector::Report(Site first, Site second) {
   if (races_.size() < most_races_ && std::ranges::none_of(recent, same)) races_.push_back(race);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory

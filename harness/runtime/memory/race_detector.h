@@ -13,7 +13,7 @@
 
 #include "harness/runtime/memory/happens_before.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 // Each access is checked as of now, by `order`.
 class RaceDetector {
@@ -145,6 +145,6 @@ class RaceDetector {
   AddressTable<Cell> cells_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_RACE_DETECTOR_H_

@@ -15,7 +15,7 @@
 
 #include "harness/runtime/memory/happens_before.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 class RaceScreen {
  public:
@@ -176,6 +176,6 @@ class RaceScreen {
   std::array<Cell, kCells> cells_{};
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_RACE_SCREEN_H_

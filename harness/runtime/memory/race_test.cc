@@ -9,7 +9,7 @@
 #include "harness/runtime/memory/race_detector.h"
 #include "harness/runtime/memory/race_screen.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 namespace {
 
 constexpr size_t kMostEvents = 512;
@@ -218,4 +218,4 @@ TEST_CASE("the screen is in doubt when it runs out of room") {
 }
 
 }  // namespace
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory

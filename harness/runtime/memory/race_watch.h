@@ -7,7 +7,7 @@
 #include "harness/runtime/memory/race_detector.h"
 #include "harness/runtime/memory/race_screen.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 class RaceWatch {
  public:
@@ -122,6 +122,6 @@ class RaceWatch {
   RaceDetector detector_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_RACE_WATCH_H_

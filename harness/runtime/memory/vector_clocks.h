@@ -9,7 +9,7 @@
 
 #include "harness/runtime/core/execution.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::memory {
 
 using ClockId = uint32_t;
 using Epoch = int32_t;
@@ -121,6 +121,6 @@ class PackedClocks {
   bool overflowed_ = false;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::memory
 
 #endif  // QQC_HARNESS_RUNTIME_MEMORY_VECTOR_CLOCKS_H_

@@ -17,7 +17,7 @@
 #include "harness/runtime/core/run_context.h"
 #include "harness/runtime/threads/virtual_thread.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 inline constexpr uint64_t kBurstSteps = 512;
 inline constexpr uint64_t kLongBurstSteps = 1 << 14;
@@ -75,6 +75,6 @@ inline bool ContinueBurst(Burst& burst, uint64_t place, uint64_t stack_hash) {
   return false;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_BURSTS_H_

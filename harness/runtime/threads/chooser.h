@@ -5,7 +5,7 @@
 #include "harness/runtime/core/random.h"
 #include "harness/runtime/threads/virtual_thread.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 class Chooser {
  public:
@@ -81,6 +81,6 @@ class Chooser {
   ChoiceLog own_log_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_CHOOSER_H_

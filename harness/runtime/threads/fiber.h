@@ -18,9 +18,11 @@
 // must not move with the size of our own frames, which therefore lie above the top. The depths are
 // part of the stored formats.
 #define QQC_CALL_FROM_DEPTH(thread, depth) \
-  asm volatile("" : : "r"(__builtin_alloca(StackPointer() - (thread).stack.end() + (depth))))
+  asm volatile(""                          \
+               :                           \
+               : "r"(__builtin_alloca(threads::StackPointer() - (thread).stack.end() + (depth))))
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 inline constexpr size_t kBytesAboveStack = 16 << 10;
 
@@ -97,6 +99,6 @@ class Fibers {
   int* errno_ = nullptr;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_FIBER_H_

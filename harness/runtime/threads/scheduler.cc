@@ -5,7 +5,7 @@
 #include <cstring>
 #include <utility>
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 namespace {
 
 namespace boost_context = boost::context::detail;
@@ -266,4 +266,4 @@ void Scheduler::End(Ending ending) {
   fibers_.Leave(nullptr);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads

@@ -12,7 +12,7 @@
 #include "harness/runtime/threads/fiber.h"
 #include "harness/runtime/threads/waiting.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 // What a step turned out to do. See Event.
 struct Outcome {
@@ -199,6 +199,6 @@ inline Failure StackOverflow() {
           "its stack of " + std::to_string(kStackBytes >> 20) + " MiB is full"};
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_SCHEDULER_H_

@@ -13,7 +13,7 @@
 
 #include "harness/runtime/core/event.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 class SpinDetector {
  public:
@@ -91,6 +91,6 @@ class SpinDetector {
   std::array<Sighting, 64> recent_{};
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_SPIN_DETECTOR_H_

@@ -6,7 +6,7 @@
 
 #include "harness/runtime/threads/virtual_thread.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 class ThreadTable {
  public:
@@ -104,6 +104,6 @@ class ThreadTable {
   std::array<VirtualThread, kMaxThreads> threads_{};
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_THREAD_TABLE_H_

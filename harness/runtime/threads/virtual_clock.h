@@ -6,7 +6,7 @@
 
 #include "harness/runtime/core/execution.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 class VirtualClock {
  public:
@@ -42,6 +42,6 @@ class VirtualClock {
   uint32_t reads_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_VIRTUAL_CLOCK_H_

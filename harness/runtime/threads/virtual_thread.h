@@ -7,7 +7,7 @@
 #include "harness/runtime/core/execution.h"
 #include "harness/runtime/threads/spin_detector.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 struct Cleanup {
   void (*function)(void*) = nullptr;
@@ -98,6 +98,6 @@ class HarnessScope {
   VirtualThread* thread_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_VIRTUAL_THREAD_H_

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 namespace {
 
 using State = VirtualThread::State;
@@ -195,4 +195,4 @@ ThreadSet WaitingPolicy::MightGiveUp(uint64_t burst) const {
   });
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads

@@ -15,7 +15,7 @@
 #include "harness/runtime/threads/thread_table.h"
 #include "harness/runtime/threads/virtual_clock.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 // After this many steps with no novel one, the picks are fair ones.
 inline constexpr uint64_t kStaleLimit = 64;
@@ -62,6 +62,6 @@ class WaitingPolicy {
   VirtualClock clock_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_WAITING_H_

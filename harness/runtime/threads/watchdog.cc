@@ -15,7 +15,7 @@
 #include "absl/strings/str_format.h"
 #include "harness/runtime/threads/scheduler.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 namespace {
 
 constexpr int kTicksPerSecond = 20;
@@ -160,4 +160,4 @@ bool IsBeingDebugged() {
   return false;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads

@@ -3,7 +3,7 @@
 #ifndef QQC_HARNESS_RUNTIME_THREADS_WATCHDOG_H_
 #define QQC_HARNESS_RUNTIME_THREADS_WATCHDOG_H_
 
-namespace qqc::internal {
+namespace qqc::runtime::threads {
 
 // Signals outside an execution go to the handlers that were there before. May be called again,
 // after another library has put in its own.
@@ -18,6 +18,6 @@ void StopOnSignals();
 
 bool IsBeingDebugged();
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::threads
 
 #endif  // QQC_HARNESS_RUNTIME_THREADS_WATCHDOG_H_

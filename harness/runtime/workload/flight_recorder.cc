@@ -4,7 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 
 FlightRecorder::FlightRecorder(const std::string& path) {
   if (path.empty()) return;
@@ -42,4 +42,4 @@ std::optional<Execution> FlightRecorder::Recover(const Target& target) const {
   return execution;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload

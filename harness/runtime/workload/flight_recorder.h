@@ -10,7 +10,7 @@
 #include "harness/runtime/core/execution.h"
 #include "harness/runtime/workload/target.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 
 class FlightRecorder {
  public:
@@ -50,6 +50,6 @@ class FlightRecorder {
   Record* record_ = nullptr;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload
 
 #endif  // QQC_HARNESS_RUNTIME_WORKLOAD_FLIGHT_RECORDER_H_

@@ -8,7 +8,7 @@
 #include "checkers/overtaking.h"
 #include "harness/runtime/core/execution.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 
 enum ProbeMark : uint32_t {
   kEntersWire,      // The value is the wire,
@@ -52,6 +52,6 @@ inline std::vector<OperationId> EmittedOrder(const Execution& execution) {
   return order;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload
 
 #endif  // QQC_HARNESS_RUNTIME_WORKLOAD_PROBE_MARKS_H_

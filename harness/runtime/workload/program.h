@@ -6,12 +6,18 @@
 #include "harness/runtime/memory/memory.h"
 #include "harness/runtime/workload/target.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
+
+using memory::memory;
+using threads::HarnessScope;
+using threads::scheduler;
+using threads::Scheduler;
+using threads::VirtualThread;
 
 // `main` finds `argument` in its thread, and ends with EndProgram() and Scheduler::Finish().
 inline void RunProgram(Scheduler::Entry main, const void* argument, Strategy& strategy,
                        RunContext& context, Execution& execution) {
-  library_state.Reset();
+  hooks::library_state.Reset();
   memory.Begin(execution);
   scheduler.threads()[0].argument = const_cast<void*>(argument);
   scheduler.Run(main, strategy, context, execution);
@@ -34,10 +40,10 @@ template <class Function>
   // Only our waiting orders what follows after a detached thread, so it is no race.
   memory.races().StopWatching();
   Scheduler::RunCleanups(self, self.cleanups);
-  Scheduler::RunCleanups(self, library_state.at_exit);
+  Scheduler::RunCleanups(self, hooks::library_state.at_exit);
   if (!target.allows_leaks && scheduler.threads().live() == 1) memory.FailOnLeak();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload
 
 #endif  // QQC_HARNESS_RUNTIME_WORKLOAD_PROGRAM_H_

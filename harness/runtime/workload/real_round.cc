@@ -21,7 +21,7 @@
 #include "harness/runtime/memory/memory.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 namespace {
 
 History NamesOf(const Target& target, const RealPlan& plan) {
@@ -41,7 +41,7 @@ History NamesOf(const Target& target, const RealPlan& plan) {
   setrlimit(RLIMIT_CORE, &no_core);
   close(protocol::kReplyDescriptor);
   dup2(error_file, STDERR_FILENO);
-  real_yield_odds = plan.yield_odds;
+  hooks::real_yield_odds = plan.yield_odds;
   workload.RunNatively(plan, board);
   board.EndRound();
 }
@@ -97,7 +97,7 @@ Execution RunOnRealThreads(const Workload& workload, const RealPlan& plan,
   const int error_file = memfd_create("stderr", MFD_CLOEXEC);
   std::array<int, 2> lifeline = {-1, -1};  // Its closing tells at once that the child has ended.
   RequireSuccess(error_file >= 0 && pipe2(lifeline.data(), O_CLOEXEC) == 0);
-  memory.globals().Restore();  // A user's specification may have run here.
+  memory::memory.globals().Restore();  // A user's specification may have run here.
   const pid_t child = fork();
   RequireSuccess(child >= 0);
   if (child == 0) RunInChild(workload, plan, board, error_file);
@@ -147,4 +147,4 @@ Execution RunOnRealThreads(const Workload& workload, const RealPlan& plan,
                                                      "\" does not hold when no call is open.")});
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload

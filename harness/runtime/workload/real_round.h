@@ -10,7 +10,7 @@
 
 #include "harness/runtime/workload/workload.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 
 struct RealPlan {
   size_t call_count() const {
@@ -49,6 +49,6 @@ struct Board {
 
 void RunStructureNatively(const Target& target, const RealPlan& plan, Board& board);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload
 
 #endif  // QQC_HARNESS_RUNTIME_WORKLOAD_REAL_ROUND_H_

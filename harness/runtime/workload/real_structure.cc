@@ -10,7 +10,7 @@
 #include "harness/runtime/workload/real_round.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 namespace {
 
 class RealStructure {
@@ -149,4 +149,4 @@ void RunStructureNatively(const Target& target, const RealPlan& plan, Board& boa
   RealStructure(target, plan, board).Run();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload

@@ -4,13 +4,12 @@
 
 #include "harness/runtime/workload/workload.h"
 
-namespace qqc::internal {
-
-class TargetDefinition : public Target {
+class qqc::internal::TargetDefinition : public runtime::workload::Target {
  public:
   void (*test_body)() = nullptr;
 };
 
+namespace qqc::runtime::workload {
 namespace {
 
 // Few enough that operations meet on one key or value.
@@ -18,8 +17,8 @@ constexpr ArgumentRange kKeys = {1, 3};
 constexpr ArgumentRange kSetElements = {1, 4};
 constexpr ArgumentRange kPriorities = {1, 250};
 
-std::deque<TargetDefinition>& Registry() {
-  static std::deque<TargetDefinition> targets;
+std::deque<internal::TargetDefinition>& Registry() {
+  static std::deque<internal::TargetDefinition> targets;
   return targets;
 }
 
@@ -27,7 +26,8 @@ void NoteMistake(Target* target, const std::string& mistake) {
   if (target->mistake.empty()) target->mistake = mistake;
 }
 
-void SetBuiltInMeaning(Target& target, const MethodDefinition& definition, TargetMethod& method) {
+void SetBuiltInMeaning(Target& target, const internal::MethodDefinition& definition,
+                       TargetMethod& method) {
   const SpecKind kind = target.spec.kind;
   for (uint16_t i = 0; i <= static_cast<uint16_t>(Method::kErase); ++i) {
     if (MethodName({}, kind, Method{i}) == method.name) method.method = Method{i};
@@ -67,7 +67,7 @@ MethodSet MethodsThat(const Target& target, bool add) {
 
 std::vector<std::unique_ptr<Workload>> DefinedWorkloads() {
   std::vector<std::unique_ptr<Workload>> workloads;
-  for (TargetDefinition& target : Registry()) {
+  for (internal::TargetDefinition& target : Registry()) {
     if (target.test_body != nullptr) {
       workloads.push_back(MakeTestWorkload(target, target.test_body));
       continue;
@@ -81,9 +81,15 @@ std::vector<std::unique_ptr<Workload>> DefinedWorkloads() {
   return workloads;
 }
 
+}  // namespace qqc::runtime::workload
+
+namespace qqc::internal {
+
+namespace workload = runtime::workload;
+
 TargetDefinition* DefineTarget(const char* name, const char* spec, const ClassDefinition& structure,
                                const ClassDefinition& specification) {
-  TargetDefinition& target = Registry().emplace_back();
+  TargetDefinition& target = workload::Registry().emplace_back();
   target.name = name;
   target.spec.kind = ParseSpecKind(spec).value_or(SpecKind::kCustom);
   target.structure = structure;
@@ -98,16 +104,18 @@ TargetDefinition* DefineTest(const char* name, void (*body)()) {
 }
 
 void AddMethod(TargetDefinition* target, const MethodDefinition& definition) {
-  TargetMethod method = {.name = definition.name,
-                         .arity = static_cast<size_t>(definition.arity),
-                         .invoke = definition.invoke,
-                         .invoke_specification = definition.invoke_specification};
-  if (target->FindMethod(method.name)) return NoteMistake(target, "two operations have one name");
-  if (target->methods.size() == kMaxMethods) {
-    return NoteMistake(target, "it has more than " + std::to_string(kMaxMethods) + " operations");
+  workload::TargetMethod method = {.name = definition.name,
+                                   .arity = static_cast<size_t>(definition.arity),
+                                   .invoke = definition.invoke,
+                                   .invoke_specification = definition.invoke_specification};
+  if (target->FindMethod(method.name))
+    return workload::NoteMistake(target, "two operations have one name");
+  if (target->methods.size() == workload::kMaxMethods) {
+    return workload::NoteMistake(
+        target, "it has more than " + std::to_string(workload::kMaxMethods) + " operations");
   }
   if (definition.min_argument > definition.max_argument) {
-    return NoteMistake(target, "the range of arguments of " + method.name + " is empty");
+    return workload::NoteMistake(target, "the range of arguments of " + method.name + " is empty");
   }
   if (target->spec.kind == SpecKind::kCustom) {
     method.method =
@@ -115,7 +123,7 @@ void AddMethod(TargetDefinition* target, const MethodDefinition& definition) {
     method.ranges.fill({static_cast<int32_t>(definition.min_argument),
                         static_cast<int32_t>(definition.max_argument)});
   } else {
-    SetBuiltInMeaning(*target, definition, method);
+    workload::SetBuiltInMeaning(*target, definition, method);
   }
   for (size_t i = method.arity; i < method.ranges.size(); ++i) method.ranges[i] = {};
   target->methods.push_back(std::move(method));
@@ -128,38 +136,43 @@ void AddInvariant(TargetDefinition* target, const InvariantDefinition& invariant
 void AddClaim(TargetDefinition* target, const char* property, const char* assumption,
               bool known_to_break) {
   const std::optional<protocol::PropertyId> id = protocol::ParseProperty(property);
-  if (!id) return NoteMistake(target, std::string("it claims the unknown property ") + property);
+  if (!id)
+    return workload::NoteMistake(target, std::string("it claims the unknown property ") + property);
   target->claims.push_back({*id, protocol::ParseProperty(assumption), known_to_break});
 }
 
 void AddRole(TargetDefinition* target, int max_threads, const char* const* methods,
              int method_count) {
-  Role role = {static_cast<uint32_t>(std::clamp<int>(max_threads, 0, kMaxThreads))};
+  workload::Role role = {
+      static_cast<uint32_t>(std::clamp<int>(max_threads, 0, runtime::kMaxThreads))};
   for (int i = 0; i < method_count; ++i) {
     const std::optional<uint8_t> index = target->FindMethod(methods[i]);
-    if (!index) return NoteMistake(target, std::string("a role names no operation: ") + methods[i]);
-    role.methods |= MethodSet{1} << *index;
+    if (!index)
+      return workload::NoteMistake(target, std::string("a role names no operation: ") + methods[i]);
+    role.methods |= workload::MethodSet{1} << *index;
   }
-  if (role.methods == 0 || max_threads < 1) return NoteMistake(target, "a role is empty");
+  if (role.methods == 0 || max_threads < 1) return workload::NoteMistake(target, "a role is empty");
   target->roles.push_back(role);
 }
 
 void LimitRole(TargetDefinition* target, bool producers, int max_threads) {
-  const MethodSet methods = MethodsThat(*target, producers);
-  const MethodSet others = MethodsThat(*target, !producers);
+  const workload::MethodSet methods = workload::MethodsThat(*target, producers);
+  const workload::MethodSet others = workload::MethodsThat(*target, !producers);
   if (methods == 0 || others == 0 || max_threads < 1) {
-    return NoteMistake(target, "it cannot have those producers and consumers; use Role");
+    return workload::NoteMistake(target, "it cannot have those producers and consumers; use Role");
   }
-  if (target->roles.empty()) target->roles = {{kMaxThreads, methods}, {kMaxThreads, others}};
-  for (Role& role : target->roles) {
+  if (target->roles.empty())
+    target->roles = {{runtime::kMaxThreads, methods}, {runtime::kMaxThreads, others}};
+  for (workload::Role& role : target->roles) {
     if (role.methods == methods)
-      role.max_threads = std::min<uint32_t>(static_cast<uint32_t>(max_threads), kMaxThreads);
+      role.max_threads =
+          std::min<uint32_t>(static_cast<uint32_t>(max_threads), runtime::kMaxThreads);
   }
 }
 
 void SetCapacity(TargetDefinition* target, int capacity) {
   if (capacity < 1 || !target->is_collection()) {
-    return NoteMistake(target, "Capacity needs a stack, queue or pool, and at least 1");
+    return workload::NoteMistake(target, "Capacity needs a stack, queue or pool, and at least 1");
   }
   target->spec.capacity = static_cast<uint32_t>(capacity);
 }

@@ -6,7 +6,7 @@
 #include "absl/container/inlined_vector.h"
 #include "harness/runtime/core/run_context.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 namespace {
 
 bool AssignRoles(std::span<const MethodSet> needs, std::span<Role> roles) {
@@ -130,4 +130,4 @@ History EmptyHistory(const Target& target) {
   return history;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload

@@ -5,7 +5,7 @@
 #include "harness/runtime/core/plan.h"
 #include "harness/runtime/workload/target.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 
 // Whether each thread can be given a role that allows all its calls.
 bool FitsRoles(const Target& target, const Scenario& scenario);
@@ -64,6 +64,6 @@ inline const TargetInvariant* FindBrokenInvariant(const Target& target, void* ob
   return nullptr;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload
 
 #endif  // QQC_HARNESS_RUNTIME_WORKLOAD_SCENARIO_H_

@@ -8,7 +8,7 @@
 #include "harness/runtime/workload/real_round.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 namespace {
 
 class ScenarioRun {
@@ -84,7 +84,7 @@ class ScenarioRun {
     Scheduler::RunCleanups(self, self.cleanups);
     --run.threads_outside_calls_;
     self.joined = true;  // By the main thread, which needs no pthread_join.
-    ThreadTable& threads = scheduler.threads();
+    threads::ThreadTable& threads = scheduler.threads();
     if (--run.unfinished_threads_ == 0) threads.SetState(threads[0], VirtualThread::State::kReady);
     scheduler.Finish(self);
   }
@@ -186,4 +186,4 @@ std::unique_ptr<Workload> MakeStructureWorkload(Target target) {
   return std::make_unique<StructureWorkload>(std::move(target));
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload

@@ -15,7 +15,7 @@
 #include "checkers/spec.h"
 #include "harness/protocol/property.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 
 // The values that one argument may take.
 struct ArgumentRange {
@@ -100,6 +100,6 @@ struct Target {
   std::string mistake;  // The first thing that is wrong with the definition.
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload
 
 #endif  // QQC_HARNESS_RUNTIME_WORKLOAD_TARGET_H_

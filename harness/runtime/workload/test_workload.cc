@@ -2,7 +2,7 @@
 #include "harness/runtime/workload/program.h"
 #include "harness/runtime/workload/workload.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 namespace {
 
 class TestWorkload final : public Workload {
@@ -38,4 +38,4 @@ std::unique_ptr<Workload> MakeTestWorkload(Target target, void (*body)()) {
   return std::make_unique<TestWorkload>(std::move(target), body);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload

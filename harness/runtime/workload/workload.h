@@ -13,7 +13,7 @@
 #include "harness/runtime/core/run_context.h"
 #include "harness/runtime/workload/target.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::workload {
 
 struct RealPlan;
 struct Board;
@@ -58,6 +58,6 @@ std::unique_ptr<Workload> MakeTestWorkload(Target target, void (*body)());
 // Those of the target binary, in the order of their definitions.
 std::vector<std::unique_ptr<Workload>> DefinedWorkloads();
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::workload
 
 #endif  // QQC_HARNESS_RUNTIME_WORKLOAD_WORKLOAD_H_

@@ -4,7 +4,7 @@
 
 #include "harness/runtime/core/run_context.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::exhaustive {
 
 void ExhaustiveSearch::Begin(const Execution& /*previous*/) {
   depth_ = last_pick_ = 0;
@@ -113,4 +113,4 @@ bool ExhaustiveSearch::Backtrack() {
   return false;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::exhaustive

@@ -22,7 +22,7 @@
 
 #include "harness/runtime/core/execution.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::exhaustive {
 
 // What a search has covered so far.
 struct Coverage {
@@ -99,6 +99,6 @@ class ExhaustiveSearch final : public Strategy {
   bool reuse_matters_ = false;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::exhaustive
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_EXHAUSTIVE_EXHAUSTIVE_SEARCH_H_

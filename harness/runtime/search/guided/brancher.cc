@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 
 void Brancher::SetParent(const Execution& execution, InterleavingCoverage& coverage) {
   scenario_ = execution.scenario;
@@ -65,4 +65,4 @@ uint32_t Brancher::Choose(ChoiceKind kind, uint32_t count) {
   return choices_[next_choice_++] % count;
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided

@@ -11,11 +11,12 @@
 #include "harness/runtime/search/guided/interleaving_coverage.h"
 #include "harness/runtime/search/random/scenario_generator.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 
 class Brancher final : public Strategy {
  public:
-  Brancher(ScenarioGenerator& generator, Random& random) : generator_(generator), random_(random) {}
+  Brancher(random::ScenarioGenerator& generator, Random& random)
+      : generator_(generator), random_(random) {}
 
   void SetParent(const Execution& execution, InterleavingCoverage& coverage);
   // Of the parent's rarest step.
@@ -31,7 +32,7 @@ class Brancher final : public Strategy {
  private:
   uint32_t DrawBranchPoint();
 
-  ScenarioGenerator& generator_;
+  random::ScenarioGenerator& generator_;
   Random& random_;
   Scenario scenario_;
   std::vector<OperationOrigin> origins_;
@@ -47,6 +48,6 @@ class Brancher final : public Strategy {
   bool has_branched_ = false;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_GUIDED_BRANCHER_H_

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 
 class EdgeCoverage {
  public:
@@ -44,6 +44,6 @@ class EdgeCoverage {
   std::vector<uint8_t> highest_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_GUIDED_EDGE_COVERAGE_H_

@@ -8,7 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "harness/base/counted.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 namespace {
 
 constexpr uint32_t kLongestEncodedSlice = 255;
@@ -99,4 +99,4 @@ size_t EncodeFuzzInput(const Plan& plan, std::span<uint8_t> bytes) {
   return bytes.size() - rest.size();
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided

@@ -17,7 +17,7 @@
 
 #include "harness/runtime/core/plan.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 
 inline constexpr uint8_t kFuzzInputVersion = 1;
 
@@ -30,6 +30,6 @@ void DecodeFuzzInput(std::span<const uint8_t> bytes, Plan& plan);
 // Returns the size. What does not fit is left out.
 size_t EncodeFuzzInput(const Plan& plan, std::span<uint8_t> bytes);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_GUIDED_FUZZ_INPUT_H_

@@ -10,7 +10,7 @@
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 namespace {
 
 constexpr uint32_t kOddsOfByteMutation = 64;
@@ -21,19 +21,19 @@ GuidedSearch* running_search = nullptr;
 
 }  // namespace
 
-GuidedSearch::GuidedSearch(Judge& judge, const protocol::Request& request, Options options)
+GuidedSearch::GuidedSearch(judge::Judge& judge, const protocol::Request& request, Options options)
     : judge_(judge),
       effort_(judge.effort()),
       options_(std::move(options)),
       random_(request.seed),
-      generator_(judge.target(), ShapeOf(request), effort_, random_),
+      generator_(judge.target(), random::ShapeOf(request), effort_, random_),
       brancher_(generator_, random_) {}
 
 void GuidedSearch::RunBlind() {
   generator_.Generate(candidate_.scenario);
-  for (int run = 0; run < kRunsPerScenario / 2; ++run) {
+  for (int run = 0; run < random::kRunsPerScenario / 2; ++run) {
     options_.before_execution();
-    const Walks::Named& walk = walks_.DrawByShare();
+    const random::Walks::Named& walk = walks_.DrawByShare();
     judge_.Try(candidate_.scenario, *walk.strategy, trial_);
     options_.account(trial_, walk.name, 0);
   }
@@ -112,11 +112,11 @@ bool GuidedSearch::RunMutations() {
   return false;
 }
 
-bool GuidedSearch::RunRandomized(const Walks::Named& walk) {
+bool GuidedSearch::RunRandomized(const random::Walks::Named& walk) {
   const uint64_t start = effort_.total();
   bool stands_out = false;
   for (int i = 0; !stands_out && effort_.total() < start + options_.batch_work; ++i) {
-    if (i % kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
+    if (i % random::kRunsPerScenario == 0) generator_.Generate(candidate_.scenario);
     stands_out = RunCandidate(*walk.strategy, walk.name);
   }
   randomized_work_ += effort_.total() - start;
@@ -148,17 +148,17 @@ size_t GuidedSearch::CrossOver(std::span<const uint8_t> first, std::span<const u
   return EncodeFuzzInput(candidate_, buffer);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided
 
 extern "C" [[gnu::visibility("default")]] size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size,
                                                                          size_t max_size,
                                                                          unsigned seed) {
-  return qqc::internal::running_search->Mutate({data, max_size}, size, seed);
+  return qqc::runtime::search::guided::running_search->Mutate({data, max_size}, size, seed);
 }
 
 extern "C" [[gnu::visibility("default")]] size_t LLVMFuzzerCustomCrossOver(
     const uint8_t* first, size_t first_size, const uint8_t* second, size_t second_size,
     uint8_t* out, size_t max_size, unsigned /*seed*/) {
-  return qqc::internal::running_search->CrossOver({first, first_size}, {second, second_size},
-                                                  {out, max_size});
+  return qqc::runtime::search::guided::running_search->CrossOver(
+      {first, first_size}, {second, second_size}, {out, max_size});
 }

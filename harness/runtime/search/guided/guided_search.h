@@ -21,7 +21,7 @@
 #include "harness/runtime/search/random/scenario_generator.h"
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 
 class GuidedSearch {
  public:
@@ -29,7 +29,7 @@ class GuidedSearch {
     bool portfolio = true;
     uint64_t batch_work = 4000;  // In steps, of executions and of checks.
     // Takes each trial, with the count of features so far. Returns whether it was worth a report.
-    std::function<bool(const Trial&, std::string_view strategy, uint64_t features)> account;
+    std::function<bool(const judge::Trial&, std::string_view strategy, uint64_t features)> account;
     // Called between executions. It does not return if the search is to end.
     std::function<void()> before_execution = [] {};
     // Called once libFuzzer has loaded its corpus.
@@ -38,7 +38,7 @@ class GuidedSearch {
     std::function<void()> after_input = [] {};
   };
 
-  GuidedSearch(Judge& judge, const protocol::Request& request, Options options);
+  GuidedSearch(judge::Judge& judge, const protocol::Request& request, Options options);
 
   // Runs one scenario a few times with the randomized strategies, and no feedback.
   void RunBlind();
@@ -60,15 +60,15 @@ class GuidedSearch {
                     std::string_view name = NameOf(protocol::StrategyId::kCoverage));
   bool RunMutations();
   bool RunChild();
-  bool RunRandomized(const Walks::Named& walk);
+  bool RunRandomized(const random::Walks::Named& walk);
   uint64_t WorkForParent();
 
-  Judge& judge_;
+  judge::Judge& judge_;
   const Effort& effort_;
   const Options options_;
   Random random_;
-  ScenarioGenerator generator_;
-  Walks walks_{random_};
+  random::ScenarioGenerator generator_;
+  random::Walks walks_{random_};
   Brancher brancher_;
   // These two are made once libFuzzer starts.
   std::unique_ptr<InterleavingCoverage> coverage_;
@@ -77,11 +77,11 @@ class GuidedSearch {
   uint64_t parents_ = 0;
   Plan parent_;
   Plan candidate_;
-  Trial trial_;
+  judge::Trial trial_;
   uint64_t batches_ = 0;
   uint64_t randomized_work_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_GUIDED_GUIDED_SEARCH_H_

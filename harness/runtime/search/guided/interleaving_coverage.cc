@@ -4,7 +4,7 @@
 
 #include "harness/base/stable_hash.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 namespace {
 
 // libFuzzer clears these before each input, and reads them after it.
@@ -96,4 +96,4 @@ void InterleavingCoverage::RateSteps(const Execution& execution, std::vector<Rar
   });
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided

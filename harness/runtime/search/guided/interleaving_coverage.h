@@ -17,7 +17,7 @@
 
 #include "harness/runtime/core/execution.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::guided {
 
 // A step, by how many turns had been given out, and how seldom its like has been seen.
 struct RareStep {
@@ -74,6 +74,6 @@ class InterleavingCoverage {
   uint32_t pass_ = 0;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::guided
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_GUIDED_INTERLEAVING_COVERAGE_H_

@@ -9,7 +9,7 @@
 #include "harness/runtime/search/random/schedule_edits.h"
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::minimize {
 namespace {
 
 // Efforts, in steps.
@@ -27,7 +27,7 @@ constexpr auto kLongestForSlowFailures = std::chrono::seconds(2);
 
 class Minimizer {
  public:
-  Minimizer(Judge& judge, CauseId cause)
+  Minimizer(judge::Judge& judge, judge::CauseId cause)
       : judge_(judge), cause_(cause), generator_(judge.target(), {}, judge.effort(), random_) {
     using enum FailureKind;
     const std::optional<FailureKind> kind = judge.cause(cause).failure;
@@ -47,7 +47,7 @@ class Minimizer {
     Plan renamed = best_;
     for (Call& call : renamed.scenario.calls) {
       const int fresh = judge_.target().methods[call.method].fresh_argument;
-      if (fresh >= 0) call.arguments[static_cast<size_t>(fresh)] = kFreshValue;
+      if (fresh >= 0) call.arguments[static_cast<size_t>(fresh)] = workload::kFreshValue;
     }
     Follow(renamed, Accept::kIfNoLarger);
     const auto cut_all = [&](uint64_t effort) { return CutCalls(effort) || JoinLanes(effort); };
@@ -106,7 +106,7 @@ class Minimizer {
   }
 
   // Returns whether it stopped at a schedule that it accepts.
-  bool Exhaust(ExhaustiveSearch& search, uint64_t effort, Accept accept) {
+  bool Exhaust(exhaustive::ExhaustiveSearch& search, uint64_t effort, Accept accept) {
     const bool stopped = Persist(effort, [&] {
       return Try(search.scenario(), search, accept) || !search.Advance(trial_.execution);
     });
@@ -115,19 +115,20 @@ class Minimizer {
 
   // Looks for any failing schedule of a smaller scenario. The plan's own is the hint.
   bool FindSchedule(const Plan& plan, uint64_t effort) {
-    if (OutOfTime() || !FitsRoles(judge_.target(), plan.scenario)) return false;
+    if (OutOfTime() || !workload::FitsRoles(judge_.target(), plan.scenario)) return false;
     if (exhausted_.contains(plan.scenario.calls)) return false;
     if (Follow(plan)) return true;
     Plan varied;
     const auto vary = [&] {
       varied = plan;
       for (uint32_t edits = random_.Between(1, 3); edits > 0; --edits)
-        EditSchedule(varied.slices, random_);
-      if (random_.OneIn(3)) Truncate(varied.slices, random_.Below(CountSteps(varied.slices) + 1));
+        random::EditSchedule(varied.slices, random_);
+      if (random_.OneIn(3))
+        random::Truncate(varied.slices, random_.Below(random::CountSteps(varied.slices) + 1));
       return Follow(varied, Accept::kIfSmaller, &walks_.DrawEvenly());
     };
     if (Persist(effort / 4, vary)) return true;
-    ExhaustiveSearch search(plan.scenario, {});
+    exhaustive::ExhaustiveSearch search(plan.scenario, {});
     if (Exhaust(search, effort / 2, Accept::kIfSmaller)) return true;
     if (search.coverage().complete()) {
       exhausted_.insert(plan.scenario.calls);
@@ -156,7 +157,7 @@ class Minimizer {
     for (const ThreadId thread : picks) {
       if (thread != kNoThread) plan.AddTurn(thread);
     }
-    Tidy(plan);
+    workload::Tidy(plan);
     return plan;
   }
 
@@ -207,7 +208,7 @@ class Minimizer {
         for (Slice& slice : joined.slices) {
           if (slice.thread == from) slice.thread = to;
         }
-        Tidy(joined);
+        workload::Tidy(joined);
         if (joined.scenario != plan.scenario && FindSchedule(joined, effort)) return true;
       }
     }
@@ -237,7 +238,7 @@ class Minimizer {
       ++spent_;
       generator_.GenerateOfSize(random_.OneIn(4) ? random_.Between(1, largest) : largest, scenario);
       scenario.reuse_memory = best_.scenario.reuse_memory;
-      return FitsRoles(judge_.target(), scenario) && Try(scenario, walks_.DrawEvenly());
+      return workload::FitsRoles(judge_.target(), scenario) && Try(scenario, walks_.DrawEvenly());
     };
     return Persist(effort, try_fresh) ||
            Persist(effort / 4, [this] { return TryNearbyScenario(); });
@@ -251,7 +252,7 @@ class Minimizer {
         if (way == 0) {
           plan.slices.resize(i);
         } else {
-          JoinWithNextSlice(plan.slices, i, way == 1);
+          random::JoinWithNextSlice(plan.slices, i, way == 1);
         }
         Follow(plan);
       }
@@ -269,7 +270,7 @@ class Minimizer {
     return Persist(std::min(effort, kForAnyPreemptions), [&] {
       plan = wandering_;
       for (uint32_t edits = random_.Between(1, 3); edits > 0; --edits)
-        EditSchedule(plan.slices, random_);
+        random::EditSchedule(plan.slices, random_);
       Follow(plan, Accept::kIfNoMorePreemptions);
       return size_.preemptions < preemptions;
     });
@@ -278,7 +279,7 @@ class Minimizer {
   // Takes the first failing schedule, in a fixed order, with at most this many preemptions.
   // Returns whether it is sure that there is none.
   bool RuleOut(uint32_t preemptions, Accept accept) {
-    ExhaustiveSearch search(best_.scenario, {.max_preemptions = preemptions});
+    exhaustive::ExhaustiveSearch search(best_.scenario, {.max_preemptions = preemptions});
     Exhaust(search, 2 * kForLongSearch, accept);
     return search.coverage().complete();
   }
@@ -314,7 +315,7 @@ class Minimizer {
       Plan plan = best_;
       std::vector<int32_t*> arguments;
       for (Call& call : plan.scenario.calls) {
-        const TargetMethod& method = judge_.target().methods[call.method];
+        const workload::TargetMethod& method = judge_.target().methods[call.method];
         for (size_t i = 0; i < method.arity; ++i) {
           if (call.arguments[i] > 0 && method.ranges[i].min <= 1)
             arguments.push_back(&call.arguments[i]);
@@ -357,16 +358,16 @@ class Minimizer {
     };
     for (Call& call : plan.scenario.calls) call.lane = static_cast<Lane>(renumber(call.lane));
     for (Slice& slice : plan.slices) slice.thread = renumber(slice.thread);
-    Tidy(plan);
+    workload::Tidy(plan);
     Follow(plan, Accept::kIfNoLarger);
   }
 
-  Judge& judge_;
-  const CauseId cause_;
+  judge::Judge& judge_;
+  const judge::CauseId cause_;
   Random random_;
-  ScenarioGenerator generator_;
-  Walks walks_{random_};
-  Trial trial_;
+  random::ScenarioGenerator generator_;
+  random::Walks walks_{random_};
+  judge::Trial trial_;
   Plan best_;
   protocol::Size size_;
   std::vector<OperationOrigin> origins_;  // Of the best.
@@ -384,8 +385,8 @@ class Minimizer {
 
 }  // namespace
 
-Plan Minimize(Judge& judge, const Plan& plan, CauseId cause) {
+Plan Minimize(judge::Judge& judge, const Plan& plan, judge::CauseId cause) {
   return Minimizer(judge, cause).Run(plan);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::minimize

@@ -10,12 +10,12 @@
 
 #include "harness/runtime/judge/judge.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::minimize {
 
 // `plan` must show `cause`, and so does the result. It returns early if a stop is requested.
 // A plan that has it only among Trial::hard_claims comes back as it is, unless a part shows it.
-Plan Minimize(Judge& judge, const Plan& plan, CauseId cause);
+Plan Minimize(judge::Judge& judge, const Plan& plan, judge::CauseId cause);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::minimize
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_MINIMIZE_MINIMIZER_H_

@@ -2,7 +2,7 @@
 // thread can get through whole operations while another stands still, as most bugs need.
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 class BurstyWalk final : public Walk {
@@ -29,4 +29,4 @@ std::unique_ptr<Strategy> MakeBurstyWalk(Random& random) {
   return std::make_unique<BurstyWalk>(random);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

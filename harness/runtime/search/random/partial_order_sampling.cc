@@ -6,7 +6,7 @@
 // with calls and returns, whose order it changes.
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 class PartialOrderSampling final : public Walk {
@@ -45,4 +45,4 @@ std::unique_ptr<Strategy> MakePartialOrderSampling(Random& random) {
   return std::make_unique<PartialOrderSampling>(random);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

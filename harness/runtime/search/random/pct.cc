@@ -8,7 +8,7 @@
 
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 class Pct final : public Walk {
@@ -57,4 +57,4 @@ class Pct final : public Walk {
 
 std::unique_ptr<Strategy> MakePct(Random& random) { return std::make_unique<Pct>(random); }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

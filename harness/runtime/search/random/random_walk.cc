@@ -1,7 +1,7 @@
 // The plain random walk: at each step, any ready thread with equal chance. It is the baseline.
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 class RandomWalk final : public Walk {
@@ -20,4 +20,4 @@ std::unique_ptr<Strategy> MakeRandomWalk(Random& random) {
   return std::make_unique<RandomWalk>(random);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 // Each is drawn from evenly, so a number that stands twice is twice as likely.
@@ -25,9 +25,9 @@ constexpr uint32_t kMostThreadCalls = 48;
 // Checking against a user's specification tries every order of the calls that overlap.
 constexpr uint32_t kMostCustomThreadCalls = 9;
 
-void FitArguments(const TargetMethod& method, Call& call) {
+void FitArguments(const workload::TargetMethod& method, Call& call) {
   for (size_t i = 0; i < call.arguments.size(); ++i) {
-    const ArgumentRange range = method.ranges[i];
+    const workload::ArgumentRange range = method.ranges[i];
     int32_t& argument = call.arguments[i];
     if (argument >= range.min && argument <= range.max) continue;
     argument = static_cast<int32_t>(
@@ -37,12 +37,12 @@ void FitArguments(const TargetMethod& method, Call& call) {
 
 }  // namespace
 
-ScenarioGenerator::ScenarioGenerator(const Target& target, const ScenarioShape& shape,
+ScenarioGenerator::ScenarioGenerator(const workload::Target& target, const ScenarioShape& shape,
                                      const Effort& effort, Random& random)
     : target_(target), shape_(shape), effort_(effort), random_(random) {
   if (!target.has_operations()) return;
   for (size_t i = 0; i < target.methods.size(); ++i) {
-    const MethodSet bit = MethodSet{1} << i;
+    const workload::MethodSet bit = workload::MethodSet{1} << i;
     const Method method = target.methods[i].method;
     all_methods_ |= bit;
     if (method == Method::kAdd) adders_ |= bit;
@@ -53,7 +53,7 @@ ScenarioGenerator::ScenarioGenerator(const Target& target, const ScenarioShape& 
     if (!method) throw UnusableError(absl::StrCat(target.name, " has no operation ", name));
     fixed_methods_.push_back(*method);
   }
-  const uint32_t allowed_threads = AllowedThreads(target, shape.threads);
+  const uint32_t allowed_threads = workload::AllowedThreads(target, shape.threads);
   max_threads_ = shape.threads != 0 ? shape.threads : std::min(allowed_threads, kMostVariedThreads);
   const uint64_t fixed_calls = uint64_t{max_threads_} * shape.calls_per_thread;
   if (fixed_calls > kMaxCalls / 2) {
@@ -65,11 +65,12 @@ ScenarioGenerator::ScenarioGenerator(const Target& target, const ScenarioShape& 
                 2 * shape.threads, static_cast<uint32_t>(fixed_calls)});
 }
 
-Call ScenarioGenerator::RandomCall(Lane lane, MethodSet methods) {
-  Call call = {lane, NthMethod(methods, std::has_single_bit(methods) ? 0 : random_.Below(1 << 20))};
-  const TargetMethod& method = target_.methods[call.method];
+Call ScenarioGenerator::RandomCall(Lane lane, workload::MethodSet methods) {
+  Call call = {lane, workload::NthMethod(
+                         methods, std::has_single_bit(methods) ? 0 : random_.Below(1 << 20))};
+  const workload::TargetMethod& method = target_.methods[call.method];
   for (size_t i = 0; i < method.arity; ++i) {
-    const ArgumentRange range = method.ranges[i];
+    const workload::ArgumentRange range = method.ranges[i];
     if (range.size() > 1)
       call.arguments[i] = static_cast<int32_t>(range.min + int64_t{random_.Below(range.size())});
     if (range.size() == 1) call.arguments[i] = range.min;
@@ -77,20 +78,22 @@ Call ScenarioGenerator::RandomCall(Lane lane, MethodSet methods) {
   return call;
 }
 
-MethodSet ScenarioGenerator::DrawRole(std::vector<Role>& roles) {
+workload::MethodSet ScenarioGenerator::DrawRole(std::vector<workload::Role>& roles) {
   if (target_.roles.empty()) {
     // A thread that only adds, or only removes, drives a structure to its edges.
     const bool is_one_sided = !std::has_single_bit(all_methods_) && random_.OneIn(4);
-    return is_one_sided ? MethodSet{1} << NthMethod(all_methods_, random_.Below(1 << 20))
-                        : all_methods_;
+    return is_one_sided
+               ? workload::MethodSet{1} << workload::NthMethod(all_methods_, random_.Below(1 << 20))
+               : all_methods_;
   }
   const auto role = roles.begin() + random_.Below(roles.size());
-  const MethodSet methods = role->methods;
+  const workload::MethodSet methods = role->methods;
   if (--role->max_threads == 0) roles.erase(role);
   return methods;
 }
 
-void ScenarioGenerator::AddCalls(Scenario& scenario, Lane lane, MethodSet methods, int64_t count) {
+void ScenarioGenerator::AddCalls(Scenario& scenario, Lane lane, workload::MethodSet methods,
+                                 int64_t count) {
   for (; count > 0; --count) scenario.calls.push_back(RandomCall(lane, methods));
 }
 
@@ -121,10 +124,10 @@ void ScenarioGenerator::DrawRestAnew(const Scenario& parent, std::span<const uin
     scenario.calls.push_back(*call);
   for (uint32_t thread = 1; thread <= scenario.threads; ++thread) {
     const auto lane = static_cast<Lane>(thread);
-    MethodSet methods = 0;
+    workload::MethodSet methods = 0;
     for (uint32_t place = 0; call != parent.calls.end() && call->lane == lane; ++call, ++place) {
       if (place < begun[lane]) scenario.calls.push_back(*call);
-      methods |= MethodSet{1} << call->method;
+      methods |= workload::MethodSet{1} << call->method;
     }
     if (target_.roles.empty()) methods = DrawRole(free_roles_);
     const uint32_t optional = std::min(random_.Between(0, longest), room);
@@ -180,7 +183,7 @@ void ScenarioGenerator::GenerateOfSize(uint32_t calls, Scenario& scenario) {
     const uint32_t lane = i < scenario.threads ? i + 1 : random_.Between(1, scenario.threads);
     scenario.calls.push_back(RandomCall(static_cast<Lane>(lane), all_methods_));
   }
-  SortByLane(scenario.calls);
+  workload::SortByLane(scenario.calls);
   MakePrioritiesDistinct(scenario);
 }
 
@@ -233,9 +236,9 @@ void ScenarioGenerator::Repair(Plan& plan) const {
   }
   RepairSizes(scenario);
   scenario.threads = max_threads_;
-  Tidy(plan);
+  workload::Tidy(plan);
   FixMethods(scenario);
-  if (!FitsRoles(target_, scenario)) RepairRoles(scenario);
+  if (!workload::FitsRoles(target_, scenario)) RepairRoles(scenario);
   for (Call& call : scenario.calls) FitArguments(target_.methods[call.method], call);
   MakePrioritiesDistinct(scenario);
 }
@@ -274,18 +277,19 @@ void ScenarioGenerator::RepairSizes(Scenario& scenario) const {
 
 // Each thread takes the first free role that has its first call, and its calls are made to fit.
 void ScenarioGenerator::RepairRoles(Scenario& scenario) const {
-  std::vector<Role> roles = target_.roles;
+  std::vector<workload::Role> roles = target_.roles;
   Lane lane = kPrefixLane;
-  MethodSet methods = 0;
+  workload::MethodSet methods = 0;
   for (Call& call : scenario.calls) {
     if (std::exchange(lane, call.lane) != call.lane) {
-      auto role = std::ranges::find_if(
-          roles, [&](const Role& free) { return (free.methods >> call.method & 1) != 0; });
+      auto role = std::ranges::find_if(roles, [&](const workload::Role& free) {
+        return (free.methods >> call.method & 1) != 0;
+      });
       if (role == roles.end()) role = roles.begin();
       methods = role->methods;
       if (--role->max_threads == 0) roles.erase(role);
     }
-    if ((methods >> call.method & 1) == 0) call.method = NthMethod(methods, call.method);
+    if ((methods >> call.method & 1) == 0) call.method = workload::NthMethod(methods, call.method);
   }
 }
 
@@ -299,4 +303,4 @@ void ScenarioGenerator::MakePrioritiesDistinct(Scenario& scenario) const {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

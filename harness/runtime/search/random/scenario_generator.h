@@ -11,7 +11,7 @@
 #include "harness/runtime/core/run_context.h"
 #include "harness/runtime/workload/scenario.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 
 // What the user has fixed; 0 leaves it to vary. With both there is no prefix and no drain.
 struct ScenarioShape {
@@ -33,8 +33,8 @@ class ScenarioGenerator {
  public:
   // Throws UnusableError if no scenario has that shape. Scenarios stay small while checking their
   // histories dominates `effort`.
-  ScenarioGenerator(const Target& target, const ScenarioShape& shape, const Effort& effort,
-                    Random& random);
+  ScenarioGenerator(const workload::Target& target, const ScenarioShape& shape,
+                    const Effort& effort, Random& random);
 
   void Generate(Scenario& scenario);
   // With exactly this many calls, whatever the shape. It may not fit the roles.
@@ -47,10 +47,10 @@ class ScenarioGenerator {
   void Repair(Plan& plan) const;
 
  private:
-  Call RandomCall(Lane lane, MethodSet methods);
-  void AddCalls(Scenario& scenario, Lane lane, MethodSet methods, int64_t count);
+  Call RandomCall(Lane lane, workload::MethodSet methods);
+  void AddCalls(Scenario& scenario, Lane lane, workload::MethodSet methods, int64_t count);
   void AddDrain(Scenario& scenario);
-  MethodSet DrawRole(std::vector<Role>& roles);
+  workload::MethodSet DrawRole(std::vector<workload::Role>& roles);
   void MakePrioritiesDistinct(Scenario& scenario) const;
   void FixMethods(Scenario& scenario) const;
   void RepairSizes(Scenario& scenario) const;
@@ -59,20 +59,20 @@ class ScenarioGenerator {
     return target_.roles.empty() && (shape_.threads == 0 || shape_.calls_per_thread == 0);
   }
 
-  const Target& target_;
+  const workload::Target& target_;
   const ScenarioShape shape_;
   const Effort& effort_;
   Random& random_;
-  MethodSet all_methods_ = 0;
-  MethodSet adders_ = 0;
-  MethodSet observers_ = 0;  // Those that show the state, and so suit the drain.
+  workload::MethodSet all_methods_ = 0;
+  workload::MethodSet adders_ = 0;
+  workload::MethodSet observers_ = 0;  // Those that show the state, and so suit the drain.
   uint32_t max_threads_ = 0;
   uint32_t max_thread_calls_ = 0;  // In all.
   uint64_t generated_ = 0;
   std::vector<uint8_t> fixed_methods_;
-  std::vector<Role> free_roles_;
+  std::vector<workload::Role> free_roles_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_RANDOM_SCENARIO_GENERATOR_H_

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 // Moves up to `steps` between a slice and its thread's next one. Negative is toward the earlier.
@@ -74,4 +74,4 @@ void EditSchedule(std::vector<Slice>& slices, Random& random) {
   }
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

@@ -8,7 +8,7 @@
 #include "harness/runtime/core/plan.h"
 #include "harness/runtime/core/random.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 
 uint32_t CountSteps(const std::vector<Slice>& slices);
 
@@ -21,6 +21,6 @@ void EditSchedule(std::vector<Slice>& slices, Random& random);
 // Joins slice `index` with its thread's next one, at the earlier place or at the later.
 void JoinWithNextSlice(std::vector<Slice>& slices, size_t index, bool at_earlier);
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_RANDOM_SCHEDULE_EDITS_H_

@@ -12,7 +12,7 @@
 
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 class StallingWalk final : public Walk {
@@ -113,4 +113,4 @@ std::unique_ptr<Strategy> MakeStallingWalk(Random& random) {
   return std::make_unique<StallingWalk>(random);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

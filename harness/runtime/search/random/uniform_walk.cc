@@ -9,7 +9,7 @@
 
 #include "harness/runtime/search/random/walks.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 namespace {
 
 class UniformWalk final : public Walk {
@@ -87,4 +87,4 @@ std::unique_ptr<Strategy> MakeUniformWalk(Random& random) {
   return std::make_unique<UniformWalk>(random);
 }
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random

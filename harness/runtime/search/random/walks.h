@@ -9,7 +9,7 @@
 #include "harness/runtime/core/execution.h"
 #include "harness/runtime/core/random.h"
 
-namespace qqc::internal {
+namespace qqc::runtime::search::random {
 
 class Walk : public Strategy {
  public:
@@ -85,6 +85,6 @@ class Walks {
   std::vector<size_t> by_share_;
 };
 
-}  // namespace qqc::internal
+}  // namespace qqc::runtime::search::random
 
 #endif  // QQC_HARNESS_RUNTIME_SEARCH_RANDOM_WALKS_H_
