@@ -17,11 +17,11 @@ namespace {
 struct Replica {
   internal::SequentialObject state;
   std::vector<EventIndex> calls = {};
-  std::vector<EventIndex> burst_starts = {};  // The calls made at quiescent points.
+  std::vector<EventIndex> period_starts = {};  // The calls made at quiescent points.
   EventIndex busy_until = 0;
   bool has_decrement = false;
   ptrdiff_t placed = 0;
-  ptrdiff_t burst = 0;
+  ptrdiff_t period = 0;
 };
 
 ptrdiff_t CountUpTo(const std::vector<EventIndex>& events, EventIndex event) {
@@ -45,7 +45,7 @@ absl::Status ValidateWitness(const History& history, const Spec& spec, Condition
   for (const Operation& operation : all) {
     Replica& object = objects[operation.object];
     object.calls.push_back(operation.call);
-    if (operation.call >= object.busy_until) object.burst_starts.push_back(operation.call);
+    if (operation.call >= object.busy_until) object.period_starts.push_back(operation.call);
     object.busy_until = std::max(object.busy_until, operation.ret);
     object.has_decrement |= operation.method == Method::kDecrement;
   }
@@ -80,8 +80,8 @@ absl::Status ValidateWitness(const History& history, const Spec& spec, Condition
       latest = std::max(latest, real.call);
       if (latest > real.ret) return wrong("returned before an earlier entry was called");
     } else if (condition == kQuiescent) {
-      const ptrdiff_t burst = CountUpTo(object.burst_starts, real.call);
-      if (std::exchange(object.burst, burst) > burst) return wrong("crosses a quiescent point");
+      const ptrdiff_t period = CountUpTo(object.period_starts, real.call);
+      if (std::exchange(object.period, period) > period) return wrong("crosses a quiescent point");
     } else if (++object.placed > CountUpTo(object.calls, real.ret)) {
       return wrong("returned before that many calls were made");
     }

@@ -16,7 +16,7 @@ namespace qqc::internal {
 
 // The *due* operation is the first to return among those left. It may always come next. So may:
 //   lin  any that was called before the due one returned;
-//   qc   any in its burst;
+//   qc   any in its period;
 //   qqc  any that can jump the queue without making one that returns earlier miss its deadline;
 //   sc   the first that is left of each process.
 class Backlog {
@@ -96,7 +96,7 @@ class Backlog {
     if (condition_ == Condition::kSequential) {
       return chain_[id].previous == kNone || placed(chain_[id].previous);
     }
-    return chronology_.times[id].burst == chronology_.times[due()].burst;
+    return chronology_.times[id].period == chronology_.times[due()].period;
   }
 
   void Place(OperationId id) {

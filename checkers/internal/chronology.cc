@@ -6,16 +6,16 @@ namespace qqc::internal {
 
 Chronology::Chronology(std::span<const Operation> all)
     : operations(all), times(all.size()), by_return(2 * all.size(), kNone) {
-  uint32_t burst = 0;
-  EventIndex burst_end = 0;
+  uint32_t period = 0;
+  EventIndex period_end = 0;
   for (OperationId id = 0; id < all.size(); ++id) {
     const Operation& operation = all[id];
-    if (operation.call > burst_end) {
-      ++burst;
-      before_open_burst = id;
+    if (operation.call > period_end) {
+      ++period;
+      before_open_period = id;
     }
-    burst_end = std::max(burst_end, operation.ret);
-    times[id].burst = burst;
+    period_end = std::max(period_end, operation.ret);
+    times[id].period = period;
     if (operation.pending()) {
       ++pending;
     } else {
@@ -27,9 +27,9 @@ Chronology::Chronology(std::span<const Operation> all)
     times[by_return[returns]].deadline = all[by_return[returns]].ret - returns;
   }
   if (pending > 0) {
-    open_burst = burst;
+    open_period = period;
   } else {
-    before_open_burst = static_cast<OperationId>(all.size());
+    before_open_period = static_cast<OperationId>(all.size());
   }
 }
 
@@ -37,7 +37,7 @@ Window Chronology::WindowOf(OperationId id, Condition condition) const {
   if (condition == Condition::kLinearizable) return {operations[id].call, operations[id].ret};
   if (condition == Condition::kSequential) return {};
   if (horizon) return {id, operations[id].pending() ? kNone : times[id].deadline + *horizon - 1};
-  return {times[id].burst, operations[id].pending() ? kNone : times[id].burst};
+  return {times[id].period, operations[id].pending() ? kNone : times[id].period};
 }
 
 }  // namespace qqc::internal

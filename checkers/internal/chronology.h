@@ -25,21 +25,21 @@ struct Chronology {
   // The events of `operations` must be numbered without gaps.
   explicit Chronology(std::span<const Operation> operations);
 
-  // Event numbers under lin, burst numbers under qqc and qc, and ids with a horizon. Says nothing
+  // Event numbers under lin, period numbers under qqc and qc, and ids with a horizon. Says nothing
   // under sc.
   Window WindowOf(OperationId id, Condition condition) const;
 
   struct Times {
     uint32_t deadline = kNone;  // The number of calls before the return.
-    uint32_t burst = 0;         // A burst is the operations between two quiescent points.
+    uint32_t period = 0;        // A busy period is the operations between two quiescent points.
   };
   std::span<const Operation> operations;
   std::vector<Times> times;
   std::vector<OperationId> by_return;  // Without the pending calls.
   uint32_t pending = 0;
-  // The burst that pending calls keep open, or kNone, and the number of operations before it.
-  uint32_t open_burst = kNone;
-  OperationId before_open_burst = 0;
+  // The period that pending calls keep open, or kNone, and the number of operations before it.
+  uint32_t open_period = kNone;
+  OperationId before_open_period = 0;
   std::optional<uint32_t> horizon;  // See SearchSettings.
 };
 

@@ -10,18 +10,18 @@
 
 namespace qqc::internal {
 
-void PadOpenBurst(const History& history, const Spec& spec, const Chronology& chronology,
-                  bool increment_only, const CheckOptions& options, SearchResult& result) {
+void PadOpenPeriod(const History& history, const Spec& spec, const Chronology& chronology,
+                   bool increment_only, const CheckOptions& options, SearchResult& result) {
   const std::vector<Operation>& operations = history.operations;
   SequentialObject object(history, spec);
-  std::vector<OperationId> burst(chronology.by_return.begin() + chronology.before_open_burst,
-                                 chronology.by_return.end());
+  std::vector<OperationId> period(chronology.by_return.begin() + chronology.before_open_period,
+                                  chronology.by_return.end());
   absl::flat_hash_set<int64_t> counts;
-  for (const OperationId id : burst) {
+  for (const OperationId id : period) {
     const int64_t count = operations[id].result.number();
     if (!object.EverAccepts(operations[id]) ||
         (increment_only &&
-         (count < chronology.before_open_burst || !counts.insert(count).second))) {
+         (count < chronology.before_open_period || !counts.insert(count).second))) {
       result.verdict = Verdict::kNo;
       result.stuck = id;
       return;
@@ -30,14 +30,14 @@ void PadOpenBurst(const History& history, const Spec& spec, const Chronology& ch
   if (!options.explain) return;
 
   if (spec.kind == SpecKind::kCounter) {
-    std::ranges::sort(burst, {}, [&](OperationId id) { return operations[id].result; });
+    std::ranges::sort(period, {}, [&](OperationId id) { return operations[id].result; });
   }
   Witness& witness = result.witness;
   for (const WitnessEntry& entry : witness) object.Accept(entry.operation);
   constexpr size_t kMostPadding = 1 << 20;
   const size_t longest = std::min(2 * operations.size() + kMostPadding,
                                   options.memory_limit_bytes / (4 * sizeof(WitnessEntry)));
-  for (const OperationId id : burst) {
+  for (const OperationId id : period) {
     while (std::optional<Operation> added = object.StepToward(operations[id])) {
       if (witness.size() >= longest) {
         witness = {};

@@ -45,7 +45,8 @@ class PatternFinder {
   std::optional<Reason> Against(OperationId suspect) const {
     const bool may_add = condition_ == Condition::kQqc || condition_ == Condition::kQuiescent;
     if (spec_.kind == SpecKind::kCounter) return AgainstCount(suspect);
-    if (may_add && chronology_.times[suspect].burst == chronology_.open_burst) return std::nullopt;
+    if (may_add && chronology_.times[suspect].period == chronology_.open_period)
+      return std::nullopt;
     if (support::IsCollection(spec_.kind)) return AgainstRemoval(suspect);
     return spec_.kind == SpecKind::kCustom ? std::nullopt : AgainstRead(suspect);
   }
@@ -103,7 +104,7 @@ class PatternFinder {
                     {suspect}};
     }
     if (condition_ != Condition::kLinearizable &&
-        chronology_.times[suspect].burst == chronology_.open_burst) {
+        chronology_.times[suspect].period == chronology_.open_period) {
       return std::nullopt;
     }
     int64_t least = offset;

@@ -122,7 +122,7 @@ class Searcher {
     const size_t placed = path_.size();
     // No operation moves across a quiescent point, so the first `placed` are the ones placed.
     return order_free_ && placed > 0 && placed < operations_.size() &&
-           chronology_.times[placed].burst != chronology_.times[placed - 1].burst;
+           chronology_.times[placed].period != chronology_.times[placed - 1].period;
   }
 
   Move FirstMove() {
@@ -181,7 +181,7 @@ class Searcher {
 
   // `last` is the last completed operation that may come next.
   bool MayAdd(const Move& last) {
-    if (chronology_.times[last.id].burst != chronology_.open_burst) return false;
+    if (chronology_.times[last.id].period != chronology_.open_period) return false;
     if (condition_ == Condition::kQqc && backlog_.IsTight(last.id, last.position)) return false;
     // The deadlines beyond a horizon have not been looked at yet.
     if (chronology_.horizon && !backlog_.HasSlotToSpare(last.id, last.position)) return false;
@@ -395,7 +395,7 @@ SearchResult Search(const History& history, const Spec& spec, Condition conditio
   const bool open = condition == Condition::kQuiescent && chronology.pending > 0;
   const bool pad = open && spec.kind != SpecKind::kCustom;
   if (pad) {
-    setup.operations = setup.operations.first(chronology.before_open_burst);
+    setup.operations = setup.operations.first(chronology.before_open_period);
   } else if (open) {
     // Padding has no limit, but a search needs one. Reaching it makes a no undecided.
     setup.most_added = 16 + 4 * static_cast<uint32_t>(history.operations.size());
@@ -406,7 +406,7 @@ SearchResult Search(const History& history, const Spec& spec, Condition conditio
       sequential && history.objects.size() > 1 ? MakeProductMachine(setup) : MakeMachine(setup);
   SearchResult result = Searcher(setup, chronology, *machine, options, settings.most_steps).Run();
   if (pad && result.verdict == Verdict::kYes) {
-    PadOpenBurst(history, spec, chronology, counter && !setup.may_add_decrements, options, result);
+    PadOpenPeriod(history, spec, chronology, counter && !setup.may_add_decrements, options, result);
   }
   if (options.explain && (open || setup.most_added > 0))
     CreditPendingCalls(history, result.witness);

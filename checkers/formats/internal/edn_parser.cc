@@ -68,7 +68,7 @@ bool EdnParser::ReadMap(Record& record) {
     }
     if (Look(1) == '}') Refuse(Line(), "the key ", Describe(key), " has no value");
     const std::optional<FieldName> name = names_.Find(key.text);
-    Scalar* const place = name ? record.Claim(*name, key.text) : nullptr;
+    Scalar* const place = name ? record.Reserve(*name, key.text) : nullptr;
     const Scalar value =
         place != nullptr && name->field == Field::kValue ? ReadValue(record) : ReadForm(2);
     if (place != nullptr) *place = value;

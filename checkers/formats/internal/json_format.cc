@@ -120,7 +120,7 @@ class JsonReader {
     const simdjson::dom::object object = root.get_object().value_unsafe();
     for (const auto [key, value] : object) {
       const std::optional<FieldName> name = names_.Find(key);
-      Scalar* const place = name ? record_.Claim(*name, key) : nullptr;
+      Scalar* const place = name ? record_.Reserve(*name, key) : nullptr;
       if (place == nullptr) continue;
       *place = name->field == Field::kValue ? JsonValue(value, record_) : JsonScalar(value);
     }

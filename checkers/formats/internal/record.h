@@ -33,7 +33,7 @@ class Record {
     return fields_[Index(field)];
   }
   // The same for a field of a map, spelled `spelling`. Null if it is known by a better name.
-  Scalar* Claim(FieldName name, std::string_view spelling) {
+  Scalar* Reserve(FieldName name, std::string_view spelling) {
     uint8_t& rank = ranks_[Index(name.field)];
     if (Has(name.field) && rank <= name.rank) {
       if (rank == name.rank) Refuse(line_, "the field ", Excerpt(spelling), " appears twice");

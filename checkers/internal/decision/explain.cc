@@ -51,9 +51,9 @@ FailingPrefix FindFailingPrefix(const History& history, const Spec& spec, Condit
   const std::vector<OperationId>& returns = chronology.by_return;
   const SearchSettings settings = {.most_steps = kBriefSearch + 50 * history.operations.size(),
                                    .has_decrement = HasDecrement(history)};
-  // Padding explains anything until a burst ends, unless the counter cannot go back.
-  const bool whole_bursts = condition == Condition::kQuiescent && spec.kind != SpecKind::kCustom &&
-                            (spec.kind != SpecKind::kCounter || settings.has_decrement);
+  // Padding explains anything until a period ends, unless the counter cannot go back.
+  const bool whole_periods = condition == Condition::kQuiescent && spec.kind != SpecKind::kCustom &&
+                             (spec.kind != SpecKind::kCounter || settings.has_decrement);
   size_t first = 0;
   if (failure.stuck) {
     first = static_cast<size_t>(std::ranges::find(returns, *failure.stuck) - returns.begin());
@@ -62,7 +62,7 @@ FailingPrefix FindFailingPrefix(const History& history, const Spec& spec, Condit
   size_t guess = first;
   constexpr int kMostUndecided = 3;
   int undecided = 0;
-  if (whole_bursts) {
+  if (whole_periods) {
     while (guess < prefix.last && chronology.times[returns[guess]].deadline > guess + 1) ++guess;
     guess -= guess > first ? 1 : 0;
   }

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/container/inlined_vector.h"
-#include "checkers/internal/fast/schedule.h"
+#include "checkers/internal/fast/timetable.h"
 
 namespace qqc::internal::fast {
 
@@ -22,20 +22,20 @@ struct Repair {
   uint32_t distance;
 };
 
-// In any valid schedule with these stays, the `step` of some repair is no later than its `to`.
+// In any valid timetable with these stays, the `step` of some repair is no later than its `to`.
 struct Clash {
   std::array<StayId, 2> stays;             // The same twice, if it ends before it begins.
   absl::InlinedVector<Repair, 5> repairs;  // The shortest first, but splits last.
 };
 
 // The two must be out of order.
-Clash ClashBetween(const Schedule& schedule, StayId one, StayId other);
+Clash ClashBetween(const Timetable& timetable, StayId one, StayId other);
 
 // Of the stay's clashes with its nearest neighbours, the one with the shortest repair.
-std::optional<Clash> FindClash(const Schedule& schedule, StayId stay);
+std::optional<Clash> FindClash(const Timetable& timetable, StayId stay);
 
 // Whether the step could be later than the bound says without any clash.
-bool Needless(const Schedule& schedule, const Bound& bound);
+bool Needless(const Timetable& timetable, const Bound& bound);
 
 // The stays that have to be looked at: of any two that clash, at least one. Costly choices wait
 // until the cheaper ones are made, which settle many of them.

@@ -21,11 +21,14 @@ constexpr uint32_t kMostNoise = 3;  // The factor by which a price may be misjud
 
 }  // namespace
 
-Negotiator::Negotiator(Schedule& schedule, Agenda& agenda, WorkMeter& meter)
-    : schedule_(schedule), agenda_(agenda), meter_(meter), tolls_(schedule.never(), kFirstToll) {}
+Negotiator::Negotiator(Timetable& timetable, Agenda& agenda, WorkMeter& meter)
+    : timetable_(timetable),
+      agenda_(agenda),
+      meter_(meter),
+      tolls_(timetable.never(), kFirstToll) {}
 
 bool Negotiator::Run(uint64_t patience) {
-  gave_way_to_.resize(schedule_.stay_count());
+  gave_way_to_.resize(timetable_.stay_count());
   while (const std::optional<StayId> stay = agenda_.Next()) {
     if (meter_.exhausted()) return false;
     RepairClash(*stay, /*most_noise=*/1);
@@ -54,18 +57,18 @@ void Negotiator::RunRound(const std::vector<Time>& crowded) {
   for (const Time time : crowded) {
     if (time < next || meter_.exhausted()) continue;
     next = time + 1 + static_cast<Time>(random_() % kNeighbourhood);
-    for (int i = 0; i < kTriesPerRound && schedule_.slack().At(time) < 0; ++i) TryChangeAt(time);
+    for (int i = 0; i < kTriesPerRound && timetable_.slack().At(time) < 0; ++i) TryChangeAt(time);
   }
 }
 
 std::vector<Time> Negotiator::CrowdedTimes() const {
   std::vector<Time> crowded;
-  for (Time end = schedule_.never();
-       const std::optional<Time> full = schedule_.slack().LastFull(1, end); end = *full) {
-    if (schedule_.slack().At(*full) < 0) crowded.push_back(*full);
+  for (Time end = timetable_.never();
+       const std::optional<Time> full = timetable_.slack().LastFull(1, end); end = *full) {
+    if (timetable_.slack().At(*full) < 0) crowded.push_back(*full);
   }
   std::reverse(crowded.begin(), crowded.end());
-  meter_.Spend(schedule_.never() / 128 + 1);
+  meter_.Spend(timetable_.never() / 128 + 1);
   return crowded;
 }
 
@@ -77,7 +80,7 @@ int64_t Negotiator::Price(Time begin, Time end, int32_t room_needed, int64_t lim
     uint32_t part = 0;
     for (const size_t stop = std::min<size_t>(end, time + Slack::kBlock); time < stop; ++time) {
       const uint32_t toll = tolls_[time];
-      part += schedule_.slack().At(time) >= room_needed ? 1 : toll;
+      part += timetable_.slack().At(time) >= room_needed ? 1 : toll;
     }
     price += part;
   }
@@ -86,11 +89,11 @@ int64_t Negotiator::Price(Time begin, Time end, int32_t room_needed, int64_t lim
 }
 
 void Negotiator::Move(StepId step, Time time) {
-  const Time from = schedule_.time(step);
+  const Time from = timetable_.time(step);
   if (time == from) return;
   spent_ += time < from ? Price(time, from, 1, kAnyPrice) : -Price(from, time, 0, kAnyPrice);
   journal_.push_back({step, from});
-  schedule_.SetTime(step, time, agenda_.unchecked());
+  timetable_.SetTime(step, time, agenda_.unchecked());
 }
 
 void Negotiator::BeginChange() {
@@ -100,37 +103,37 @@ void Negotiator::BeginChange() {
 
 void Negotiator::RepairClash(StayId stay, uint32_t most_noise) {
   meter_.Spend(1);
-  const std::optional<Clash> clash = FindClash(schedule_, stay);
+  const std::optional<Clash> clash = FindClash(timetable_, stay);
   if (!clash) return;
   Repair best = clash->repairs.front();
   int64_t best_price = kAnyPrice;
   for (const Repair& repair : clash->repairs) {
-    const Time begin = schedule_.time(repair.to);
-    const Time end = schedule_.time(repair.step);
-    if (begin < schedule_.step(repair.step).earliest || repair.distance >= best_price) continue;
+    const Time begin = timetable_.time(repair.to);
+    const Time end = timetable_.time(repair.step);
+    if (begin < timetable_.step(repair.step).earliest || repair.distance >= best_price) continue;
     const auto noise = static_cast<int64_t>(1 + random_() % most_noise);
     int64_t price = noise * Price(begin, end, 1, best_price);
-    if (price < best_price && schedule_.proven_slack().LastFull(begin, end)) price += kHopeless;
+    if (price < best_price && timetable_.proven_slack().LastFull(begin, end)) price += kHopeless;
     if (price >= best_price) continue;
     best = repair;
     best_price = price;
   }
   if (clash->repairs.size() > 1 && agenda_.Defer(stay, static_cast<uint64_t>(best_price))) return;
-  const bool own = schedule_.step(best.step).stay == stay;
+  const bool own = timetable_.step(best.step).stay == stay;
   std::vector<StepId>& givers = gave_way_to_[clash->stays[own ? 1 : 0]];
   std::erase(givers, best.step);
   if (givers.size() == kGiversToRemember) givers.erase(givers.begin());
   givers.push_back(best.step);
   agenda_.unchecked().push_back(stay);
-  Move(best.step, schedule_.time(best.to));
+  Move(best.step, timetable_.time(best.to));
 }
 
 // Any step that could be later, but a short move sooner than a long one, which costs more to redo.
 StepId Negotiator::PickStepAheadAt(Time time) {
   StepId picked = kNoStep;
   double total = 0;
-  schedule_.ForEachAheadAt(time, [&](StepId id) {
-    const Schedule::Step& step = schedule_.step(id);
+  timetable_.ForEachAheadAt(time, [&](StepId id) {
+    const Timetable::Step& step = timetable_.step(id);
     if (step.latest <= time) return;
     const double weight = 1.0 / (step.latest - step.time);
     total += weight;
@@ -141,13 +144,13 @@ StepId Negotiator::PickStepAheadAt(Time time) {
 
 void Negotiator::Loosen(StepId step, Time time) {
   Time later = time;
-  const Time last = std::min(schedule_.step(step).latest, time + Slack::kBlock);
-  while (later < last && Needless(schedule_, {step, later})) ++later;
+  const Time last = std::min(timetable_.step(step).latest, time + Slack::kBlock);
+  while (later < last && Needless(timetable_, {step, later})) ++later;
   if (later > time) return Move(step, later);
-  const auto restart = [this](StepId id) { Move(id, schedule_.step(id).latest); };
-  const StayId stay = schedule_.step(step).stay;
-  restart(schedule_.stay(stay).in);
-  restart(schedule_.stay(stay).out);
+  const auto restart = [this](StepId id) { Move(id, timetable_.step(id).latest); };
+  const StayId stay = timetable_.step(step).stay;
+  restart(timetable_.stay(stay).in);
+  restart(timetable_.stay(stay).out);
   if (random_() % 2 == 0) std::ranges::for_each(gave_way_to_[stay], restart);
 }
 
@@ -162,7 +165,7 @@ void Negotiator::TryChangeAt(Time time) {
     RepairClash(*stay, kMostNoise);
   }
   for (; !journal_.empty(); journal_.pop_back()) {
-    schedule_.SetTime(journal_.back().step, journal_.back().time, agenda_.unchecked());
+    timetable_.SetTime(journal_.back().step, journal_.back().time, agenda_.unchecked());
   }
   agenda_.Clear();
 }
@@ -177,18 +180,18 @@ std::vector<Time> Negotiator::CrowdedTimesByToll() const {
 // Those ahead at `centre` come last, after all that are ahead near one of their ends.
 std::vector<StayId> Negotiator::StaysCompetingAt(Time centre) const {
   const auto list_ahead = [this](Time time, std::vector<StayId>& list) {
-    schedule_.ForEachAheadAt(time, [&](StepId id) { list.push_back(schedule_.step(id).stay); });
+    timetable_.ForEachAheadAt(time, [&](StepId id) { list.push_back(timetable_.step(id).stay); });
   };
   std::vector<StayId> ahead;
   list_ahead(centre, ahead);
   std::vector<Time> places = {centre};
   for (const StayId stay : ahead) {
-    places.push_back(schedule_.time(schedule_.stay(stay).in));
-    places.push_back(schedule_.time(schedule_.stay(stay).out));
+    places.push_back(timetable_.time(timetable_.stay(stay).in));
+    places.push_back(timetable_.time(timetable_.stay(stay).out));
   }
   std::vector<StayId> stays;
   for (const Time place : places) {
-    const Time end = std::min(place + kNeighbourhood, schedule_.never());
+    const Time end = std::min(place + kNeighbourhood, timetable_.never());
     for (Time time = place - std::min(place, kNeighbourhood); time < end; ++time)
       list_ahead(time, stays);
   }
@@ -216,8 +219,8 @@ std::vector<std::vector<StayId>> Negotiator::Contests(size_t most) const {
 void Negotiator::MakeRoom() {
   const std::vector<Time> crowded = CrowdedTimesByToll();
   for (auto time = crowded.rbegin(); time != crowded.rend(); ++time) {
-    while (schedule_.slack().At(*time) < 0) {
-      schedule_.Retreat({PickStepAheadAt(*time), *time}, agenda_.unchecked());
+    while (timetable_.slack().At(*time) < 0) {
+      timetable_.Retreat({PickStepAheadAt(*time), *time}, agenda_.unchecked());
     }
   }
 }

@@ -12,22 +12,22 @@
 #include <vector>
 
 #include "checkers/internal/fast/clash.h"
-#include "checkers/internal/fast/schedule.h"
+#include "checkers/internal/fast/timetable.h"
 #include "checkers/internal/fast/work_meter.h"
 
 namespace qqc::internal::fast {
 
 class Negotiator {
  public:
-  Negotiator(Schedule& schedule, Agenda& agenda, WorkMeter& meter);
+  Negotiator(Timetable& timetable, Agenda& agenda, WorkMeter& meter);
 
-  // Works off the agenda, and returns whether the schedule then has no clash and fits the room. It
+  // Works off the agenda, and returns whether the timetable then has no clash and fits the room. It
   // gives up after `patience` units of work without progress.
   bool Run(uint64_t patience);
 
   // For each stretch of crowded times, the stays that compete there. The most contested come first.
   std::vector<std::vector<StayId>> Contests(size_t most) const;
-  // Takes back steps until the schedule fits, and leaves the most contested first on the agenda.
+  // Takes back steps until the timetable fits, and leaves the most contested first on the agenda.
   void MakeRoom();
 
  private:
@@ -43,7 +43,7 @@ class Negotiator {
   std::vector<Time> CrowdedTimes() const;
   std::vector<Time> CrowdedTimesByToll() const;
 
-  Schedule& schedule_;
+  Timetable& timetable_;
   Agenda& agenda_;
   WorkMeter& meter_;
   std::vector<uint32_t> tolls_;

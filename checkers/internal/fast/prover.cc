@@ -11,12 +11,12 @@ constexpr uint32_t kRandomRetreatOdds = 10;  // One in this many.
 
 }  // namespace
 
-Prover::Prover(Schedule& schedule, Agenda& agenda, WorkMeter& meter)
-    : schedule_(schedule),
+Prover::Prover(Timetable& timetable, Agenda& agenda, WorkMeter& meter)
+    : timetable_(timetable),
       agenda_(agenda),
       meter_(meter),
-      fact_in_block_(schedule.never() / Slack::kBlock + 2),
-      moved_at_(schedule.step_count()) {}
+      fact_in_block_(timetable.never() / Slack::kBlock + 2),
+      moved_at_(timetable.step_count()) {}
 
 Verdict Prover::Run(uint64_t patience) {
   size_t shortest = agenda_.size();
@@ -41,8 +41,8 @@ bool Prover::RunOn(std::span<const StayId> stays, uint64_t patience) {
   const Verdict verdict = Run(patience);
   local_ = false;
   for (const StepId id : std::exchange(chosen_, {})) {
-    const Schedule::Step& step = schedule_.step(id);
-    if (step.time != step.latest) schedule_.SetTime(id, step.latest, agenda_.unchecked());
+    const Timetable::Step& step = timetable_.step(id);
+    if (step.time != step.latest) timetable_.SetTime(id, step.latest, agenda_.unchecked());
   }
   return verdict != Verdict::kNo;
 }
@@ -54,7 +54,7 @@ Prover::Result Prover::Examine(StayId stay, bool may_choose) {
   meter_.Spend(1);
   Result result = Result::kChanged;
   if (refutation_ == kNoLemma) {
-    std::optional<Clash> clash = FindClash(schedule_, stay);
+    std::optional<Clash> clash = FindClash(timetable_, stay);
     if (!clash) return Result::kNoClash;
     if (clash->repairs.size() > 1 && (!may_choose || stay == undone_stay_)) {
       if (std::optional<Clash> tighter = FindTightestClash(stay)) clash = std::move(tighter);
@@ -62,7 +62,7 @@ Prover::Result Prover::Examine(StayId stay, bool may_choose) {
     result = Resolve(*clash, may_choose);
   }
   if (refutation_ == kNoLemma) return result;
-  core_ = lemmas_.StaysBehind(std::exchange(refutation_, kNoLemma), schedule_.stay_count());
+  core_ = lemmas_.StaysBehind(std::exchange(refutation_, kNoLemma), timetable_.stay_count());
   return AllowSplits() ? Result::kChanged : Result::kRefuted;
 }
 
@@ -73,7 +73,7 @@ std::optional<Clash> Prover::FindTightestClash(StayId stay) {
   int left = 0;
   const auto consider = [&](StayId other) {
     meter_.Spend(1);
-    Clash clash = ClashBetween(schedule_, stay, other);
+    Clash clash = ClashBetween(timetable_, stay, other);
     const ptrdiff_t open = std::ranges::count_if(
         clash.repairs, [this](const Repair& repair) { return !FindObstacle(repair); });
     if (open < fewest) {
@@ -82,12 +82,12 @@ std::optional<Clash> Prover::FindTightestClash(StayId stay) {
     }
     return fewest > 0 && --left > 0;
   };
-  const Time in = schedule_.time(schedule_.stay(stay).in);
-  const Time out = schedule_.time(schedule_.stay(stay).out);
+  const Time in = timetable_.time(timetable_.stay(stay).in);
+  const Time out = timetable_.time(timetable_.stay(stay).out);
   left = kClashesToCompare;
-  schedule_.index().ForEachLeavingLater(in, out, consider);
+  timetable_.index().ForEachLeavingLater(in, out, consider);
   left = kClashesToCompare;
-  if (fewest > 0) schedule_.index().ForEachLeavingSooner(in, out, consider);
+  if (fewest > 0) timetable_.index().ForEachLeavingSooner(in, out, consider);
   return tightest;
 }
 
@@ -120,19 +120,19 @@ Prover::Result Prover::Resolve(const Clash& clash, bool may_choose) {
   moved_at_[chosen->step] = ++moves_;
   if (local_) chosen_.push_back(chosen->step);
   meter_.Spend(chosen->distance / Slack::kBlock / 4);
-  schedule_.SetTime(chosen->step, schedule_.time(chosen->to), agenda_.unchecked());
+  timetable_.SetTime(chosen->step, timetable_.time(chosen->to), agenda_.unchecked());
   if (may_be_fact && argument_.bounds.empty()) RecordFact(*chosen);
   return Result::kChanged;
 }
 
 std::optional<Prover::Obstacle> Prover::FindObstacle(const Repair& repair) {
-  const Schedule::Step& step = schedule_.step(repair.step);
-  const Time target = schedule_.time(repair.to);
+  const Timetable::Step& step = timetable_.step(repair.step);
+  const Time target = timetable_.time(repair.to);
   if (target < step.earliest) return Obstacle{Obstacle::Kind::kNotCalled, step.earliest - 1};
   const std::optional<Time> full =
-      step.takes_room ? schedule_.slack().LastFull(target, step.time) : std::nullopt;
+      step.takes_room ? timetable_.slack().LastFull(target, step.time) : std::nullopt;
   if (full) {
-    if (const std::optional<Time> always = schedule_.proven_slack().LastFull(target, *full + 1)) {
+    if (const std::optional<Time> always = timetable_.proven_slack().LastFull(target, *full + 1)) {
       return Obstacle{Obstacle::Kind::kNeverRoom, *always};
     }
   }
@@ -143,7 +143,7 @@ std::optional<Prover::Obstacle> Prover::FindObstacle(const Repair& repair) {
   // Nogoods that speak of the same times combine into short ones.
 
   for (const Time time : recent_full_) {
-    if (target <= time && time < step.time && schedule_.slack().At(time) == 0)
+    if (target <= time && time < step.time && timetable_.slack().At(time) == 0)
       return Obstacle{Obstacle::Kind::kNoRoomNow, time};
   }
   return Obstacle{Obstacle::Kind::kNoRoomNow, *full};
@@ -161,7 +161,7 @@ std::optional<Prover::Watch> Prover::FindNogood(StepId step, Time target) {
     if (watch.time < target) continue;
     const std::span<const Bound> bounds = lemmas_.BoundsOf(watch.nogood);
     const auto other = std::find_if(bounds.begin(), bounds.end(), [&](const Bound& bound) {
-      return bound.step != step && schedule_.time(bound.step) > bound.time;
+      return bound.step != step && timetable_.time(bound.step) > bound.time;
     });
     if (other != bounds.end()) {
       watches_[other->step].push_back({watch.nogood, other->time});
@@ -178,9 +178,9 @@ std::optional<Prover::Watch> Prover::FindNogood(StepId step, Time target) {
 void Prover::Argue(const Clash& clash, std::span<const std::optional<Obstacle>> obstacles) {
   argument_.Clear();
   for (size_t i = 0; i < clash.stays.size(); ++i) {
-    const Schedule::Stay& stay = schedule_.stay(clash.stays[i]);
+    const Timetable::Stay& stay = timetable_.stay(clash.stays[i]);
     argument_.stays.push_back(stay.whole);
-    if (stay.whole != clash.stays[i]) RelyOn({stay.split_by, schedule_.never() - 1});
+    if (stay.whole != clash.stays[i]) RelyOn({stay.split_by, timetable_.never() - 1});
   }
   for (size_t i = 0; i < obstacles.size(); ++i) {
     if (!obstacles[i]) continue;
@@ -195,14 +195,14 @@ void Prover::Argue(const Clash& clash, std::span<const std::optional<Obstacle>> 
       const auto known = std::find(recent_full_.begin(), recent_full_.end() - 1, obstacle.time);
       std::shift_right(recent_full_.begin(), known + 1, 1);
       recent_full_.front() = obstacle.time;
-      schedule_.ForEachAheadAt(obstacle.time, [&](StepId id) { RelyOn({id, obstacle.time}); });
+      timetable_.ForEachAheadAt(obstacle.time, [&](StepId id) { RelyOn({id, obstacle.time}); });
     }
   }
 }
 
 // `bound` holds now. The argument relies on it, or on the fact that it always does.
 void Prover::RelyOn(Bound bound) {
-  const Schedule::Step& step = schedule_.step(bound.step);
+  const Timetable::Step& step = timetable_.step(bound.step);
   if (bound.time >= step.due) return;
   if (bound.time >= step.latest) {
     argument_.premises.push_back(step.fact);
@@ -218,14 +218,14 @@ void Prover::RelyOn(Bound bound) {
 
 // `argument_` shows that every witness makes this repair.
 void Prover::RecordFact(const Repair& repair) {
-  const Time latest = schedule_.step(repair.to).latest;
-  if (latest >= schedule_.step(repair.step).latest) return;
+  const Time latest = timetable_.step(repair.to).latest;
+  if (latest >= timetable_.step(repair.step).latest) return;
   RelyOn({repair.to, latest});
   argument_.bounds.push_back({repair.step, latest});
   std::fill(&fact_in_block_[latest / Slack::kBlock],
-            &fact_in_block_[schedule_.step(repair.step).latest / Slack::kBlock + 1], moves_);
-  schedule_.SetLatest(repair.step, latest, lemmas_.Add(argument_));
-  meter_.UseMemory(lemmas_.bytes() + schedule_.bytes());
+            &fact_in_block_[timetable_.step(repair.step).latest / Slack::kBlock + 1], moves_);
+  timetable_.SetLatest(repair.step, latest, lemmas_.Add(argument_));
+  meter_.UseMemory(lemmas_.bytes() + timetable_.bytes());
 }
 
 // Takes back a move that serves no purpose any more, or else the latest, which explores the choices
@@ -238,33 +238,33 @@ void Prover::LearnAndRetreat() {
     return std::pair(moved_at_[a.step], a.step) > std::pair(moved_at_[b.step], b.step);
   });
   const auto needless = std::find_if(bounds.begin(), bounds.end(), [this](const Bound& bound) {
-    return Needless(schedule_, bound);
+    return Needless(timetable_, bound);
   });
   const Bound undone = needless != bounds.end()              ? *needless
                        : random_() % kRandomRetreatOdds == 0 ? bounds[random_() % bounds.size()]
                                                              : bounds.front();
-  watches_.resize(schedule_.step_count());
+  watches_.resize(timetable_.step_count());
   watches_[undone.step].push_back({lemmas_.Add(argument_), undone.time});
-  meter_.UseMemory(lemmas_.bytes() + schedule_.bytes());
-  schedule_.Retreat(undone, agenda_.unchecked());
+  meter_.UseMemory(lemmas_.bytes() + timetable_.bytes());
+  timetable_.Retreat(undone, agenda_.unchecked());
   undone_stay_ = agenda_.unchecked().back();
 }
 
 // Splitting is seldom of use, so the search goes without it until a refutation may depend on that.
 // Returns false if every stay of the core that could be split was already allowed to be.
 bool Prover::AllowSplits() {
-  std::vector<bool> allowed(schedule_.stay_count());
-  for (const StayId id : core_) allowed[id] = schedule_.AllowSplit(id);
-  if (allowed.size() == schedule_.stay_count()) return false;
-  moved_at_.resize(schedule_.step_count());
-  watches_.resize(schedule_.step_count());
+  std::vector<bool> allowed(timetable_.stay_count());
+  for (const StayId id : core_) allowed[id] = timetable_.AllowSplit(id);
+  if (allowed.size() == timetable_.stay_count()) return false;
+  moved_at_.resize(timetable_.step_count());
+  watches_.resize(timetable_.step_count());
   lemmas_.Withdraw(allowed);
-  meter_.Spend((lemmas_.size() + schedule_.step_count()) / 32);
-  for (StepId id = 0; id < schedule_.step_count(); ++id) {
+  meter_.Spend((lemmas_.size() + timetable_.step_count()) / 32);
+  for (StepId id = 0; id < timetable_.step_count(); ++id) {
     std::erase_if(watches_[id], [this](Watch watch) { return lemmas_.withdrawn(watch.nogood); });
-    const Schedule::Step& step = schedule_.step(id);
+    const Timetable::Step& step = timetable_.step(id);
     if (step.fact == kNoLemma || !lemmas_.withdrawn(step.fact)) continue;
-    schedule_.SetLatest(id, step.due, kNoLemma);
+    timetable_.SetLatest(id, step.due, kNoLemma);
     if (local_) chosen_.push_back(id);
   }
   return true;

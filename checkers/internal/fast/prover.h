@@ -6,7 +6,7 @@
 // forced whatever else has moved becomes a fact, which brings its step's deadline forward.
 //
 // Every witness makes one of each clash's repairs, so every lemma is true, and an empty nogood
-// shows that there is no witness. The schedule never satisfies a nogood, so each is new and the
+// shows that there is no witness. The timetable never satisfies a nogood, so each is new and the
 // search ends. The choices of clash, repair and move to take back matter only for speed.
 #ifndef QQC_CHECKERS_INTERNAL_FAST_PROVER_H_
 #define QQC_CHECKERS_INTERNAL_FAST_PROVER_H_
@@ -20,17 +20,17 @@
 
 #include "checkers/internal/fast/clash.h"
 #include "checkers/internal/fast/lemmas.h"
-#include "checkers/internal/fast/schedule.h"
+#include "checkers/internal/fast/timetable.h"
 #include "checkers/internal/fast/work_meter.h"
 
 namespace qqc::internal::fast {
 
 class Prover {
  public:
-  Prover(Schedule& schedule, Agenda& agenda, WorkMeter& meter);
+  Prover(Timetable& timetable, Agenda& agenda, WorkMeter& meter);
 
-  // Works off the agenda, from a schedule that fits the room. It is undecided if it meets more than
-  // `patience` conflicts while the agenda gets no shorter.
+  // Works off the agenda, from a timetable that fits the room. It is undecided if it meets more
+  // than `patience` conflicts while the agenda gets no shorter.
   Verdict Run(uint64_t patience);
 
   // The next two need every step at its `latest`, and leave it so. They return false on a no.
@@ -40,7 +40,7 @@ class Prover {
   // Tries to put just these stays in order, for at most `patience` conflicts.
   bool RunOn(std::span<const StayId> stays, uint64_t patience);
 
-  // Call this when others have changed the schedule, which may now satisfy a nogood.
+  // Call this when others have changed the timetable, which may now satisfy a nogood.
   void ForgetNogoods();
 
   // After a no: the stays that its proof is about, those of its last steps first.
@@ -73,7 +73,7 @@ class Prover {
   void LearnAndRetreat();
   bool AllowSplits();
 
-  Schedule& schedule_;
+  Timetable& timetable_;
   Agenda& agenda_;
   WorkMeter& meter_;
   Lemmas lemmas_;

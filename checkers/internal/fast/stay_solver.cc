@@ -11,7 +11,7 @@
 #include "checkers/internal/fast/clash.h"
 #include "checkers/internal/fast/negotiator.h"
 #include "checkers/internal/fast/prover.h"
-#include "checkers/internal/fast/schedule.h"
+#include "checkers/internal/fast/timetable.h"
 #include "checkers/internal/fast/work_meter.h"
 
 namespace qqc::internal::fast {
@@ -24,13 +24,13 @@ constexpr size_t kContestsPerTurn = 32;
 class StaySearch {
  public:
   StaySearch(const Timeline& timeline, const StayProblem& problem, WorkMeter& meter)
-      : meter_(meter), schedule_(timeline, problem), prover_(schedule_, agenda_, meter) {}
+      : meter_(meter), timetable_(timeline, problem), prover_(timetable_, agenda_, meter) {}
 
-  const Schedule& schedule() const { return schedule_; }
+  const Timetable& timetable() const { return timetable_; }
   const std::vector<StayId>& core() const { return prover_.core(); }
 
   Verdict Prove(uint64_t patience) {
-    agenda_.ListAll(schedule_.stay_count());
+    agenda_.ListAll(timetable_.stay_count());
     return prover_.Run(patience);
   }
 
@@ -41,14 +41,14 @@ class StaySearch {
       if (const Verdict verdict = Prove(kFirstPatience); verdict != Verdict::kUndecided)
         return verdict;
     }
-    std::vector<Time> times(schedule_.step_count(), schedule_.never());
+    std::vector<Time> times(timetable_.step_count(), timetable_.never());
     for (StepId id = 0; id < times.size(); ++id) {
-      const OperationId operation = schedule_.step(id).operation;
+      const OperationId operation = timetable_.step(id).operation;
       if (operation < hints.size()) times[id] = hints[operation];
     }
     RestoreTimes(times);
 
-    Negotiator negotiator(schedule_, agenda_, meter_);
+    Negotiator negotiator(timetable_, agenda_, meter_);
     for (uint64_t patience = kFirstPatience; !meter_.exhausted(); patience *= 2) {
       if (negotiator.Run(kWorkPerConflict * patience)) return Verdict::kYes;
       if (meter_.exhausted()) break;
@@ -67,24 +67,24 @@ class StaySearch {
 
  private:
   std::vector<Time> SaveTimes() const {
-    std::vector<Time> times(schedule_.step_count());
-    for (StepId id = 0; id < times.size(); ++id) times[id] = schedule_.time(id);
+    std::vector<Time> times(timetable_.step_count());
+    for (StepId id = 0; id < times.size(); ++id) times[id] = timetable_.time(id);
     return times;
   }
 
   // As far as the facts allow. Any stay may have a clash afterwards.
   void RestoreTimes(const std::vector<Time>& times) {
     for (StepId id = 0; id < times.size(); ++id) {
-      const Time time = std::min(times[id], schedule_.step(id).latest);
-      if (time != schedule_.time(id)) schedule_.SetTime(id, time, agenda_.unchecked());
+      const Time time = std::min(times[id], timetable_.step(id).latest);
+      if (time != timetable_.time(id)) timetable_.SetTime(id, time, agenda_.unchecked());
     }
-    agenda_.ListAll(schedule_.stay_count());
+    agenda_.ListAll(timetable_.stay_count());
   }
 
   // A fault is far easier to prove while nothing else is in the way. Returns false on a no.
   bool ProveContests(const std::vector<std::vector<StayId>>& contests, uint64_t patience) {
     const std::vector<Time> times = SaveTimes();
-    schedule_.ResetTimes();
+    timetable_.ResetTimes();
     for (size_t rank = 0; rank < contests.size(); ++rank) {
       if (!prover_.RunOn(contests[rank], 8 * patience / (rank + 2))) return false;
     }
@@ -93,15 +93,15 @@ class StaySearch {
   }
 
   WorkMeter& meter_;
-  Schedule schedule_;
+  Timetable timetable_;
   Agenda agenda_;
   Prover prover_;
 };
 
-std::vector<Time> TimesOfOperations(const Timeline& timeline, const Schedule& schedule) {
+std::vector<Time> TimesOfOperations(const Timeline& timeline, const Timetable& timetable) {
   std::vector<Time> times(timeline.size(), std::numeric_limits<Time>::max());
-  for (StepId id = 0; id < schedule.step_count(); ++id) {
-    const Schedule::Step& step = schedule.step(id);
+  for (StepId id = 0; id < timetable.step_count(); ++id) {
+    const Timetable::Step& step = timetable.step(id);
     if (step.operation != kNoOperation) times[step.operation] = step.time;
   }
   return times;
@@ -126,10 +126,10 @@ std::vector<OperationId> StaySolution::Culprits() const {
 StaySolution SolveStays(const Timeline& timeline, const StayProblem& problem,
                         const FastRequest& request, Placement& placement) {
   WorkMeter meter(request, timeline.size());
-  meter.UseMemory(Schedule::BytesFor(problem));
+  meter.UseMemory(Timetable::BytesFor(problem));
   if (meter.exhausted()) return {.limit = meter.DescribeLimit()};
   StaySearch search(timeline, problem, meter);
-  const Schedule& schedule = search.schedule();
+  const Timetable& timetable = search.timetable();
   StaySolution solution;
   if (problem.condition == Condition::kLinearizable) {
     solution.verdict = search.Prove(/*patience=*/std::numeric_limits<int64_t>::max());
@@ -138,16 +138,16 @@ StaySolution SolveStays(const Timeline& timeline, const StayProblem& problem,
   } else {
     solution.verdict = search.TakeTurns(request.probes->times);
     if (solution.verdict != Verdict::kNo)
-      request.probes->times = TimesOfOperations(timeline, schedule);
+      request.probes->times = TimesOfOperations(timeline, timetable);
   }
   if (solution.verdict == Verdict::kUndecided) solution.limit = meter.DescribeLimit();
-  if (solution.verdict == Verdict::kYes && request.wants_witness) schedule.AppendTo(placement);
+  if (solution.verdict == Verdict::kYes && request.wants_witness) timetable.AppendTo(placement);
   if (solution.verdict == Verdict::kNo) {
     for (const StayId id : search.core()) {
-      const Schedule::Stay& stay = schedule.stay(id);
+      const Timetable::Stay& stay = timetable.stay(id);
       solution.core.push_back(
-          {stay.in == stay.out ? kNoOperation : schedule.step(stay.in).operation,
-           schedule.step(stay.out).operation});
+          {stay.in == stay.out ? kNoOperation : timetable.step(stay.in).operation,
+           timetable.step(stay.out).operation});
     }
   }
   return solution;

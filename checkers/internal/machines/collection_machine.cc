@@ -153,7 +153,7 @@ class CollectionMachine : public Machine {
     uint32_t added_from = kNone;
     if (most_added_ > 0) {
       const Chronology& chronology = *setup.chronology;
-      added_from = chronology.WindowOf(chronology.before_open_burst, setup.condition).earliest;
+      added_from = chronology.WindowOf(chronology.before_open_period, setup.condition).earliest;
     }
     uint32_t unknown_removals_from = added_from;
     for (OperationId id = 0; id < operations_.size(); ++id) {

@@ -1,9 +1,8 @@
-#include "harness/tool/paper/claims.h"
-
 #include <string>
 #include <vector>
 
 #include "harness/tests/commands/empty_corpus.h"
+#include "harness/tool/paper/statements.h"
 
 namespace qqc::tests {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <iostream>
 
-#include "harness/tool/paper/claims.h"
 #include "harness/tool/paper/output.h"
+#include "harness/tool/paper/statements.h"
 
 namespace qqc::tool::commands {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "harness/tool/paper/claims.h"
+#include "harness/tool/paper/statements.h"
 
 namespace qqc::tool::paper {
 

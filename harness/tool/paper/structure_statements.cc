@@ -4,7 +4,7 @@
 #include <string>
 
 #include "checkers/measures.h"
-#include "harness/tool/paper/claims.h"
+#include "harness/tool/paper/statements.h"
 
 namespace qqc::tool::paper {
 namespace {

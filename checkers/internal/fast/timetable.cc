@@ -1,10 +1,10 @@
-#include "checkers/internal/fast/schedule.h"
+#include "checkers/internal/fast/timetable.h"
 
 #include <algorithm>
 
 namespace qqc::internal::fast {
 
-Schedule::Schedule(const Timeline& timeline, const StayProblem& problem)
+Timetable::Timetable(const Timeline& timeline, const StayProblem& problem)
     : timeline_(timeline),
       problem_(problem),
       never_(timeline.never() - problem.begin + 1),
@@ -26,7 +26,7 @@ Schedule::Schedule(const Timeline& timeline, const StayProblem& problem)
   }
 }
 
-StepId Schedule::AddStep(OperationId operation) {
+StepId Timetable::AddStep(OperationId operation) {
   const bool real = operation != kNoOperation;
   const Time due = real ? timeline_.due(operation) - problem_.begin + 1 : never_;
   Step step = {.time = due, .latest = due, .due = due, .operation = operation};
@@ -38,12 +38,12 @@ StepId Schedule::AddStep(OperationId operation) {
   return step_count() - 1;
 }
 
-StayId Schedule::AddStay(StepId in, StepId out) {
+StayId Timetable::AddStay(StepId in, StepId out) {
   stays_.push_back({.in = in, .out = out, .whole = stay_count(), .active = false});
   return stay_count() - 1;
 }
 
-void Schedule::SetActive(StayId id, bool active) {
+void Timetable::SetActive(StayId id, bool active) {
   Stay& stay = stays_[id];
   stay.active = active;
   if (active) {
@@ -54,7 +54,7 @@ void Schedule::SetActive(StayId id, bool active) {
   }
 }
 
-bool Schedule::AllowSplit(StayId whole) {
+bool Timetable::AllowSplit(StayId whole) {
   if (!stack() || problem_.condition != Condition::kQqc || timeline_.pending_calls().empty() ||
       whole >= problem_.stays.size() || stays_[whole].split_by != kNoStep ||
       problem_.stays[whole].add == kNoOperation || problem_.stays[whole].remove == kNoOperation) {
@@ -73,7 +73,7 @@ bool Schedule::AllowSplit(StayId whole) {
   return true;
 }
 
-void Schedule::Retreat(const Bound& bound, std::vector<StayId>& changed) {
+void Timetable::Retreat(const Bound& bound, std::vector<StayId>& changed) {
   constexpr Time kLongestRetreat = 16;
   const Step& step = steps_[bound.step];
   const bool splits = stays_[step.stay].split_by == bound.step;
@@ -81,7 +81,7 @@ void Schedule::Retreat(const Bound& bound, std::vector<StayId>& changed) {
           changed);
 }
 
-void Schedule::SetTime(StepId id, Time time, std::vector<StayId>& changed) {
+void Timetable::SetTime(StepId id, Time time, std::vector<StayId>& changed) {
   Step& step = steps_[id];
   if (step.takes_room) {
     slack_.Move(step.time, time);
@@ -109,14 +109,14 @@ void Schedule::SetTime(StepId id, Time time, std::vector<StayId>& changed) {
   }
 }
 
-void Schedule::ResetTimes() {
+void Timetable::ResetTimes() {
   std::vector<StayId> ignored;
   for (StepId id = 0; id < step_count(); ++id) {
     if (time(id) != steps_[id].latest) SetTime(id, steps_[id].latest, ignored);
   }
 }
 
-void Schedule::UpdateBlocks(StepId id, Time from, Time to) {
+void Timetable::UpdateBlocks(StepId id, Time from, Time to) {
   const Time due = steps_[id].due;
   // The step is listed from this block to the one of the time before it is due.
   const auto first_block = [due](Time time) {
@@ -130,14 +130,14 @@ void Schedule::UpdateBlocks(StepId id, Time from, Time to) {
   }
 }
 
-void Schedule::SetLatest(StepId id, Time latest, LemmaId fact) {
+void Timetable::SetLatest(StepId id, Time latest, LemmaId fact) {
   Step& step = steps_[id];
   if (step.takes_room) proven_slack_.Move(step.latest, latest);
   step.latest = latest;
   step.fact = fact;
 }
 
-void Schedule::AppendTo(Placement& placement) const {
+void Timetable::AppendTo(Placement& placement) const {
   const Time offset = problem_.begin - 1;
   for (const Stay& stay : stays_) {
     if (!stay.active) continue;

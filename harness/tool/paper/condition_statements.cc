@@ -11,7 +11,7 @@
 #include "checkers/measures.h"
 #include "checkers/support/definitions.h"
 #include "checkers/support/proxy.h"
-#include "harness/tool/paper/claims.h"
+#include "harness/tool/paper/statements.h"
 
 namespace qqc::tool::paper {
 namespace {

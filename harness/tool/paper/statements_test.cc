@@ -1,4 +1,4 @@
-#include "harness/tool/paper/claims.h"
+#include "harness/tool/paper/statements.h"
 
 #include <catch2/catch.hpp>
 #include <string>

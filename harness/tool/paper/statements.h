@@ -1,7 +1,7 @@
 // The statements of the paper, each with the experiment that tests it, for `qqc claims`.
 // docs/claims.md has the table.
-#ifndef QQC_HARNESS_TOOL_PAPER_CLAIMS_H_
-#define QQC_HARNESS_TOOL_PAPER_CLAIMS_H_
+#ifndef QQC_HARNESS_TOOL_PAPER_STATEMENTS_H_
+#define QQC_HARNESS_TOOL_PAPER_STATEMENTS_H_
 
 #include <span>
 #include <string>
@@ -42,4 +42,4 @@ protocol::ExitStatus OutcomeOf(std::span<const StatementRow> rows);
 
 }  // namespace qqc::tool::paper
 
-#endif  // QQC_HARNESS_TOOL_PAPER_CLAIMS_H_
+#endif  // QQC_HARNESS_TOOL_PAPER_STATEMENTS_H_

@@ -1,7 +1,7 @@
 // The state of the search in stay_solver.h: a time for every step. It may leave stays out of
 // order, and while the negotiator has it, it may take more room than there is.
-#ifndef QQC_CHECKERS_INTERNAL_FAST_SCHEDULE_H_
-#define QQC_CHECKERS_INTERNAL_FAST_SCHEDULE_H_
+#ifndef QQC_CHECKERS_INTERNAL_FAST_TIMETABLE_H_
+#define QQC_CHECKERS_INTERNAL_FAST_TIMETABLE_H_
 
 #include <cstdint>
 #include <vector>
@@ -16,7 +16,7 @@ namespace qqc::internal::fast {
 inline constexpr StepId kNoStep = kNoOperation;
 
 // Its times count from 1 at StayProblem::begin.
-class Schedule {
+class Timetable {
  public:
   struct Step {
     Time time;
@@ -45,7 +45,7 @@ class Schedule {
     bool active = true;
   };
 
-  Schedule(const Timeline& timeline, const StayProblem& problem);
+  Timetable(const Timeline& timeline, const StayProblem& problem);
 
   // An upper bound on the memory that a search takes, but for its lemmas.
   static size_t BytesFor(const StayProblem& problem) { return 256 * problem.room.size(); }
@@ -103,4 +103,4 @@ class Schedule {
 
 }  // namespace qqc::internal::fast
 
-#endif  // QQC_CHECKERS_INTERNAL_FAST_SCHEDULE_H_
+#endif  // QQC_CHECKERS_INTERNAL_FAST_TIMETABLE_H_
