@@ -23,8 +23,8 @@ TEST_CASE("A history is rebuilt from its exact events") {
       const Method method = decoder.FindMethod(MethodName(history, kind, operation.method)).value();
       decoder.Call(operation.process, method, payload, std::nullopt);
     });
-    CHECK(testing::DumpHistory(std::move(decoder).Finish(), kind) ==
-          testing::DumpHistory(history, kind));
+    const History rebuilt = std::move(decoder).Finish();
+    CHECK(testing::DumpHistory(rebuilt, kind) == testing::DumpHistory(history, kind));
   }
 }
 

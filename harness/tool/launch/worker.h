@@ -72,8 +72,8 @@ struct RequestLimits {
 struct RequestResult {
   enum class End : uint8_t { kDone, kDied, kTimedOut, kOutOfMemory };
   End end = End::kDone;
-  std::vector<protocol::Reply>
-      replies;  // In order. Of several Progress replies only the last is kept.
+  // In order. Of several Progress replies only the last is kept.
+  std::vector<protocol::Reply> replies;
   Termination termination;
   std::string output_tail;
 

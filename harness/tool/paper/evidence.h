@@ -26,11 +26,10 @@ const char* RulingName(Ruling ruling);
 
 struct Evidence {
   Ruling ruling = Ruling::kUndecided;
-  std::string bound = {};  // What was searched without finding an example.
-  std::string example =
-      {};                  // A counterexample, or the instance that a statement of existence needs.
-  std::string path = {};   // The example's file, if it is an execution.
-  std::string again = {};  // A command that shows the example.
+  std::string bound = {};    // What was searched without finding an example.
+  std::string example = {};  // A counterexample, or the instance that "some ..." needs.
+  std::string path = {};     // The example's file, if it is an execution.
+  std::string again = {};    // A command that shows the example.
 };
 
 // For "some ...", from the evidence on "none ...". Finding no instance refutes nothing.

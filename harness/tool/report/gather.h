@@ -18,8 +18,8 @@ struct ReportedFinding {
   std::filesystem::path file;
   protocol::Trace trace;    // Without steps, if it did not replay exactly.
   std::string notice = {};  // Why it has no steps.
-  std::optional<store::FindingRecord> record =
-      {};  // Absent if no campaign on record has met the file.
+  // Absent if no campaign on record has met the file.
+  std::optional<store::FindingRecord> record = {};
   // The record's, or else what the file and its replay show.
   store::FindingStatus status = store::FindingStatus::kKnown;
   protocol::Severity severity = protocol::Severity::kViolation;
