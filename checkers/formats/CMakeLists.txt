@@ -28,7 +28,8 @@ if(QQC_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   add_executable(readers_fuzzer EXCLUDE_FROM_ALL testing/readers_fuzzer.cc ../bracket.cc
                  ../support/events.cc ../support/spec_kinds.cc ../support/text.cc ${reader_sources})
   target_compile_options(readers_fuzzer PRIVATE ${QQC_WARNINGS} -O1 -gline-tables-only ${sanitizers})
-  target_link_options(readers_fuzzer PRIVATE ${sanitizers})
+  # Its instrumented copies of the checkers' files come first, and win over the library's.
+  target_link_options(readers_fuzzer PRIVATE ${sanitizers} LINKER:--allow-multiple-definition)
   target_link_libraries(readers_fuzzer PRIVATE ${reader_libraries})
   add_custom_target(fuzz_readers
     COMMAND ${CMAKE_COMMAND} -E make_directory readers_corpus
