@@ -30,7 +30,7 @@ class Recorder {
     if (steps_left_ == 0) [[unlikely]]
       return AddOther(step, operation);
     --steps_left_;
-    execution_->events.push_back(step);
+    execution_->events.emplace_back() = step;  // push_back would copy it through the stack.
     return {step.pc};
   }
   [[gnu::always_inline]] Site AddOther(const Event& event, int32_t operation) {

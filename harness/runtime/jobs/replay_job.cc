@@ -1,6 +1,5 @@
 // Runs a stored counterexample again, and searches its scenario if the code has changed.
 #include <algorithm>
-#include <chrono>
 
 #include "absl/strings/str_cat.h"
 #include "harness/runtime/explain/explanation.h"
@@ -16,6 +15,7 @@ namespace {
 
 // Before the exhaustive search, which may be slow to reach a failure that is near the old one.
 constexpr uint64_t kQuickTries = 2000;
+constexpr double kShareOfExhaustive = 0.7;  // Of the time.
 
 // Judges only what the file is about.
 protocol::Request RequestFor(const protocol::Counterexample& recorded, protocol::Request request) {
@@ -143,25 +143,23 @@ class Replayer {
     Fails(varied.scenario, follower);
   }
 
-  search::exhaustive::Coverage TryAll(bool reduce, std::chrono::steady_clock::time_point end) {
+  search::exhaustive::Coverage TryAll(bool reduce, const base::Stopwatch& searching) {
     search::exhaustive::ExhaustiveSearch search({plan_.scenario.calls, plan_.scenario.threads},
                                                 {.reduce = reduce, .also_with_reuse = true});
     while (!search.coverage().finished) {
       if (Fails(search.scenario(), search) || StopRequested()) break;
-      if (executions_ % 256 == 0 && std::chrono::steady_clock::now() > end) break;
+      if (executions_ % 256 == 0 && searching.Seconds() > kShareOfExhaustive * seconds_) break;
       search.Advance(trial_.execution);
-      if (search.coverage().needs_no_reduction) return TryAll(false, end);
+      if (search.coverage().needs_no_reduction) return TryAll(false, searching);
     }
     return search.coverage();
   }
 
   void Search() {
-    const auto end =
-        std::chrono::steady_clock::now() + std::chrono::duration_cast<std::chrono::nanoseconds>(
-                                               std::chrono::duration<double>(seconds_ * 0.7));
+    const base::Stopwatch searching;
     while (!failing_ && !StopRequested() && executions_ < kQuickTries) TryAtRandom();
     if (failing_) return;
-    coverage_ = TryAll(true, end);
+    coverage_ = TryAll(true, searching);
     while (!failing_ && !coverage_.complete() && !StopRequested()) TryAtRandom();
   }
 

@@ -33,7 +33,7 @@ Session::Session(const workload::Workload& workload, const protocol::Request& re
 }
 
 bool Session::Account(const judge::Trial& trial, std::string_view strategy) {
-  const double found_at = trial.causes.empty() ? 0 : Seconds() - trial.naming_seconds;
+  const double found_at = trial.causes.empty() ? 0 : stopwatch_.Seconds() - trial.naming_seconds;
   auto& by_strategy = progress_.executions_by_strategy;
   if (strategy_ == by_strategy.end() || strategy_->first != strategy)
     strategy_ = by_strategy.try_emplace(std::string(strategy)).first;
@@ -46,7 +46,7 @@ bool Session::Account(const judge::Trial& trial, std::string_view strategy) {
   if (!trial.causes.empty() ||
       progress_.steps + count - steps_at_last_look_ > kStepsBetweenLooksAtClock) {
     steps_at_last_look_ = progress_.steps + count;
-    if (Seconds() - last_progress_seconds_ > kSecondsBetweenProgress) SendProgress();
+    if (stopwatch_.Seconds() - last_progress_seconds_ > kSecondsBetweenProgress) SendProgress();
   }
   if (ignores_findings_) return false;
   const bool is_hard = !std::ranges::all_of(
@@ -99,12 +99,12 @@ void Session::Settle(const judge::Trial& trial) {
     if (IsKnown(claim)) continue;
     judge_.Try(search::minimize::Minimize(judge_, plan, claim), again);
     is_settled &= again.Shows(claim);
-    ReportAll(again, Seconds());
+    ReportAll(again, stopwatch_.Seconds());
   }
   if (is_settled) return;
   judge_.properties().GiveUpEarly(false);
   judge_.Try(plan, again);
-  ReportAll(again, Seconds());
+  ReportAll(again, stopwatch_.Seconds());
   judge_.properties().GiveUpEarly(true);
 }
 
@@ -135,7 +135,7 @@ bool Session::IsWorthMinimizing(const Scenario& scenario, judge::CauseId cause) 
 
 void Session::Report(const Plan& plan, judge::CauseId cause, double found_at) {
   SendProgress();
-  const double start = Seconds();
+  const double start = stopwatch_.Seconds();
   if (!request_.minimize) {
     protocol::Finding finding = {{workload::Outline(judge_.target(), plan), {}, {}},
                                  strategy_->first,
@@ -157,11 +157,11 @@ void Session::Report(const Plan& plan, judge::CauseId cause, double found_at) {
   if (record.smallest && trace->counterexample.size >= *record.smallest) return;
   record.smallest = trace->counterexample.size;
   sink_(protocol::Finding{*std::move(trace), strategy_->first, progress_.executions, found_at,
-                          Seconds() - start});
+                          stopwatch_.Seconds() - start});
 }
 
 void Session::SendProgress() {
-  last_progress_seconds_ = progress_.seconds = Seconds();
+  last_progress_seconds_ = progress_.seconds = stopwatch_.Seconds();
   sink_(progress_);
   progress_.new_histories.ResetLike(histories_);
 }

@@ -3,12 +3,12 @@
 #define QQC_HARNESS_RUNTIME_JOBS_SESSION_H_
 
 #include <array>
-#include <chrono>
 #include <functional>
 #include <map>
 #include <string_view>
 #include <vector>
 
+#include "harness/base/stopwatch.h"
 #include "harness/protocol/messages.h"
 #include "harness/runtime/judge/judge.h"
 
@@ -37,8 +37,6 @@ class Session {
   void Send(const protocol::Reply& reply) const { sink_(reply); }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   struct Record {
     std::optional<protocol::Size> smallest;
     uint32_t attempts = 0;
@@ -60,7 +58,6 @@ class Session {
   bool IsWorthMinimizing(const Scenario& scenario, judge::CauseId cause);
   void Report(const Plan& plan, judge::CauseId cause, double found_at);
   void SendProgress();
-  double Seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
   const protocol::Request request_;
   ReplySink sink_;
@@ -76,7 +73,7 @@ class Session {
   uint32_t reported_races_ = 0;
   bool found_violation_ = false;
   bool ignores_findings_ = false;
-  const Clock::time_point start_ = Clock::now();
+  const base::Stopwatch stopwatch_;
 };
 
 }  // namespace qqc::runtime::jobs

@@ -1,6 +1,5 @@
 // Runs a target on real threads, round after round, and checks each recorded history.
 #include <algorithm>
-#include <chrono>
 #include <map>
 #include <set>
 
@@ -63,7 +62,7 @@ class Stresser {
         judge_(workload, true, context_) {}
 
   void Run() {
-    const auto start = std::chrono::steady_clock::now();
+    const base::Stopwatch stopwatch;
     protocol::Progress progress;
     uint64_t last_round = request_.runs == 0 ? ~uint64_t{0} : request_.runs;
     while (progress.executions < last_round && !StopRequested()) {
@@ -87,8 +86,7 @@ class Stresser {
         last_round =
             std::min(last_round, progress.executions + (request_.ops == 0 ? kRoundsToShorten : 0));
     }
-    progress.seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    progress.seconds = stopwatch.Seconds();
     sink_(progress);
     for (const auto& [cause, found] : shortest_)
       sink_(protocol::Finding{.trace = {found, {}, {}}, .strategy = "stress"});

@@ -1,9 +1,9 @@
 #include "harness/runtime/judge/judge.h"
 
 #include <algorithm>
-#include <chrono>
 
 #include "harness/base/stable_hash.h"
+#include "harness/base/stopwatch.h"
 
 namespace qqc::runtime::judge {
 namespace {
@@ -90,13 +90,12 @@ void Judge::Try(const Scenario& scenario, Strategy& strategy, Trial& trial) {
   trial.naming_seconds = 0;
   if (execution.ending == Ending::kAbandoned) return;
   if (execution.ending == Ending::kFailed || (reports_races_ && !execution.races.empty())) {
-    const auto start = std::chrono::steady_clock::now();
+    const base::Stopwatch stopwatch;
     if (!failures_.Name(execution, reports_races_, trial.causes)) {
       trial.execution.ending = Ending::kAbandoned;
       return;
     }
-    trial.naming_seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    trial.naming_seconds = stopwatch.Seconds();
   }
   if (!execution.has_whole_history()) return;
   if (target().has_operations()) return JudgeClaims(trial);

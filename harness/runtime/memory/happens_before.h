@@ -61,10 +61,16 @@ class OrderingRules {
   [[gnu::always_inline]] void OnAtomic(ThreadId thread, const AtomicAccess& access, Clock& released,
                                        Function at_access) {
     ThreadClocks& own = Of(thread);
-    if (access.reads) clocks_.Join(Acquires(access.order) ? own.now : own.to_acquire, released);
+    Clock now = own.now;  // Packed clocks then stay in a register.
+    if (access.reads && Acquires(access.order)) {
+      clocks_.Join(now, released);
+      own.now = now;
+    } else if (access.reads) {
+      clocks_.Join(own.to_acquire, released);
+    }
     at_access();
     if (!access.writes) return;
-    const Clock carried = Releases(access.order) ? own.now : own.at_release_fence;
+    const Clock carried = Releases(access.order) ? now : own.at_release_fence;
     access.reads ? clocks_.Join(released, carried) : clocks_.Assign(released, carried);
     if (Releases(access.order)) Tick(thread);
   }

@@ -32,13 +32,14 @@ class Chooser {
   [[gnu::always_inline]] ThreadId Pick(const VirtualThread& self, ThreadSet ready) {
     decision_.ready = ready;
     decision_.previous = self.id;
-    decision_.switch_preempts =
+    const bool could_go_on =
         self.state == VirtualThread::State::kReady && !self.at_boundary && !slice_is_over();
+    decision_.switch_preempts = could_go_on;
     const ThreadId next = strategy_->Pick(decision_);
     if (next == kNoThread) [[unlikely]]
       return next;
     const bool stays = next == self.id;
-    Log({next, ChoiceKind::kThread, !stays && decision_.switch_preempts});
+    Log({next, ChoiceKind::kThread, !stays && could_go_on});
     ++decision_.turn;
     decision_.last = {};
     run_length_ = stays ? run_length_ + 1 : 0;

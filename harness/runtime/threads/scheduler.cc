@@ -49,8 +49,9 @@ Scheduler::Scheduler() {
 void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Execution& execution) {
   strategy.Begin(execution);
   context_ = &context;
-  ++context.effort.executions;
-  steps_ = {.effort = context.effort};
+  steps_.novel = steps_.stale = 0;
+  steps_.effort = context.effort;
+  ++steps_.effort.executions;
   step_limit_ = execution.options.step_limit;
   recorder_.Begin(execution);
   chooser_.Begin(strategy, execution, context.choice_log);

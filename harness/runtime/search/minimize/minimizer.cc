@@ -1,9 +1,9 @@
 #include "harness/runtime/search/minimize/minimizer.h"
 
 #include <algorithm>
-#include <chrono>
 #include <set>
 
+#include "harness/base/stopwatch.h"
 #include "harness/runtime/search/exhaustive/exhaustive_search.h"
 #include "harness/runtime/search/random/scenario_generator.h"
 #include "harness/runtime/search/random/schedule_edits.h"
@@ -22,8 +22,8 @@ constexpr uint64_t kForHardChecks = 20'000'000;
 constexpr uint64_t kStepsPerExecution = 20;  // What an execution costs beside its steps.
 constexpr uint32_t kLargestForPairs = 12;
 // For failures that take long each time, such as hangs.
-constexpr auto kLongestMinimizing = std::chrono::seconds(20);
-constexpr auto kLongestForSlowFailures = std::chrono::seconds(2);
+constexpr double kMostSeconds = 20;
+constexpr double kMostSecondsForSlowFailures = 2;
 
 class Minimizer {
  public:
@@ -33,8 +33,6 @@ class Minimizer {
     const std::optional<FailureKind> kind = judge.cause(cause).failure;
     is_slow_ =
         kind == kHang || kind == kOutOfMemory || kind == kCheckLimit || kind == kStackOverflow;
-    deadline_ = std::chrono::steady_clock::now() +
-                (is_slow_ ? kLongestForSlowFailures : kLongestMinimizing);
   }
 
   Plan Run(const Plan& plan) {
@@ -77,7 +75,8 @@ class Minimizer {
     const bool fails =
         shows_cause || (is_only_hard_ && std::ranges::count(trial_.hard_claims, cause_) > 0);
     spent_ += kStepsPerExecution + std::max<uint64_t>(execution.steps, execution.events.size());
-    if (fails || ++tries_ % 64 == 0) out_of_time_ = std::chrono::steady_clock::now() > deadline_;
+    if (fails || ++tries_ % 64 == 0)
+      out_of_time_ = stopwatch_.Seconds() > (is_slow_ ? kMostSecondsForSlowFailures : kMostSeconds);
     if (!fails) return false;
     const protocol::Size size = judge_.workload().SizeOf(execution);
     protocol::Size limit = size_;
@@ -376,7 +375,7 @@ class Minimizer {
   uint32_t searched_below_ = 0;
   uint64_t spent_ = 0;
   uint64_t tries_ = 0;
-  std::chrono::steady_clock::time_point deadline_;
+  const base::Stopwatch stopwatch_;
   bool is_slow_ = false;  // A failing run may take seconds, so not even tidying is worth overtime.
   bool out_of_time_ = false;
   bool is_only_hard_ = true;  // No plan so far has shown the cause for certain.
