@@ -86,7 +86,7 @@ void Judge::Try(const Scenario& scenario, Strategy& strategy, Trial& trial) {
     runner_.ForbidWaiting(trial.execution);
   trial.causes.clear();
   trial.hard_claims.clear();
-  trial.judged = false;
+  trial.judged = trial.known_linearizable = false;
   trial.naming_seconds = 0;
   if (execution.ending == Ending::kAbandoned) return;
   if (execution.ending == Ending::kFailed || (reports_races_ && !execution.races.empty())) {
@@ -133,10 +133,12 @@ void Judge::JudgeClaims(Trial& trial) {
     if (verdict == Verdict::kUndecided && properties_.has_small_budget())
       trial.hard_claims.push_back(id);
   }
+  trial.known_linearizable = properties_.is_known_linearizable();
 }
 
 protocol::HistoryClass Judge::Classify(const Trial& trial) {
   if (!target().has_operations()) return protocol::HistoryClass::kUnclassified;
+  if (trial.known_linearizable) return protocol::HistoryClass::kLinearizable;
   properties_.Open(trial.execution);
   return properties_.Classify();
 }

@@ -25,6 +25,7 @@ struct Trial {
   bool judged = false;  // It came to an end, and satisfied the assumption.
   // If judged, equal for equal histories. Without a history, the steps stand in for one.
   uint64_t behaviour = 0;
+  bool known_linearizable = false;
   double naming_seconds = 0;  // How long it took to find the source lines of its failures.
 };
 

@@ -39,6 +39,7 @@ class PropertyJudge {
   bool has_small_budget() const {
     return gives_up_early_ && execution_->history.operations.size() > kLongestShortHistory;
   }
+  bool is_known_linearizable() const { return verdicts_->front() == Verdict::kYes; }
   // Equal for equal histories, in every process.
   uint64_t history_hash() const { return cache_.hash(); }
 
