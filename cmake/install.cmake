@@ -17,7 +17,7 @@ if(TARGET qqc_runtime)
   install(DIRECTORY harness/include/qqc DESTINATION include FILES_MATCHING PATTERN "*.h")
 endif()
 install(DIRECTORY docs DESTINATION share/doc/qqc OPTIONAL)
-install(FILES README.md DESTINATION share/doc/qqc OPTIONAL)
+install(FILES README.md CONTRIBUTING.md DESTINATION share/doc/qqc OPTIONAL)
 
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/package/qqcConfigVersion.cmake
