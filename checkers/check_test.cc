@@ -322,5 +322,21 @@ TEST_CASE("A counter's drift is measured against an atomic counter") {
   }
 }
 
+TEST_CASE("a limit on work makes a check undecided, and never changes its verdict") {
+  const Spec spec = GENERATE(Spec{.kind = SpecKind::kStack}, Spec{.kind = SpecKind::kPool});
+  std::mt19937_64 random(3);
+  int cut_short = 0;
+  for (int round = 0; round < 200; ++round) {
+    const History history = testing::RandomHistory(spec, {.operations = 24, .values = 4}, random);
+    const Verdict verdict = Check(history, spec, kQqc, {.explain = false}).verdict;
+    WorkBudget none = {.limit = 0};
+    const Verdict limited = Check(history, spec, kQqc, {.explain = false, .work = &none}).verdict;
+    if (limited != verdict && limited != Verdict::kUndecided)
+      FAIL(testing::DumpHistory(history, spec.kind));
+    cut_short += limited != verdict ? 1 : 0;
+  }
+  CHECK(cut_short > 0);
+}
+
 }  // namespace
 }  // namespace qqc
