@@ -91,6 +91,41 @@ TEST_CASE("A target binary works alone, with libFuzzer's flags") {
   CHECK_THAT(workspace.err(), Catch::Contains("there is no target 'absent'"));
 }
 
+TEST_CASE("A fuzz input of another version is named, and those that are stored have version 1") {
+  tool::launch::Workspace workspace;
+  const CaseBinary binary("structure_cases");
+  const auto printed_for = [&](const std::string& arguments) {
+    REQUIRE(workspace.Shell(binary.path() + " --target=stack -seed=1 " + arguments) == 0);
+    return workspace.err();
+  };
+  const auto warning_of_request = [&] {
+    protocol::Request request = FuzzRequest("stack", 3000);
+    request.strategy = "coverage";
+    request.inputs_dir = workspace.Path("inputs");
+    const tool::launch::RequestResult result = binary.Run(request).value();
+    const auto* const warning = result.Last<protocol::Warning>();
+    return warning == nullptr ? "" : warning->message;
+  };
+
+  workspace.Write("inputs/current", "\x01\x01");
+  CHECK_THAT(printed_for("inputs/current"), !Catch::Contains("has version"));
+  CHECK_THAT(printed_for("-runs=300 inputs"), !Catch::Contains("has version"));
+  CHECK(warning_of_request() == "");
+
+  const std::filesystem::path newer = workspace.Write("inputs/newer", "\x02\x01");
+  const auto names_it = Catch::Contains("inputs/newer: the fuzz input has version 2");
+  CHECK_THAT(printed_for("inputs/newer"), names_it);
+  CHECK_THAT(printed_for("-runs=3000 inputs"), names_it);
+  CHECK_THAT(warning_of_request(), names_it);
+
+  const std::vector<std::filesystem::path> inputs = base::FolderEntries(workspace.Path("inputs"));
+  CHECK(inputs.size() > 100);
+  for (const std::filesystem::path& input : inputs) {
+    CAPTURE(input);
+    if (input != newer) CHECK(base::ReadFile(input).value().starts_with('\x01'));
+  }
+}
+
 TEST_CASE("Stress passes correct targets") {
   const auto [binary, target] = GENERATE(table<std::string, std::string>({
       {"structure_cases", "counter"},
