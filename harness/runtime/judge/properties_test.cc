@@ -87,15 +87,6 @@ TEST_CASE("a history's class is the strongest condition that it meets") {
   CHECK(fixture.judge.Classify() == expected);
 }
 
-// Calls that overlap and can go in any order, `later` more in a row, and then a wrong result.
-History HistoryWithManyOrders(int overlapping, int later) {
-  HistoryBuilder builder;
-  for (int i = 0; i < overlapping; ++i) builder.Call(i, "echo", i);
-  for (int i = 0; i < overlapping; ++i) builder.Return(i, i);
-  for (int i = 0; i < later; ++i) builder.Call(0, "echo", 0).Return(0, 0);
-  return builder.Call(0, "echo", 0).Return(0, 1).Build();
-}
-
 TEST_CASE("a verdict that is known or implied costs no work") {
   // Only the order in which `get` comes first is right, and it is the last to be tried.
   const Toy specification(CustomTarget({"add", "get"}), {{Add(0, 1), Load(1)}, {Load(0)}});
@@ -115,26 +106,34 @@ TEST_CASE("a verdict that is known or implied costs no work") {
   CHECK(work_for(Condition::kLinearizable) > 0);
 }
 
+// Additions that overlap, and take effect in the order that a search tries last.
+History ReversedAdditions(int count) {
+  HistoryBuilder builder;
+  for (int i = 0; i < count; ++i) builder.Call(i, Method::kAdd, i);
+  for (int i = 0; i < count; ++i) builder.Return(i);
+  for (int i = count; i-- > 0;) builder.Call(0, Method::kRemove).Return(0, i);
+  return builder.Build();
+}
+
 TEST_CASE("only a long history gets a small budget, and running out of it is not remembered") {
-  const Toy specification(CustomTarget({"echo"}), {{}});
-  HistoryJudge fixture(specification.target(), &specification);
+  workload::Target target = CollectionTarget(SpecKind::kQueue);
+  target.spec.capacity = 11;  // Which leaves it to the general search.
+  HistoryJudge fixture(target);
   fixture.judge.GiveUpEarly(true);
-  fixture.Open(HistoryWithManyOrders(6, 9));
+  fixture.Open(ReversedAdditions(8));
   CHECK_FALSE(fixture.judge.has_small_budget());
-  fixture.Open(HistoryWithManyOrders(6, 10));
+  fixture.Open(ReversedAdditions(10));
   CHECK(fixture.judge.has_small_budget());
   CHECK(fixture.judge.Classify() == HistoryClass::kUnclassified);
-  const uint64_t cut_short = std::exchange(fixture.context.effort.checking, 0);
-  fixture.judge.GiveUpEarly(false);
-  CHECK(fixture.Decide(Condition::kLinearizable) == Verdict::kNo);
-  CHECK(fixture.context.effort.checking > cut_short);
+  // A claim has a larger budget than a class.
+  CHECK(fixture.Decide(Condition::kLinearizable) == Verdict::kYes);
 }
 
 TEST_CASE("a no proves nothing if the specification itself fails") {
   const bool fails = GENERATE(false, true);
   const Toy specification(CustomTarget({"echo"}), {{FailIf(fails ? 1 : 9)}});
   HistoryJudge fixture(specification.target(), &specification);
-  fixture.Open(HistoryWithManyOrders(2, 0));
+  fixture.Open(HistoryBuilder().Call(1, "echo", 1).Return(1, 0).Build());
   CHECK(fixture.Decide(Condition::kLinearizable) == (fails ? Verdict::kUndecided : Verdict::kNo));
 }
 

@@ -210,7 +210,7 @@ TEST_CASE("one execution whose choices were not all open leaves a gap") {
 
 TEST_CASE("a choice that is too wide leaves a gap") {
   constexpr uint32_t kWidest = ExhaustiveSearch::kWidestChoice;
-  const uint32_t count = GENERATE_COPY(kWidest, kWidest + 1);
+  const uint32_t count = kWidest + GENERATE(0U, 1U);
   const Searched searched = Search(Toy({{Choose(count)}}), {});
   CHECK(searched.executions.size() == kWidest);
   CHECK(searched.coverage.complete() == (count == kWidest));
