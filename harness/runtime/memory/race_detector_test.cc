@@ -1,4 +1,6 @@
 // The detector and the screen, against happens-before as sets of events.
+#include "harness/runtime/memory/race_detector.h"
+
 #include <bitset>
 #include <catch2/catch.hpp>
 #include <map>
@@ -6,7 +8,6 @@
 #include <vector>
 
 #include "harness/runtime/core/random.h"
-#include "harness/runtime/memory/race_detector.h"
 #include "harness/runtime/memory/race_screen.h"
 
 namespace qqc::runtime::memory {
