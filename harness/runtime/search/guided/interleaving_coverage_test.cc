@@ -45,9 +45,9 @@ TEST_CASE_METHOD(CoverageOfToys, "the writes that an operation has missed are a 
 
 TEST_CASE_METHOD(CoverageOfToys, "a value that is back to what it was is a feature") {
   const auto is_new = [&](int64_t second_addition) {
-    const Toy toy(judge::CustomTarget({"look twice", "add twice"}),
-                  {{Load(0), Load(0)}, {Add(0, 200), Add(0, second_addition)}});
-    return IsNew(toy, {2, 2, 1, 2, 2, 1}, judge::ScenarioOf({{0}, {1, 1}}));
+    const Toy toy(judge::CustomTarget({"look twice", "raise", "add twice"}),
+                  {{Load(0), Load(0)}, {Add(0, 1000)}, {Add(0, 200), Add(0, second_addition)}});
+    return IsNew(toy, {2, 1, 2, 2, 1}, judge::ScenarioOf({{0}, {1, 2}}));
   };
   CHECK(is_new(-100));
   CHECK_FALSE(is_new(-99));

@@ -40,16 +40,16 @@ TEST_CASE("a slice joins its thread's next one at either place") {
 TEST_CASE("one edit makes each kind of change, and names no new thread") {
   Random random(1);
   std::set<std::string> results;
-  for (int round = 0; round < 2000; ++round) {
-    Slices slices = {{1, 2}, {2, 2}, {1, 2}};
+  for (int round = 0; round < 20'000; ++round) {
+    Slices slices = {{1, 2}, {2, 2}, {3, 1}, {1, 2}};
     EditSchedule(slices, random);
     for (const Slice& slice : slices) {
-      if (slice.thread - 1 > 1 || slice.steps > 1 << 17) FAIL(slice.thread << " " << slice.steps);
+      if (slice.thread - 1 > 2 || slice.steps > 1 << 17) FAIL(slice.thread << " " << slice.steps);
     }
     if (CountSteps(slices) < 10) results.insert(SliceText(slices));
   }
   for (const char* const expected :
-       {"122111", "111221", "111122", "1122211", "11211", "221111", "1111", "1212211"}) {
+       {"1223111", "1112231", "1111223", "2231111", "11222311", "112311", "2211311", "12122311"}) {
     CAPTURE(expected);
     CHECK(results.contains(expected));
   }
