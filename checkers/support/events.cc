@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "checkers/support/spec_kinds.h"
+
 namespace qqc::support {
 namespace {
 
@@ -52,10 +54,7 @@ std::optional<Method> ExactDecoder::FindMethod(const std::string& name) {
     return static_cast<Method>(static_cast<size_t>(Method::kCustom) +
                                IndexOrAppend(history_.custom_methods, name));
   }
-  for (uint16_t i = 0; i <= static_cast<uint16_t>(Method::kErase); ++i) {
-    if (MethodName(history_, spec_, Method{i}) == name) return Method{i};
-  }
-  return std::nullopt;
+  return FindBuiltInMethod(spec_, name);
 }
 
 const Operation* ExactDecoder::OpenCall(int32_t process) const {

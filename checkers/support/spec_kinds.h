@@ -14,6 +14,14 @@ constexpr bool IsCollection(SpecKind kind) {
          kind == SpecKind::kPool;
 }
 
+// The built-in method that histories of this kind call by exactly this name.
+inline std::optional<Method> FindBuiltInMethod(SpecKind kind, std::string_view name) {
+  for (uint16_t i = 0; i <= static_cast<uint16_t>(Method::kErase); ++i) {
+    if (MethodName({}, kind, Method{i}) == name) return Method{i};
+  }
+  return std::nullopt;
+}
+
 // Takes the names that files and other tools use too, such as "FIFO" and "cas-register".
 std::optional<SpecKind> FindSpec(std::string_view name);
 

@@ -20,10 +20,12 @@ function(qqc_runtime_library folder)
   target_compile_options(${name} PUBLIC -mcx16 -msse4.2 -mpopcnt PRIVATE
     -fvisibility=hidden -fvisibility-inlines-hidden -fno-plt -mno-red-zone -fno-omit-frame-pointer
     -momit-leaf-frame-pointer -fno-c++-static-destructors -U_FORTIFY_SOURCE
+    # QQC_CALL_FROM_DEPTH must not probe the unmapped memory that it jumps over.
+    -fno-stack-clash-protection
     # A wide load of fields that were just stored one by one has to wait for them.
     -fno-slp-vectorize)
-  # The frames of the hooks count against a virtual thread's stack.
-  if(NOT CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  # In every build whose runtime is used: inlining decides at which addresses the code under test runs.
+  if(NOT CMAKE_BUILD_TYPE MATCHES "^(Sanitize|Unoptimized)$")
     target_compile_options(${name} PRIVATE -O2)
   endif()
   target_sources(qqc_runtime PRIVATE $<TARGET_OBJECTS:${name}>)

@@ -40,10 +40,17 @@ inline constexpr AddressRange kHeap = {0x1001'0000'0000, size_t{1} << 30};
 inline constexpr size_t kStackBytes = size_t{8} << 20;
 inline constexpr AddressRange kStacks = {0x1002'0000'0000, 2 * kStackBytes* kMaxThreads};
 
+// An odd number of cache lines, so that the stacks' tops fall in different sets of the cache.
+inline constexpr size_t kStagger = 21 * size_t{64};
+
 constexpr AddressRange StackOf(ThreadId id) {
-  // An odd number of cache lines, so that the stacks' tops fall in different sets of the cache.
-  constexpr size_t kStagger = 21 * 64;
   return {kStacks.begin + (2 * id + 1) * kStackBytes, kStackBytes - id * kStagger};
+}
+
+// Where a fiber's first function has its frame. It is far from every stack, so that an overrun past
+// the top of one finds no memory there.
+constexpr AddressRange FirstFrameOf(ThreadId id) {
+  return {kStacks.end() + kStackBytes + id * size_t{64 << 10}, (32 << 10) - id % 8 * kStagger};
 }
 
 // Whose stack the address is in or just below, if anyone's.

@@ -20,7 +20,7 @@ class Recorder {
   static constexpr size_t kMostStacks = 200'000;
   static constexpr size_t kMostEvents = 1'000'000;
 
-  // Empties all of it but its scenario and options.
+  // Empties what the last run added to it.
   void Begin(Execution& execution);
   Execution& execution() const { return *execution_; }
   bool detailed() const { return detailed_; }

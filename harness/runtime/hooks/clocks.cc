@@ -22,7 +22,7 @@ Instant ReadVirtualClock(const Caller& caller) {
 }
 
 int SleepUntil(const Caller& caller, Instant deadline) {
-  caller.thread().holds_turn = true;  // Blocking brings a decision of its own.
+  caller.thread().holds_turn = true;  // Blocking brings a turn of its own.
   caller.Step(EventKind::kSleep, nullptr);
   caller.Record(0, std::max<Instant>(deadline - scheduler.now(), 1));
   scheduler.Block(caller.thread(), {WaitReason::kSleep, 0, deadline});
@@ -43,7 +43,7 @@ QQC_HOOK int sched_yield() noexcept {
   caller.Step(EventKind::kYield, nullptr);
   caller.Record(0, 0);
   self.at_boundary = false;
-  self.holds_turn = true;  // That decision serves the next step too.
+  self.holds_turn = true;  // That turn serves the next step too.
   return 0;
 }
 

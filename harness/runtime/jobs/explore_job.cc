@@ -48,24 +48,24 @@ class Explorer {
   }
 
   void Run() {
-    Outcome outcome = Outcome::kRestart;
-    while (outcome == Outcome::kRestart) {
+    End end = End::kRestart;
+    while (end == End::kRestart) {
       result_ = {};
       histories_.clear();
       executions_with_reuse_ = finished_size_ = 0;
-      is_complete_ = true;
-      outcome = target_.has_operations() ? ExploreSizes() : ExploreScenario({});
+      covered_ = {.finished = true};
+      end = target_.has_operations() ? ExploreSizes() : ExploreScenario({});
     }
-    result_.complete = outcome == Outcome::kDone && is_complete_;
+    result_.complete = end == End::kDone && covered_.complete();
     result_.distinct_histories = histories_.size();
-    result_.coverage = DescribeCoverage(outcome);
+    result_.coverage = DescribeCoverage(end);
     std::ranges::sort(result_.histories);
     session_.Finish();
     session_.Send(result_);
   }
 
  private:
-  enum class Outcome : uint8_t { kDone, kStopped, kRestart };
+  enum class End : uint8_t { kDone, kStopped, kRestart };
 
   std::vector<Call> DistinctCalls(uint32_t size) const {
     std::vector<Call> calls;
@@ -99,7 +99,7 @@ class Explorer {
            (priorities.empty() || priorities.back() == std::ssize(priorities));
   }
 
-  Outcome ExploreSizes() {
+  End ExploreSizes() {
     for (uint32_t size = 1; size <= request_.max_ops; finished_size_ = size++) {
       const std::vector<Call> distinct = DistinctCalls(size);
       std::vector<uint32_t> picks(size);
@@ -107,15 +107,14 @@ class Explorer {
         std::vector<Call> calls;
         for (const uint32_t pick : picks) calls.push_back(distinct[pick]);
         if (!HasCanonicalPriorities(calls)) continue;
-        if (const Outcome outcome = ExploreThreads(calls); outcome != Outcome::kDone)
-          return outcome;
+        if (const End end = ExploreThreads(calls); end != End::kDone) return end;
       } while (NextDigits(picks, [&](size_t) { return distinct.size() - 1; }));
     }
-    return Outcome::kDone;
+    return End::kDone;
   }
 
   // Threads are numbered in the order of their first calls.
-  Outcome ExploreThreads(std::vector<Call>& calls) {
+  End ExploreThreads(std::vector<Call>& calls) {
     std::vector<uint32_t> threads(calls.size());
     const auto next_new_thread = [&](size_t i) {
       return i == 0
@@ -131,12 +130,11 @@ class Explorer {
       }
       Scenario scenario = {calls, *std::ranges::max_element(caller_)};
       workload::SortByLane(scenario.calls);
-      if (session_.ShouldStop()) return Outcome::kStopped;
+      if (session_.ShouldStop()) return End::kStopped;
       if (!workload::FitsRoles(target_, scenario)) continue;
-      if (const Outcome outcome = ExploreScenario(scenario); outcome != Outcome::kDone)
-        return outcome;
+      if (const End end = ExploreScenario(scenario); end != End::kDone) return end;
     } while (threads_matter_ && NextDigits(threads, next_new_thread));
-    return Outcome::kDone;
+    return End::kDone;
   }
 
   ThreadSet HeldBack(const Execution& so_far) const {
@@ -154,7 +152,7 @@ class Explorer {
                [](const Operation& operation) { return static_cast<ThreadId>(operation.process); });
   }
 
-  Outcome ExploreScenario(const Scenario& scenario) {
+  End ExploreScenario(const Scenario& scenario) {
     ++result_.scenarios;
     search::exhaustive::ExhaustiveSearch search(
         scenario, {.reduce = reduce_,
@@ -166,25 +164,23 @@ class Explorer {
     while (!coverage.finished) {
       if (session_.ShouldStop() || histories_.size() >= kMostCountedHistories ||
           result_.histories.size() >= kMostListedHistories) {
-        return Outcome::kStopped;
+        return End::kStopped;
       }
       session_.judge().Try(search.scenario(), search, trial_);
       search.Advance(execution);
       if (coverage.needs_no_reduction) {
         reduce_ = false;
-        return Outcome::kRestart;
+        return End::kRestart;
       }
       if (execution.traits.knew_its_thread && scenario.threads > 0 &&
           !std::exchange(threads_matter_, true))
-        return Outcome::kRestart;
-      has_gaps_ |= coverage.has_gaps && !StopRequested();
-      cut_loops_ |= coverage.cut_loops;
+        return End::kRestart;
+      if (!StopRequested()) covered_.Add(coverage);
       if (execution.ending == Ending::kAbandoned || !IsWithinBounds(execution)) continue;
       Count();
       session_.Account(trial_, "exhaustive");
     }
-    is_complete_ &= coverage.complete();
-    return StopRequested() ? Outcome::kStopped : Outcome::kDone;
+    return StopRequested() ? End::kStopped : End::kDone;
   }
 
   void Count() {
@@ -204,19 +200,19 @@ class Explorer {
       result_.histories.push_back(*std::move(text));
   }
 
-  std::string DescribeCoverage(Outcome outcome) const {
+  std::string DescribeCoverage(End end) const {
     std::string schedules = "every schedule";
     if (request_.max_preemptions >= 0) {
       absl::StrAppend(&schedules, " with at most ", request_.max_preemptions, " preemptions");
     }
     std::string text;
-    if (outcome != Outcome::kDone) {
+    if (end != End::kDone) {
       text = session_.found_violation() && !request_.condition.empty() && !request_.keep_going
                  ? "Stopped at the first violation. "
                  : "Cut short by its budget of time, runs or memory. ";
     }
     if (!target_.has_operations()) {
-      absl::StrAppend(&text, outcome == Outcome::kDone ? "Covered " : "Did not cover ", schedules,
+      absl::StrAppend(&text, end == End::kDone ? "Covered " : "Did not cover ", schedules,
                       " of the test.");
     } else if (finished_size_ == 0) {
       text += "No size was covered in full.";
@@ -234,11 +230,11 @@ class Explorer {
       absl::StrAppend(&text, " Another ", executions_with_reuse_,
                       " executions reused freed memory.");
     }
-    if (cut_loops_)
+    if (covered_.cut_loops)
       text +=
           " A loop that had gone round twice with no change was not interrupted in its further "
           "rounds.";
-    if (has_gaps_) {
+    if (covered_.has_gaps) {
       text +=
           " Not everything was tried: some executions drew random numbers, or were too long to "
           "branch to their end.";
@@ -252,9 +248,7 @@ class Explorer {
   judge::Trial trial_;
   bool reduce_ = false;
   bool threads_matter_ = false;
-  bool is_complete_ = true;  // Of the scenarios so far.
-  bool has_gaps_ = false;
-  bool cut_loops_ = false;
+  search::exhaustive::Coverage covered_;
   std::vector<ThreadId> caller_;  // Of each call of the scenario, in the order of calling.
   protocol::Explored result_;
   absl::flat_hash_set<uint64_t> histories_;

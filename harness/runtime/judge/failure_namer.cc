@@ -70,6 +70,12 @@ Cause FailureNamer::CauseOfFailure(const Execution& detailed) {
 }
 
 std::optional<CauseId> FailureNamer::CauseOf(const Execution& detailed, const Race& race) {
+  for (const Site site : {race.first, race.second}) {
+    for (const SourceLocation& frame : symbolizer_.Frames(detailed.StackAt(site))) {
+      const auto matches = [&](const std::string& pattern) { return frame.Matches(pattern); };
+      if (std::ranges::any_of(allowed_races_, matches)) return std::nullopt;
+    }
+  }
   if (race.first.event == kNoEvent || race.second.event == kNoEvent)
     return causes_.Add(Cause::Of(FailureKind::kRace));
   const Event& first = detailed.events[race.first.event];
@@ -82,12 +88,6 @@ std::optional<CauseId> FailureNamer::CauseOf(const Execution& detailed, const Ra
   if (first.kind == EventKind::kRead && in_atomic_shared_ptr(race.first) &&
       in_atomic_shared_ptr(race.second))
     return std::nullopt;
-  for (const Site site : {race.first, race.second}) {
-    for (const SourceLocation& frame : symbolizer_.Frames(detailed.StackAt(site))) {
-      const auto matches = [&](const std::string& pattern) { return frame.Matches(pattern); };
-      if (std::ranges::any_of(allowed_races_, matches)) return std::nullopt;
-    }
-  }
   const std::string a = LineOf(detailed, race.first);
   const std::string b = LineOf(detailed, race.second);
   return causes_.Add(Cause::Of(FailureKind::kRace, std::min(a, b) + std::max(a, b)));

@@ -84,6 +84,11 @@ void Judge::Try(const Scenario& scenario, Strategy& strategy, Trial& trial) {
   runner_.Run(scenario, strategy, trial.execution);
   if (execution.ending == Ending::kWaiting && !MayWait(execution))
     runner_.ForbidWaiting(trial.execution);
+  Assess(trial);
+}
+
+void Judge::Assess(Trial& trial) {
+  const Execution& execution = trial.execution;
   trial.causes.clear();
   trial.hard_claims.clear();
   trial.judged = trial.known_linearizable = false;

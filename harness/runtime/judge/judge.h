@@ -36,6 +36,10 @@ class Judge {
   Judge(const workload::Workload& workload, const protocol::Request& request,
         bool always_watch_races = false);
 
+  // Fills in the rest of a trial from its execution. It runs others only to find source lines, and
+  // to ask a user's specification.
+  void Assess(Trial& trial);
+  // Runs the workload, and assesses the execution.
   void Try(const Scenario& scenario, Strategy& strategy, Trial& trial);
   void Try(const Plan& plan, Trial& trial) {
     Follower follower(plan);

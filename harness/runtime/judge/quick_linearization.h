@@ -10,7 +10,7 @@
 
 namespace qqc::runtime::judge {
 
-// Handles counters, stacks and queues without pending calls, as the executor records them.
+// Handles counters, stacks and queues without pending calls, as a workload records them.
 bool QuicklyLinearizes(const History& history, const Spec& spec);
 
 }  // namespace qqc::runtime::judge

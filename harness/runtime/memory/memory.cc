@@ -4,7 +4,7 @@
 
 namespace qqc::runtime::memory {
 
-// All zeros, so that its megabytes of shadow cost nothing until they are used.
+// All zeros, so that its megabytes of tables cost nothing until they are used.
 constinit Memory memory;
 
 namespace {

@@ -12,11 +12,11 @@
 
 #include "harness/runtime/threads/virtual_thread.h"
 
-// Makes the rest of a fiber's first function call from `depth` bytes below the top of its stack.
+// Moves a fiber's first function from FirstFrameOf() to its thread's stack: from here on it calls
+// from `depth` bytes below the top.
 //
 // Which write wakes a spinning thread depends on addresses, and so a stored schedule does. They
-// must not move with the size of our own frames, which therefore lie above the top. The depths are
-// part of the stored formats.
+// must not move with the size of our own frames, so the depths are fixed.
 #define QQC_CALL_FROM_DEPTH(thread, depth) \
   asm volatile(""                          \
                :                           \
@@ -24,7 +24,11 @@
 
 namespace qqc::runtime::threads {
 
-inline constexpr size_t kBytesAboveStack = 16 << 10;
+// As they came out in qqc 0.1.0, whose stored schedules must keep working.
+inline constexpr size_t kDepthOfStartedThread = 32;
+inline constexpr size_t kDepthOfTest = 48;
+inline constexpr size_t kDepthOfScenarioThread = 288;
+inline constexpr size_t kDepthOfScenarioMain = 336;
 
 [[gnu::always_inline]] inline Address StackPointer() {
   Address pointer = 0;

@@ -34,7 +34,7 @@ struct Scheduler::FiberEntry {
   }
 
   static void RunBody(VirtualThread& self) {
-    QQC_CALL_FROM_DEPTH(self, 32);
+    QQC_CALL_FROM_DEPTH(self, kDepthOfStartedThread);
     HarnessScope::Set(&self);
     self.result = self.body(self.argument);
     scheduler.Finish(self);
@@ -49,6 +49,7 @@ Scheduler::Scheduler() {
 void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Execution& execution) {
   strategy.Begin(execution);
   context_ = &context;
+  ++runs_;
   steps_.novel = steps_.stale = 0;
   steps_.effort = context.effort;
   ++steps_.effort.executions;
@@ -67,14 +68,14 @@ void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Executi
 VirtualThread& Scheduler::Start(ThreadId id, Entry entry) {
   VirtualThread& thread = threads_.Start(id);
   if (thread.stack.size == 0) [[unlikely]] {
-    const bool is_mapped = MapFixed({StackOf(id).begin, kStackBytes + kBytesAboveStack});
+    const bool is_mapped = MapFixed({StackOf(id).begin, kStackBytes}) && MapFixed(FirstFrameOf(id));
     if (!is_mapped && running() == nullptr) throw std::bad_alloc();
     if (!is_mapped) Refuse("there is no memory for another thread's stack");
     thread.stack = StackOf(id);
   }
   thread.entry = entry;
-  thread.context = boost_context::make_fcontext(PointerTo(thread.stack.end() + kBytesAboveStack),
-                                                thread.stack.size, FiberEntry::Run);
+  thread.context = boost_context::make_fcontext(PointerTo(FirstFrameOf(id).end()),
+                                                FirstFrameOf(id).size, FiberEntry::Run);
   return thread;
 }
 

@@ -131,7 +131,7 @@ class Scheduler {
   uint32_t turn() const { return chooser_.turn(); }
   // Changes whenever a thread is running and is not stuck between two steps.
   uint64_t heartbeat() const { return steps_.effort.running() + steps_.stale; }
-  uint64_t run_number() const { return steps_.effort.executions; }
+  uint64_t run_number() const { return runs_; }
 
  private:
   // Hooks take more stack in some runs than in others, and an overflow must come at the same step.
@@ -182,6 +182,7 @@ class Scheduler {
 
   StepCounts steps_;
   uint64_t step_limit_ = 0;
+  uint64_t runs_ = 0;
   Fibers fibers_;
   Recorder recorder_;
   WaitingPolicy waiting_{threads_, chooser_, steps_};

@@ -29,9 +29,7 @@ void NoteMistake(Target* target, const std::string& mistake) {
 void SetBuiltInMeaning(Target& target, const internal::MethodDefinition& definition,
                        TargetMethod& method) {
   const SpecKind kind = target.spec.kind;
-  for (uint16_t i = 0; i <= static_cast<uint16_t>(Method::kErase); ++i) {
-    if (MethodName({}, kind, Method{i}) == method.name) method.method = Method{i};
-  }
+  method.method = support::FindBuiltInMethod(kind, method.name).value_or(method.method);
   if (kind == SpecKind::kSet) {
     method.ranges[0] = kSetElements;
   } else if (kind == SpecKind::kKeyValue) {

@@ -26,7 +26,7 @@ class ScenarioRun {
   }
 
   static void RunMain(VirtualThread& self) {
-    QQC_CALL_FROM_DEPTH(self, 336);
+    QQC_CALL_FROM_DEPTH(self, threads::kDepthOfScenarioMain);
     ScenarioRun& run = *static_cast<ScenarioRun*>(self.argument);
     self.holds_turn = false;
     run.RunScenario(self);
@@ -68,7 +68,7 @@ class ScenarioRun {
   }
 
   static void RunThread(VirtualThread& self) {
-    QQC_CALL_FROM_DEPTH(self, 288);
+    QQC_CALL_FROM_DEPTH(self, threads::kDepthOfScenarioThread);
     ScenarioRun& run = *static_cast<ScenarioRun*>(self.argument);
     void* state = nullptr;
     if (run.class_.create_thread_state != nullptr) {

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "checkers/spec.h"
+#include "checkers/support/spec_kinds.h"
 #include "harness/protocol/property.h"
 
 namespace qqc::runtime::workload {
@@ -67,10 +68,7 @@ struct Target {
   // Without any, it has no scenario and no history.
   bool has_operations() const { return !methods.empty(); }
   // Whether additions and removals change its size by one.
-  bool is_collection() const {
-    return spec.kind == SpecKind::kStack || spec.kind == SpecKind::kQueue ||
-           spec.kind == SpecKind::kPriorityQueue || spec.kind == SpecKind::kPool;
-  }
+  bool is_collection() const { return support::IsCollection(spec.kind); }
   // Whether a call may wait for another, or for ever.
   bool may_wait() const { return blocking || may_wait_forever || spec.capacity.has_value(); }
   // By its name or by its meaning.

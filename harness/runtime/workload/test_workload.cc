@@ -21,7 +21,7 @@ class TestWorkload final : public Workload {
   }
 
   static void RunMain(VirtualThread& self) {
-    QQC_CALL_FROM_DEPTH(self, 48);
+    QQC_CALL_FROM_DEPTH(self, threads::kDepthOfTest);
     const auto& test = *static_cast<const TestWorkload*>(self.argument);
     self.holds_turn = false;
     UnderTest(self, test.body_);

@@ -29,7 +29,7 @@ class Workload {
   // The user's sequential specification, if there is one. It takes the same scenarios.
   virtual const Workload* specification() const { return nullptr; }
 
-  // Replaces `execution`. It depends on nothing but the scenario, the options and the choices.
+  // Replaces `execution`. Short of a hang, the scenario, the options and the choices decide it.
   void Run(const Scenario& scenario, Strategy& strategy, const RunOptions& options,
            RunContext& context, Execution& execution) const {
     execution.scenario = scenario;

@@ -333,7 +333,14 @@ TWINS(null_pointer, "crash") {
             }});
 }
 
-// The stack must fill at the same step when the execution is run again with a journal.
+// No memory lies above a stack, so a write far past a local array cannot go unnoticed.
+TWINS(overrun_of_a_stack, "crash") {
+  std::array<int, 4> local{};
+  Twice([] {});
+  Opaque(local.data())[faulty ? 1000 : 3] = 1;  // <overrun_of_a_stack_faulty>
+}
+
+// The stack must fill at the same step when the execution is run again in detail.
 [[gnu::noinline]] static int DescendInSteps(std::atomic<int>& levels) {
   std::array<char, 3000> frame{};
   return --levels == 0 ? 0 : DescendInSteps(levels) + *Opaque(frame.data());

@@ -28,6 +28,13 @@ namespace qqc::runtime::search::exhaustive {
 struct Coverage {
   // The one rule for saying "every schedule".
   bool complete() const { return finished && !has_gaps && !needs_no_reduction; }
+  // Takes in a later search.
+  void Add(const Coverage& other) {
+    finished = other.finished;
+    has_gaps |= other.has_gaps;
+    needs_no_reduction |= other.needs_no_reduction;
+    cut_loops |= other.cut_loops;
+  }
 
   bool finished = false;
   bool has_gaps = false;            // Some execution had choices that were not all tried.

@@ -50,7 +50,8 @@ std::optional<std::string> CheckFuzzInputVersions(std::span<const std::filesyste
   return absl::StrCat(
       unknown.begin()->first.string(), ": the fuzz input has version ", unknown.begin()->second,
       ", and this qqc knows only version ", kFuzzInputVersion,
-      ". It is damaged, or a newer qqc wrote it. It is run as version 1, so it may not give the "
+      ". A newer qqc wrote it, or its first byte was changed. It is run as version 1, so it may "
+      "not give the "
       "execution that it was stored for",
       unknown.size() == 1
           ? ""

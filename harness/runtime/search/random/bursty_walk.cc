@@ -9,18 +9,18 @@ class BurstyWalk final : public Walk {
  public:
   using Walk::Walk;
 
-  void Begin(const Execution& /*previous*/) override { mean_burst_ = 2U << random_.Below(4); }
+  void Begin(const Execution& /*previous*/) override { mean_run_ = 2U << random_.Below(4); }
 
   ThreadId Pick(const Decision& decision) override {
     if (PicksWaiting(decision)) return random_.From(decision.waiting);
-    const uint32_t odds = decision.switch_preempts ? mean_burst_ : (mean_burst_ + 2) / 2;
+    const uint32_t odds = decision.switch_preempts ? mean_run_ : (mean_run_ + 2) / 2;
     if (decision.ready.Has(decision.previous) && !random_.OneIn(odds)) return decision.previous;
     const ThreadSet others = decision.ready - ThreadSet::Only(decision.previous);
     return others.empty() ? decision.previous : random_.From(others);
   }
 
  private:
-  uint32_t mean_burst_ = 1;
+  uint32_t mean_run_ = 1;
 };
 
 }  // namespace
