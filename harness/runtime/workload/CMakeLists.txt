@@ -5,3 +5,11 @@ qqc_runtime_library(workload
 # The hooks replace malloc and more in whatever links them, so only qqc_runtime does. Unit tests
 # link these two files, which must therefore stay apart from those that need the hooks.
 set_source_files_properties(flight_recorder.cc scenario.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+qqc_test(runtime_workload_test SANITIZE
+  SOURCES flight_recorder_test.cc probe_marks_test.cc scenario_test.cc target_test.cc
+  DEPS qqc_runtime_workload)
+# This one does link the hooks, so it cannot be sanitized. Like a target binary it is at a fixed
+# address, since an event keeps only 32 bits of its instruction's.
+qqc_test(runtime_hooks_test SOURCES registry_test.cc workload_test.cc
+  DEPS qqc_runtime_workload qqc_runtime_hooks -no-pie)
