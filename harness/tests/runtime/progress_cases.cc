@@ -333,6 +333,21 @@ TWINS(null_pointer, "crash") {
             }});
 }
 
+// The two accesses come after the last event that a detailed execution has room for.
+static void RaceAfterManyEvents() {
+  static int shared = 0;
+  std::atomic<int> steps = 0;
+  std::thread other([&] {
+    while (steps.fetch_add(1, kRelaxed) < 1'100'000) {
+    }
+    *Opaque(&shared) = 1;
+  });
+  *Opaque(&shared) = 2;
+  other.join();
+}
+
+QQC_TEST(slow_late_race_allowed, .AllowRace("progress_cases.cc")) { RaceAfterManyEvents(); }
+
 // No memory lies above a stack, so a write far past a local array cannot go unnoticed.
 TWINS(overrun_of_a_stack, "crash") {
   std::array<int, 4> local{};
