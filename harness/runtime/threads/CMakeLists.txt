@@ -8,3 +8,6 @@ qqc_test(runtime_threads_test SANITIZE
   DEPS qqc_runtime_threads)
 # ASan cannot follow the switches between fibers.
 qqc_test(runtime_scheduler_test SOURCES scheduler_test.cc DEPS qqc_runtime_threads)
+# As in the runtime, for QQC_CALL_FROM_DEPTH.
+set_source_files_properties(scheduler_test.cc
+  PROPERTIES COMPILE_OPTIONS -fno-stack-clash-protection)
