@@ -1,10 +1,12 @@
 #include "harness/runtime/core/recorder.h"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 namespace qqc::runtime::inline core {
 
-void Recorder::Begin(Execution& execution) {
+void EventRecorder::Begin(Execution& execution) {
   execution_ = &execution;
   detailed_ = execution.options.detailed;
   steps_left_ = detailed_ ? 0 : kMostSteps;
@@ -26,33 +28,30 @@ void Recorder::Begin(Execution& execution) {
   execution.traits = {};
 }
 
-Site Recorder::AddInDetail(Event event, int32_t operation) {
+Site EventRecorder::AddInDetail(Event event, int32_t operation) {
   using enum EventKind;
   const size_t count = execution_->events.size();
-  const bool may_be_mentioned =
-      event.kind == kStopped || event.kind == kAllocate || event.kind == kFree;
-  if (count >= (may_be_mentioned ? 2 * kMostEvents : kMostEvents)) return {event.pc};
+  if (count >= (event.kind == kStopped ? 2 * kMostEvents : kMostEvents)) return {event.pc};
   const AddressRange range = {event.address, event.size};
-  const bool only_writes =
-      event.kind == kStore || event.kind == kVolatileWrite || event.kind == kWrite;
-  const bool reads = !only_writes && !may_be_mentioned;
+  constexpr std::array kReadNothing = {kStore, kVolatileWrite, kWrite, kAllocate, kFree, kStopped};
+  const bool reads = std::ranges::count(kReadNothing, event.kind) == 0;
   const Site site = Append(event, {operation, history_size_, reads ? LastWriter(range) : kNoEvent,
                                    count < kMostStacks ? CaptureCallStack() : CallStack{event.pc}});
   if (event.wrote) SetWriter(range, site.event);
   return site;
 }
 
-Site Recorder::AddFailure(const Event& event, int32_t operation, const CallStack& stack) {
+Site EventRecorder::AddFailure(const Event& event, int32_t operation, const CallStack& stack) {
   return detailed_ ? Append(event, {operation, history_size_, kNoEvent, stack}) : Site{event.pc};
 }
 
-Site Recorder::Append(const Event& event, const EventDetail& detail) {
+Site EventRecorder::Append(const Event& event, const EventDetail& detail) {
   execution_->events.push_back(event);
   execution_->details.push_back(detail);
   return {event.pc, static_cast<EventId>(execution_->events.size() - 1)};
 }
 
-EventId Recorder::LastWriter(AddressRange range) const {
+EventId EventRecorder::LastWriter(AddressRange range) const {
   EventId last = kNoEvent;
   for (auto part = written_.lower_bound(range.end()); range.size > 0 && part != written_.begin();) {
     const Written& written = (--part)->second;
@@ -62,7 +61,7 @@ EventId Recorder::LastWriter(AddressRange range) const {
   return last;
 }
 
-void Recorder::SetWriter(AddressRange range, EventId writer) {
+void EventRecorder::SetWriter(AddressRange range, EventId writer) {
   if (range.size == 0) return;
   for (const Address edge : {range.begin, range.end()}) {
     const auto after = written_.lower_bound(edge);

@@ -12,11 +12,11 @@
 
 namespace qqc::runtime::inline core {
 
-class Recorder {
+class EventRecorder {
  public:
   static constexpr size_t kMostSteps = 1 << 14;
   // Of a detailed execution. Past the first limit, a stack has only its innermost call. Past the
-  // second, only the events that a failure may mention are kept, and as many again.
+  // second, only kStopped is kept, and as many again.
   static constexpr size_t kMostStacks = 200'000;
   static constexpr size_t kMostEvents = 1'000'000;
 

@@ -12,15 +12,15 @@ namespace {
 TEST_CASE("without detail only the first steps are kept") {
   using enum EventKind;
   Execution execution;
-  Recorder recorder;
+  EventRecorder recorder;
   recorder.Begin(execution);
   CHECK(recorder.AddOther({.pc = 5, .kind = kWrite}, -1) == Site{5});
   CHECK(recorder.AddFailure({.pc = 6, .kind = kStopped}, -1, {6}) == Site{6});
   CHECK(recorder.AddStep({.pc = 7, .kind = kLoad}, -1) == Site{7});
   CHECK(execution.events == std::vector<Event>{{.pc = 7, .kind = kLoad}});
-  for (uint64_t i = 1; i < Recorder::kMostSteps + 10; ++i) recorder.AddStep({.after = i}, -1);
-  CHECK(execution.events.size() == Recorder::kMostSteps);
-  CHECK(execution.events.back().after == Recorder::kMostSteps - 1);
+  for (uint64_t i = 1; i < EventRecorder::kMostSteps + 10; ++i) recorder.AddStep({.after = i}, -1);
+  CHECK(execution.events.size() == EventRecorder::kMostSteps);
+  CHECK(execution.events.back().after == EventRecorder::kMostSteps - 1);
   CHECK(execution.details.empty());
 }
 
@@ -28,7 +28,7 @@ TEST_CASE("in detail every event is kept, with its place in the history") {
   using enum EventKind;
   Execution execution;
   execution.options.detailed = true;
-  Recorder recorder;
+  EventRecorder recorder;
   recorder.Begin(execution);
   CHECK(recorder.AddOther({.pc = 5, .kind = kWrite}, -1) == Site{5, 0});
   CHECK(recorder.NextInHistory() == 0);
@@ -44,26 +44,27 @@ TEST_CASE("in detail every event is kept, with its place in the history") {
   CHECK(execution.details[2].stack == CallStack{7, 8});
 }
 
-TEST_CASE("a long detailed execution keeps what a failure may mention") {
+TEST_CASE("a long detailed execution keeps where its threads stopped") {
   using enum EventKind;
   Execution execution;
   execution.options.detailed = true;
-  Recorder recorder;
+  EventRecorder recorder;
   recorder.Begin(execution);
   // The limits are on the number of events, so this stands for a long run.
   const auto skip_to = [&](size_t count) { execution.events.resize(count); };
   const auto is_kept = [&](EventKind kind) {
     return recorder.AddOther({.pc = 5, .kind = kind}, -1).event != kNoEvent;
   };
-  skip_to(Recorder::kMostEvents - 1);
+  skip_to(EventRecorder::kMostEvents - 1);
   CHECK(is_kept(kLoad));
   CHECK(execution.details.back().stack == CallStack{5});
   CHECK_FALSE(is_kept(kLoad));
-  for (const EventKind kind : {kAllocate, kFree, kStopped}) CHECK(is_kept(kind));
-  skip_to(2 * Recorder::kMostEvents - 1);
-  CHECK(is_kept(kFree));
-  CHECK_FALSE(is_kept(kFree));
-  CHECK(recorder.AddFailure({.kind = kStopped}, -1, {}).event == 2 * Recorder::kMostEvents);
+  for (const EventKind kind : {kAllocate, kFree}) CHECK_FALSE(is_kept(kind));
+  CHECK(is_kept(kStopped));
+  skip_to(2 * EventRecorder::kMostEvents - 1);
+  CHECK(is_kept(kStopped));
+  CHECK_FALSE(is_kept(kStopped));
+  CHECK(recorder.AddFailure({.kind = kStopped}, -1, {}).event == 2 * EventRecorder::kMostEvents);
 }
 
 TEST_CASE("a read is from the latest event that wrote any of its bytes") {
@@ -87,7 +88,7 @@ TEST_CASE("a read is from the latest event that wrote any of its bytes") {
   Random random(1);
   Execution execution;
   execution.options.detailed = true;
-  Recorder recorder;
+  EventRecorder recorder;
   for (int round = 0; round < 100; ++round) {
     recorder.Begin(execution);
     std::array<std::optional<EventId>, 48> writers;  // By byte.
@@ -134,7 +135,7 @@ TEST_CASE("beginning again empties the execution, and leaves a copy whole") {
   };
   Execution execution = make();
   const Execution copy = execution;
-  Recorder recorder;
+  EventRecorder recorder;
   recorder.NextInHistory();
   recorder.Begin(execution);
   CHECK(recorder.NextInHistory() == 0);

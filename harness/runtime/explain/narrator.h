@@ -22,7 +22,7 @@ class Narrator {
 
   // Each gives a reason, and puts notes on the events that it mentions.
   std::string TellFailure();
-  std::string TellRace(const Race& race);
+  std::string TellRace(const Race& race);  // Both of its sites must name their events.
   std::string TellObstruction();
 
   // Fills in the steps, the overtaking pair, and culprits if there are none.

@@ -159,23 +159,23 @@ class Explorer {
                    .max_preemptions = static_cast<uint32_t>(request_.max_preemptions),
                    .also_with_reuse = true,
                    .held_back = [this](const Execution& so_far) { return HeldBack(so_far); }});
-    const search::exhaustive::Coverage& coverage = search.coverage();
+    const search::exhaustive::Completeness& completeness = search.completeness();
     const Execution& execution = trial_.execution;
-    while (!coverage.finished) {
+    while (!completeness.finished) {
       if (session_.ShouldStop() || histories_.size() >= kMostCountedHistories ||
           result_.histories.size() >= kMostListedHistories) {
         return End::kStopped;
       }
       session_.judge().Try(search.scenario(), search, trial_);
       search.Advance(execution);
-      if (coverage.needs_no_reduction) {
+      if (completeness.needs_no_reduction) {
         reduce_ = false;
         return End::kRestart;
       }
       if (execution.traits.knew_its_thread && scenario.threads > 0 &&
           !std::exchange(threads_matter_, true))
         return End::kRestart;
-      if (!StopRequested()) covered_.Add(coverage);
+      covered_.Add(completeness);
       if (execution.ending == Ending::kAbandoned || !IsWithinBounds(execution)) continue;
       Count();
       session_.Account(trial_, "exhaustive");
@@ -248,7 +248,7 @@ class Explorer {
   judge::Trial trial_;
   bool reduce_ = false;
   bool threads_matter_ = false;
-  search::exhaustive::Coverage covered_;
+  search::exhaustive::Completeness covered_;
   std::vector<ThreadId> caller_;  // Of each call of the scenario, in the order of calling.
   protocol::Explored result_;
   absl::flat_hash_set<uint64_t> histories_;

@@ -80,11 +80,11 @@ class Replayer {
                            found.kind == recorded_.kind ? "." : " in another way."),
               trace};
     }
-    if (coverage_.complete()) {
+    if (completeness_.complete()) {
       return {protocol::ReplayOutcome::kFixed,
               absl::StrCat(change, ", and no schedule of its scenario fails (", executions_,
                            " executions covered them all",
-                           coverage_.cut_loops ? ", with waiting loops cut short" : "", ")."),
+                           completeness_.cut_loops ? ", with waiting loops cut short" : "", ")."),
               AsRecorded()};
     }
     return {protocol::ReplayOutcome::kUndecided,
@@ -143,24 +143,24 @@ class Replayer {
     Fails(varied.scenario, follower);
   }
 
-  search::exhaustive::Coverage TryAll(bool reduce, const base::Stopwatch& searching) {
+  search::exhaustive::Completeness TryAll(bool reduce, const base::Stopwatch& searching) {
     search::exhaustive::ExhaustiveSearch search({plan_.scenario.calls, plan_.scenario.threads},
                                                 {.reduce = reduce, .also_with_reuse = true});
-    while (!search.coverage().finished) {
+    while (!search.completeness().finished) {
       if (Fails(search.scenario(), search) || StopRequested()) break;
       if (executions_ % 256 == 0 && searching.Seconds() > kShareOfExhaustive * seconds_) break;
       search.Advance(trial_.execution);
-      if (search.coverage().needs_no_reduction) return TryAll(false, searching);
+      if (search.completeness().needs_no_reduction) return TryAll(false, searching);
     }
-    return search.coverage();
+    return search.completeness();
   }
 
   void Search() {
     const base::Stopwatch searching;
     while (!failing_ && !StopRequested() && executions_ < kQuickTries) TryAtRandom();
     if (failing_) return;
-    coverage_ = TryAll(true, searching);
-    while (!failing_ && !coverage_.complete() && !StopRequested()) TryAtRandom();
+    completeness_ = TryAll(true, searching);
+    while (!failing_ && !completeness_.complete() && !StopRequested()) TryAtRandom();
   }
 
   const protocol::Counterexample& recorded_;
@@ -172,7 +172,7 @@ class Replayer {
   search::random::Walks walks_{random_};
   std::optional<Failing> failing_;
   uint64_t executions_ = 0;
-  search::exhaustive::Coverage coverage_;
+  search::exhaustive::Completeness completeness_;
 };
 
 }  // namespace

@@ -76,9 +76,7 @@ std::optional<CauseId> FailureNamer::CauseOf(const Execution& detailed, const Ra
       if (std::ranges::any_of(allowed_races_, matches)) return std::nullopt;
     }
   }
-  if (race.first.event == kNoEvent || race.second.event == kNoEvent)
-    return causes_.Add(Cause::Of(FailureKind::kRace));
-  const Event& first = detailed.events[race.first.event];
+  const Event first = race.first.event == kNoEvent ? Event() : detailed.events[race.first.event];
   // Virtual threads take turns with one errno.
   if (first.address == AddressOf(&errno)) return std::nullopt;
   // libstdc++ 12 unlocks an atomic<shared_ptr> without a release after it has read it.

@@ -111,7 +111,9 @@ TEST_CASE("a race that the detailed run cannot place still counts") {
   fixture.toy.amend = [&](Execution& execution) {
     if (is_seen_again || !execution.options.detailed) execution.races.push_back({{1}, {2}});
   };
-  CHECK(fixture.Name() == CauseNames{"race"});
+  // A site without an event still has its instruction, here one with no line.
+  CHECK(fixture.Name() ==
+        CauseNames{is_seen_again ? "race an unknown line an unknown line" : "race"});
 }
 
 TEST_CASE("nothing is named if the job stops during the detailed run") {

@@ -99,7 +99,7 @@ TEST_CASE("an execution without a whole history is not judged by it") {
 TEST_CASE("races are watched and reported as the request says") {
   const auto [races, allowed, always_watch, watched, causes] =
       GENERATE(table<bool, std::string, bool, bool, std::string>({
-          {true, "other.h", false, true, "race"},
+          {true, "other.h", false, true, "race an unknown line an unknown line"},
           {true, "*", false, false, ""},
           {false, "other.h", false, false, ""},
           {false, "other.h", true, true, ""},

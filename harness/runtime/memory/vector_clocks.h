@@ -28,6 +28,7 @@ class VectorClocks {
     Make();
   }
 
+  // Threads start one at a time, so one more group is enough.
   void Widen(ThreadId threads) {
     if (threads <= width_ * kLanes) return;
     const size_t old_width = width_++;

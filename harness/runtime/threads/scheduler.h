@@ -15,7 +15,7 @@
 namespace qqc::runtime::threads {
 
 // What a step turned out to do. See Event.
-struct Outcome {
+struct Effect {
   uint64_t before = 0;
   uint64_t after = 0;
   bool wrote = false;
@@ -49,21 +49,21 @@ class Scheduler {
   }
 
   // The step has been taken.
-  Site Record(VirtualThread& self, Outcome outcome) {
-    return RecordAny(self, outcome.before, outcome.after, outcome.wrote, outcome.order);
+  Site Record(VirtualThread& self, Effect effect) {
+    return RecordAny(self, effect.before, effect.after, effect.wrote, effect.order);
   }
   // The same, for a caller that still has the step. A novel one usually takes no call.
-  [[gnu::always_inline]] Site Record(VirtualThread& self, Action step, Outcome outcome) {
+  [[gnu::always_inline]] Site Record(VirtualThread& self, Action step, Effect effect) {
     const uint64_t place = SpinDetector::Place(step, self.step_frame);
     if (steps_.novel >= step_limit_ || !threads_.looping().empty() || self.spin.MayHaveSeen(place))
         [[unlikely]]
-      return Record(self, outcome);
-    self.spin.Remember(place, outcome.before, NoteStep(self, step, outcome.wrote),
-                       outcome.before != outcome.after);
+      return Record(self, effect);
+    self.spin.Remember(place, effect.before, NoteStep(self, step, effect.wrote),
+                       effect.before != effect.after);
     self.burst.left = 0;
     steps_.NoteProgress();
     ++steps_.novel;
-    return recorder_.AddStep(EventOf(self, step, outcome), self.operation);
+    return recorder_.AddStep(EventOf(self, step, effect), self.operation);
   }
   // An event that is no step. It needs no thread, turn or operation.
   [[gnu::always_inline]] Site Note(const VirtualThread& self, Event event) {
@@ -125,7 +125,7 @@ class Scheduler {
   // Null outside an execution, when the rest mean nothing.
   VirtualThread* running() const { return fibers_.running(); }
   ThreadTable& threads() { return threads_; }
-  Recorder& recorder() { return recorder_; }
+  EventRecorder& recorder() { return recorder_; }
   Execution& execution() const { return recorder_.execution(); }
   const RunContext& context() const { return *context_; }
   uint32_t turn() const { return chooser_.turn(); }
@@ -152,22 +152,22 @@ class Scheduler {
     self.plain_accesses = 0;
     return bit;
   }
-  Event EventOf(const VirtualThread& self, Action step, Outcome outcome) const {
+  Event EventOf(const VirtualThread& self, Action step, Effect effect) const {
     return {step.address,
-            outcome.before,
-            outcome.after,
+            effect.before,
+            effect.after,
             step.pc,
             step.size,
             static_cast<uint16_t>(turn()),
             static_cast<uint8_t>(self.id),
             step.kind,
-            outcome.order,
-            outcome.wrote,
+            effect.order,
+            effect.wrote,
             step.is_number};
   }
 
   VirtualThread& PickNext(VirtualThread& self);
-  // It takes the outcome in parts, so that the hooks need not build one.
+  // It takes the effect in parts, so that the hooks need not build one.
   Site RecordAny(VirtualThread& self, uint64_t before, uint64_t after, bool wrote,
                  MemoryOrder order);
   void StepInLoop(VirtualThread& self);
@@ -184,7 +184,7 @@ class Scheduler {
   uint64_t step_limit_ = 0;
   uint64_t runs_ = 0;
   Fibers fibers_;
-  Recorder recorder_;
+  EventRecorder recorder_;
   WaitingPolicy waiting_{threads_, chooser_, steps_};
   const RunContext* context_ = nullptr;
   bool trap_on_failure_ = false;

@@ -82,7 +82,10 @@ void OnTick(int /*signal*/, siginfo_t* /*info*/, void* context) {
   static uint64_t run_at_stop = 0;
   static int still_ticks = 0;
   static int overtime_ticks = 0;
-  const uint64_t heartbeat = scheduler.heartbeat();
+  // Recording in detail is slow, and must not make a hang of what was none without it.
+  const uint64_t heartbeat =
+      scheduler.heartbeat() +
+      (scheduler.running() != nullptr ? scheduler.execution().details.size() : 0);
   still_ticks = heartbeat == last_heartbeat && scheduler.running() != nullptr ? still_ticks + 1 : 0;
   last_heartbeat = heartbeat;
   overtime_ticks =

@@ -20,7 +20,7 @@ FlightRecorder::FlightRecorder(const std::string& path) {
 
 // The process that died may have scribbled on the record first.
 std::optional<Execution> FlightRecorder::Recover(const Target& target) const {
-  if (record_ == nullptr || !record_->in_flight || record_->call_count > kMaxCalls ||
+  if (record_ == nullptr || record_->in_flight == 0 || record_->call_count > kMaxCalls ||
       record_->threads > kMaxScenarioThreads ||
       record_->choices.size > record_->choices.choices.size()) {
     return std::nullopt;
@@ -28,15 +28,20 @@ std::optional<Execution> FlightRecorder::Recover(const Target& target) const {
   Execution execution;
   execution.scenario = {{record_->calls.begin(), record_->calls.begin() + record_->call_count},
                         record_->threads,
-                        record_->reuse_memory};
+                        record_->reuse_memory != 0};
   for (const Call& call : execution.scenario.calls) {
     if (call.method >= target.methods.size() ||
         (call.lane > record_->threads && call.lane != kDrainLane)) {
       return std::nullopt;
     }
   }
+  if (!std::ranges::is_sorted(execution.scenario.calls, {}, &Call::lane)) return std::nullopt;
   const auto* const first = record_->choices.choices.begin();
   execution.choices.assign(first, first + record_->choices.size);
+  const auto names_no_thread = [](Choice choice) {
+    return choice.is_turn() && choice.value >= kMaxThreads;
+  };
+  if (std::ranges::any_of(execution.choices, names_no_thread)) return std::nullopt;
   execution.turns =
       static_cast<uint32_t>(std::ranges::count_if(execution.choices, &Choice::is_turn));
   return execution;

@@ -22,12 +22,12 @@ class FlightRecorder {
     std::ranges::copy(scenario.calls, record_->calls.begin());
     record_->call_count = static_cast<uint32_t>(scenario.calls.size());
     record_->threads = scenario.threads;
-    record_->reuse_memory = scenario.reuse_memory;
-    record_->in_flight = true;
+    record_->reuse_memory = scenario.reuse_memory ? 1 : 0;
+    record_->in_flight = 1;
     ++record_->executions;
   }
   void End() {
-    if (record_ != nullptr) record_->in_flight = false;
+    if (record_ != nullptr) record_->in_flight = 0;
   }
 
   // For RunContext.
@@ -39,8 +39,8 @@ class FlightRecorder {
  private:
   struct Record {
     uint64_t executions;  // It also shows a supervisor that the process is alive.
-    bool in_flight;
-    bool reuse_memory;
+    uint8_t in_flight;    // No bool, as the file may hold anything.
+    uint8_t reuse_memory;
     uint32_t threads;
     uint32_t call_count;
     std::array<Call, kMaxCalls> calls;

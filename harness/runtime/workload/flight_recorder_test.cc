@@ -54,7 +54,7 @@ TEST_CASE_METHOD(FlightFixture, "a record that was scribbled on is refused") {
     recorder.choice_log()->size = ChoiceLog::kMaxTurns + ChoiceLog::kMaxOthers + 1;
   }
   SECTION("all of it") {
-    const std::string junk(std::filesystem::file_size(path), GENERATE('\0', '\1'));
+    const std::string junk(std::filesystem::file_size(path), GENERATE('\0', '\1', '\xff'));
     std::ofstream(path) << junk;
   }
   CHECK_FALSE(Recover());

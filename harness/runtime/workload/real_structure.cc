@@ -39,8 +39,8 @@ class RealStructure {
 
  private:
   struct alignas(128) RealLane {
-    explicit RealLane(qqc::Recorder::Log& own_log) : log(own_log) {}
-    qqc::Recorder::Log& log;
+    explicit RealLane(Recorder::Log& own_log) : log(own_log) {}
+    Recorder::Log& log;
     std::mutex mutex;  // For all of these. Only the main thread ever contends for it.
     uint64_t returns = 0;
     bool in_call = false;
@@ -136,7 +136,7 @@ class RealStructure {
   const RealPlan& plan_;
   History names_;
   Board& board_;
-  qqc::Recorder recorder_;
+  Recorder recorder_;
   void* object_ = nullptr;
   std::atomic<size_t> started_ = 0;
   std::atomic<size_t> done_ = 0;

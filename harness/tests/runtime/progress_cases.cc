@@ -348,6 +348,14 @@ static void RaceAfterManyEvents() {
 
 QQC_TEST(slow_late_race_allowed, .AllowRace("progress_cases.cc")) { RaceAfterManyEvents(); }
 
+QQC_TEST(slow_deadlock_after_many_allocations, .Summary("deadlock")) {
+  for (int i = 0; i < 1'100'000; ++i) delete Opaque(new int);
+  std::mutex mutex;
+  const std::lock_guard held(mutex);
+  std::thread other([&] { mutex.lock(); });
+  other.join();  // <slow_deadlock_after_many_allocations>
+}
+
 // No memory lies above a stack, so a write far past a local array cannot go unnoticed.
 TWINS(overrun_of_a_stack, "crash") {
   std::array<int, 4> local{};

@@ -63,7 +63,7 @@ ThreadId ExhaustiveSearch::Branch(const Decision& decision) {
 
 uint32_t ExhaustiveSearch::Choose(ChoiceKind /*kind*/, uint32_t count) {
   if (depth_ == path_.size()) {
-    coverage_.has_gaps |= count > kWidestChoice;
+    completeness_.has_gaps |= count > kWidestChoice;
     const auto sleepers = static_cast<uint32_t>(sleepers_.size());
     path_.push_back({.choices = std::min(count, kWidestChoice),
                      .first_sleeper = sleepers,
@@ -77,18 +77,18 @@ bool ExhaustiveSearch::Advance(const Execution& execution) {
     throw UnusableError("the target does not repeat: one schedule gave two different executions");
   }
   const Traits& traits = execution.traits;
-  coverage_.has_gaps |= traits.was_extended || traits.outran_log;
-  coverage_.cut_loops |= traits.cut_a_loop;
-  coverage_.needs_no_reduction |=
+  completeness_.has_gaps |= traits.was_extended || traits.outran_log;
+  completeness_.cut_loops |= traits.cut_a_loop;
+  completeness_.needs_no_reduction |=
       options_.reduce &&
       (!execution.races.empty() || execution.options.race_level == RaceLevel::kOff);
   reuse_matters_ |= traits.could_have_reused;
   // If the job was stopped in the middle of it, the branches below were never seen.
-  coverage_.has_gaps |= execution.ending == Ending::kAbandoned && !abandoned_;
+  completeness_.has_gaps |= execution.ending == Ending::kAbandoned && !abandoned_;
   if (Backtrack()) return true;
-  coverage_.finished =
+  completeness_.finished =
       !options_.also_with_reuse || !reuse_matters_ || std::exchange(scenario_.reuse_memory, true);
-  return !coverage_.finished;
+  return !completeness_.finished;
 }
 
 bool ExhaustiveSearch::Backtrack() {

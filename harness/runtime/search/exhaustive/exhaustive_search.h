@@ -11,7 +11,7 @@
 //   do {
 //     judge.Try(search.scenario(), search, trial);
 //   } while (search.Advance(trial.execution));
-//   if (search.coverage().complete()) ...
+//   if (search.completeness().complete()) ...
 #ifndef QQC_HARNESS_RUNTIME_SEARCH_EXHAUSTIVE_EXHAUSTIVE_SEARCH_H_
 #define QQC_HARNESS_RUNTIME_SEARCH_EXHAUSTIVE_EXHAUSTIVE_SEARCH_H_
 
@@ -25,11 +25,11 @@
 namespace qqc::runtime::search::exhaustive {
 
 // What a search has covered so far.
-struct Coverage {
+struct Completeness {
   // The one rule for saying "every schedule".
   bool complete() const { return finished && !has_gaps && !needs_no_reduction; }
   // Takes in a later search.
-  void Add(const Coverage& other) {
+  void Add(const Completeness& other) {
     finished = other.finished;
     has_gaps |= other.has_gaps;
     needs_no_reduction |= other.needs_no_reduction;
@@ -71,7 +71,7 @@ class ExhaustiveSearch final : public Strategy {
   bool Advance(const Execution& execution);
 
   const Scenario& scenario() const { return scenario_; }
-  const Coverage& coverage() const { return coverage_; }
+  const Completeness& completeness() const { return completeness_; }
 
  private:
   struct Sleeper {
@@ -95,7 +95,7 @@ class ExhaustiveSearch final : public Strategy {
 
   Scenario scenario_;
   Options options_;
-  Coverage coverage_;
+  Completeness completeness_;
   std::vector<Node> path_;
   std::vector<Sleeper> sleepers_;
   size_t depth_ = 0;

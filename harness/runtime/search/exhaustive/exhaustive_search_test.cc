@@ -21,7 +21,7 @@ constexpr RunOptions kWatched = {.race_level = RaceLevel::kExact};
 
 struct Searched {
   std::vector<Execution> executions;  // But those that were abandoned.
-  Coverage coverage;
+  Completeness coverage;
 };
 
 Searched Search(const Toy& toy, const ExhaustiveSearch::Options& options,
@@ -29,12 +29,12 @@ Searched Search(const Toy& toy, const ExhaustiveSearch::Options& options,
   ExhaustiveSearch search(scenario, options);
   Searched result;
   for (bool has_more = true; has_more;) {
-    if (search.coverage().complete()) FAIL("it is complete before its end");
+    if (search.completeness().complete()) FAIL("it is complete before its end");
     Execution execution = toy.RunWith(search.scenario(), search, run_options);
     has_more = search.Advance(execution);
     if (execution.ending != Ending::kAbandoned) result.executions.push_back(std::move(execution));
   }
-  result.coverage = search.coverage();
+  result.coverage = search.completeness();
   return result;
 }
 
@@ -181,7 +181,7 @@ TEST_CASE("a reduced search is complete only if it watched for races and saw non
     toy.amend = [&](Execution& execution) { execution.races.resize(toy.runs.size() == 1 ? 1 : 0); };
   }
   SECTION("no watching") { options.race_level = RaceLevel::kOff; }
-  const Coverage coverage = Search(toy, {.reduce = reduce}, {}, options).coverage;
+  const Completeness coverage = Search(toy, {.reduce = reduce}, {}, options).coverage;
   CHECK(coverage.finished);
   CHECK(coverage.needs_no_reduction == reduce);
   CHECK(coverage.complete() == !reduce);
@@ -202,7 +202,7 @@ TEST_CASE("one execution whose choices were not all open leaves a gap") {
   toy.amend = [&](Execution& execution) {
     if (toy.runs.size() == 1) spoil(execution);
   };
-  const Coverage coverage = Search(toy, {}).coverage;
+  const Completeness coverage = Search(toy, {}).coverage;
   CHECK(coverage.finished);
   CHECK(coverage.has_gaps);
   CHECK_FALSE(coverage.complete());
@@ -220,7 +220,7 @@ TEST_CASE("a loop that was cut is mentioned, and is no gap") {
   Toy toy({{Load(0)}});
   CHECK_FALSE(Search(toy, {}).coverage.cut_loops);
   toy.amend = [](Execution& execution) { execution.traits.cut_a_loop = true; };
-  const Coverage coverage = Search(toy, {}).coverage;
+  const Completeness coverage = Search(toy, {}).coverage;
   CHECK(coverage.cut_loops);
   CHECK(coverage.complete());
 }

@@ -109,7 +109,7 @@ class Minimizer {
     const bool stopped = Persist(effort, [&] {
       return Try(search.scenario(), search, accept) || !search.Advance(trial_.execution);
     });
-    return stopped && !search.coverage().finished;
+    return stopped && !search.completeness().finished;
   }
 
   // Looks for any failing schedule of a smaller scenario. The plan's own is the hint.
@@ -129,7 +129,7 @@ class Minimizer {
     if (Persist(effort / 4, vary)) return true;
     exhaustive::ExhaustiveSearch search(plan.scenario, {});
     if (Exhaust(search, effort / 2, Accept::kIfSmaller)) return true;
-    if (search.coverage().complete()) {
+    if (search.completeness().complete()) {
       exhausted_.insert(plan.scenario.calls);
       return false;
     }
@@ -280,7 +280,7 @@ class Minimizer {
   bool RuleOut(uint32_t preemptions, Accept accept) {
     exhaustive::ExhaustiveSearch search(best_.scenario, {.max_preemptions = preemptions});
     Exhaust(search, 2 * kForLongSearch, accept);
-    return search.coverage().complete();
+    return search.completeness().complete();
   }
 
   bool SimplifySchedule() {

@@ -17,7 +17,7 @@ namespace qqc::runtime::search::random {
 struct ScenarioShape {
   uint32_t threads = 0;
   uint32_t calls_per_thread = 0;
-  std::vector<std::string> methods = {};  // If given, each thread calls these in turn.
+  std::vector<std::string> methods = {};  // If given, the scenario's calls go round these.
 };
 
 inline ScenarioShape ShapeOf(const protocol::Request& request) {
