@@ -48,6 +48,16 @@ function(qqc_library name)
     add_custom_command(TARGET ${name} POST_BUILD
       COMMAND ${CMAKE_LINKER} -r --whole-archive $<TARGET_FILE:${name}> -o ${name}.whole
       COMMAND ${CMAKE_COMMAND} -E rm ${name}.whole)
+    # Two thirds of a small file's time would go into other libraries' headers.
+    list(LENGTH arg_SOURCES count)
+    if(count GREATER 3)
+      target_precompile_headers(${name} PRIVATE <algorithm> <chrono> <filesystem> <fstream>
+        <functional> <map> <span> <variant> <absl/container/flat_hash_map.h>
+        <absl/status/statusor.h> <absl/strings/str_cat.h> <absl/strings/str_format.h>)
+      if(CLI11::CLI11 IN_LIST arg_DEPS)
+        target_precompile_headers(${name} PRIVATE <CLI/App.hpp> <nlohmann/json.hpp>)
+      endif()
+    endif()
   endif()
 endfunction()
 
@@ -58,7 +68,7 @@ if(QQC_BUILD_TESTS)
   set(QQC_SKIP_STATUS 77)
   target_compile_definitions(qqc_test_main PRIVATE QQC_SKIP_STATUS=${QQC_SKIP_STATUS})
   target_include_directories(qqc_test_main PRIVATE ${PROJECT_SOURCE_DIR})
-  target_compile_options(qqc_test_main PRIVATE -O0)
+  target_compile_options(qqc_test_main PRIVATE -O0 -fno-sanitize=all)
   target_link_libraries(qqc_test_main PUBLIC Catch2::Catch2)
   add_custom_target(sanitized_tests)
 endif()

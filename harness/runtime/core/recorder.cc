@@ -35,8 +35,10 @@ Site EventRecorder::AddInDetail(Event event, int32_t operation) {
   const AddressRange range = {event.address, event.size};
   constexpr std::array kReadNothing = {kStore, kVolatileWrite, kWrite, kAllocate, kFree, kStopped};
   const bool reads = std::ranges::count(kReadNothing, event.kind) == 0;
-  const Site site = Append(event, {operation, history_size_, reads ? LastWriter(range) : kNoEvent,
-                                   count < kMostStacks ? CaptureCallStack() : CallStack{event.pc}});
+  const Site site = Append(
+      event,
+      {operation, history_size_, reads ? LastWriter(range) : kNoEvent,
+       count < kMostStacks || event.kind == kStopped ? CaptureCallStack() : CallStack{event.pc}});
   if (event.wrote) SetWriter(range, site.event);
   return site;
 }

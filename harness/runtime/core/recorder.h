@@ -15,8 +15,8 @@ namespace qqc::runtime::inline core {
 class EventRecorder {
  public:
   static constexpr size_t kMostSteps = 1 << 14;
-  // Of a detailed execution. Past the first limit, a stack has only its innermost call. Past the
-  // second, only kStopped is kept, and as many again.
+  // Of a detailed execution. Past the first limit a stack has only its innermost call, and past the
+  // second an event is dropped. A kStopped keeps its stack, and has as much room again.
   static constexpr size_t kMostStacks = 200'000;
   static constexpr size_t kMostEvents = 1'000'000;
 

@@ -109,7 +109,7 @@ TEST_CASE("a race that the detailed run cannot place still counts") {
   const bool is_seen_again = GENERATE(false, true);
   NamerOfToy fixture;
   fixture.toy.amend = [&](Execution& execution) {
-    if (is_seen_again || !execution.options.detailed) execution.races.push_back({{1}, {2}});
+    if (is_seen_again || !execution.options.detailed) execution.races.emplace_back();
   };
   // A site without an event still has its instruction, here one with no line.
   CHECK(fixture.Name() ==

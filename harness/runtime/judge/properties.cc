@@ -89,8 +89,8 @@ Verdict PropertyJudge::DecideCondition(Condition condition, uint64_t small_budge
   Verdicts& verdicts = *verdicts_;
   const auto index = static_cast<size_t>(condition);
   if (verdicts[index]) return *verdicts[index];
-  for (uint8_t other = 0; other < verdicts.size(); ++other) {
-    if (verdicts[other] == Verdict::kYes && Implies(Condition{other}, condition))
+  for (size_t other = 0; other < verdicts.size(); ++other) {
+    if (verdicts[other] == Verdict::kYes && Implies(static_cast<Condition>(other), condition))
       return *(verdicts[index] = Verdict::kYes);
   }
   const uint64_t budget = has_small_budget() ? small_budget : kAnyWork;

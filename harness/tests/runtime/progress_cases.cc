@@ -352,8 +352,7 @@ QQC_TEST(slow_deadlock_after_many_allocations, .Summary("deadlock")) {
   for (int i = 0; i < 1'100'000; ++i) delete Opaque(new int);
   std::mutex mutex;
   const std::lock_guard held(mutex);
-  std::thread other([&] { mutex.lock(); });
-  other.join();  // <slow_deadlock_after_many_allocations>
+  std::thread([&] { mutex.lock(); }).join();  // <slow_deadlock_after_many_allocations>
 }
 
 // No memory lies above a stack, so a write far past a local array cannot go unnoticed.
