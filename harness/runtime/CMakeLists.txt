@@ -17,6 +17,11 @@ function(qqc_runtime_library folder)
   set(name qqc_runtime_${folder})
   qqc_library(${name} ${ARGN})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/harness/include)
+  # In every build whose runtime is used: inlining decides at which addresses the code under test runs.
+  # It comes first, as it would turn vectorizing on again.
+  if(NOT CMAKE_BUILD_TYPE MATCHES "^(Sanitize|Unoptimized)$")
+    target_compile_options(${name} PRIVATE -O2)
+  endif()
   target_compile_options(${name} PUBLIC -mcx16 -msse4.2 -mpopcnt PRIVATE
     -fvisibility=hidden -fvisibility-inlines-hidden -fno-plt -mno-red-zone -fno-omit-frame-pointer
     -momit-leaf-frame-pointer -fno-c++-static-destructors -U_FORTIFY_SOURCE
@@ -24,10 +29,6 @@ function(qqc_runtime_library folder)
     -fno-stack-clash-protection
     # A wide load of fields that were just stored one by one has to wait for them.
     -fno-slp-vectorize)
-  # In every build whose runtime is used: inlining decides at which addresses the code under test runs.
-  if(NOT CMAKE_BUILD_TYPE MATCHES "^(Sanitize|Unoptimized)$")
-    target_compile_options(${name} PRIVATE -O2)
-  endif()
   target_sources(qqc_runtime PRIVATE $<TARGET_OBJECTS:${name}>)
   target_link_libraries(qqc_runtime PRIVATE ${name})
 endfunction()

@@ -9,10 +9,11 @@ namespace qqc::runtime::inline core {
 void EventRecorder::Begin(Execution& execution) {
   execution_ = &execution;
   detailed_ = execution.options.detailed;
-  steps_left_ = detailed_ ? 0 : kMostSteps;
   history_size_ = 0;
   if (detailed_) written_.clear();
   execution.events.clear();
+  execution.events.reserve(kMostSteps);
+  end_of_steps_ = detailed_ ? 0 : AddressOf(execution.events.data() + kMostSteps);
   execution.details.clear();
   execution.history.operations.clear();
   execution.history.objects.clear();

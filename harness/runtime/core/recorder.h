@@ -27,10 +27,12 @@ class EventRecorder {
 
   // `operation` is the call that the event's thread has open, or -1.
   [[gnu::always_inline]] Site AddStep(const Event& step, int32_t operation) {
-    if (steps_left_ == 0) [[unlikely]]
+    std::vector<Event>& events = execution_->events;
+    if (AddressOf(events.data() + events.size()) >= end_of_steps_) [[unlikely]]
       return AddOther(step, operation);
-    --steps_left_;
-    execution_->events.emplace_back() = step;  // push_back would copy it through the stack.
+    // Begin() has made room. Without a way to grow, the fields are stored straight into it.
+    if (events.size() == events.capacity()) __builtin_unreachable();
+    events.push_back(step);
     return {step.pc};
   }
   [[gnu::always_inline]] Site AddOther(const Event& event, int32_t operation) {
@@ -56,7 +58,7 @@ class EventRecorder {
   void SetWriter(AddressRange range, EventId writer);
 
   Execution* execution_ = nullptr;
-  size_t steps_left_ = 0;  // That can be added without detail.
+  Address end_of_steps_ = 0;  // In the events' buffer. With detail there is no room at all.
   EventIndex history_size_ = 0;
   bool detailed_ = false;
   std::map<Address, Written> written_;  // Disjoint ranges, by their beginnings.

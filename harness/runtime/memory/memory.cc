@@ -52,9 +52,7 @@ bool UpdateBytes(void* object, size_t size, const void* expected, const void* de
   return writes;
 }
 
-void Memory::End(Execution& execution) {
-  execution.traits.could_have_reused = heap_.could_have_reused();
-  execution.traits.races_in_doubt = races_.in_doubt();
+void Memory::AddRareParts(Execution& execution) {
   for (const Race& race : races_.races()) execution.races.push_back(race);
   for (StuckThread& stuck : execution.stuck_threads) {
     if (stuck.wait) stuck.lock_owner = SyncObjectAt(stuck.wait->address).owner;

@@ -49,7 +49,12 @@ class Memory {
     races_.Reset(execution.options, execution.scenario.threads + 1);
   }
   // Adds what only the memory knows of it.
-  void End(Execution& execution);
+  void End(Execution& execution) {
+    execution.traits.could_have_reused = heap_.could_have_reused();
+    execution.traits.races_in_doubt = races_.in_doubt();
+    if (!races_.races().empty() || !execution.stuck_threads.empty() || execution.options.detailed)
+      AddRareParts(execution);
+  }
 
   // One step on a T. `update` takes the old value and gives the new one, if there is to be one.
   // Returns the old value.
@@ -135,13 +140,15 @@ class Memory {
     const Site site = scheduler.Record(self, step, {before, after, wrote, order});
     // Of an object that is no number, only the first byte is watched.
     const auto size = static_cast<uint8_t>(step.is_number ? step.size : 1);
+    const RaceLevel level = races_.level();
     races_.OnAtomicAccess(self.id,
                           {call.address, size, call.kind != EventKind::kStore, wrote, order}, site);
-    if (races_.level() == RaceLevel::kExact) KeepLoopProvable(self);
+    if (level == RaceLevel::kExact) KeepLoopProvable(self);
   }
   [[gnu::always_inline]] static void KeepLoopProvable(const VirtualThread& self) {
     if (self.burst.left > 0) Scheduler::ClearDeadStack();
   }
+  void AddRareParts(Execution& execution);
   void CheckOutsideBlocks(Address address, size_t size, EventKind kind);
   [[noreturn]] static void FailAccess(const Heap::Block& block, Address address, size_t size,
                                       EventKind kind);

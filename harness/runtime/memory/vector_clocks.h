@@ -108,8 +108,7 @@ class PackedClocks {
   void Reset(ThreadId /*threads*/) { *this = {}; }
   void Widen(ThreadId threads) { overflowed_ |= threads > kThreads; }
   void Tick(Clock& clock, ThreadId thread) {
-    const uint64_t lane = uint64_t{1} << 8 * thread;
-    clock += std::bit_cast<Clock>(Halves{lane, lane});
+    clock += std::bit_cast<Clock>(kTicks[thread]);
     if (++ticks_[thread] == UINT8_MAX) [[unlikely]]
       overflowed_ = true;
   }
@@ -118,6 +117,13 @@ class PackedClocks {
   bool overflowed() const { return overflowed_; }
 
  private:
+  alignas(Clock) static constexpr auto kTicks = [] {
+    std::array<std::array<uint8_t, sizeof(Clock)>, kThreads> ticks{};
+    for (ThreadId thread = 0; thread < kThreads; ++thread)
+      ticks[thread][thread] = ticks[thread][kThreads + thread] = 1;
+    return ticks;
+  }();
+
   std::array<uint16_t, kThreads> ticks_{};
   bool overflowed_ = false;
 };

@@ -65,14 +65,18 @@ void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Executi
   execution.thread_count = threads_.count();
 }
 
+[[gnu::noinline]] void Scheduler::MapStack(VirtualThread& thread) {
+  const bool is_mapped =
+      MapFixed({StackOf(thread.id).begin, kStackBytes}) && MapFixed(FirstFrameOf(thread.id));
+  if (!is_mapped && running() == nullptr) throw std::bad_alloc();
+  if (!is_mapped) Refuse("there is no memory for another thread's stack");
+  thread.stack = StackOf(thread.id);
+}
+
 VirtualThread& Scheduler::Start(ThreadId id, Entry entry) {
   VirtualThread& thread = threads_.Start(id);
-  if (thread.stack.size == 0) [[unlikely]] {
-    const bool is_mapped = MapFixed({StackOf(id).begin, kStackBytes}) && MapFixed(FirstFrameOf(id));
-    if (!is_mapped && running() == nullptr) throw std::bad_alloc();
-    if (!is_mapped) Refuse("there is no memory for another thread's stack");
-    thread.stack = StackOf(id);
-  }
+  if (thread.stack.size == 0) [[unlikely]]
+    MapStack(thread);
   thread.entry = entry;
   thread.context = boost_context::make_fcontext(PointerTo(FirstFrameOf(id).end()),
                                                 FirstFrameOf(id).size, FiberEntry::Run);
@@ -121,12 +125,17 @@ VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument) {
   const bool is_usual = threads_.only_ready_can_run() && !threads_.ready().empty() &&
                         !chooser_.slice_is_over() && steps_.stale < kStaleLimit &&
                         !chooser_.log_is_full();
-  const NextTurn next =
-      is_usual ? NextTurn{chooser_.Pick(self, threads_.ready())} : waiting_.PickAfter(self);
-  if (next.thread == kNoThread) [[unlikely]]
-    next.ending == Ending::kFailed ? FailAsStuck() : End(next.ending);
+  const ThreadId next = is_usual ? chooser_.Pick(self, threads_.ready()) : PickAmongWaiting(self);
+  if (next == kNoThread) [[unlikely]]
+    End(Ending::kAbandoned);
   self.at_boundary = false;
-  return threads_[next.thread];
+  return threads_[next];
+}
+
+[[gnu::noinline]] ThreadId Scheduler::PickAmongWaiting(const VirtualThread& self) {
+  const NextTurn next = waiting_.PickAfter(self);
+  if (next.thread != kNoThread) return next.thread;
+  next.ending == Ending::kFailed ? FailAsStuck() : End(next.ending);
 }
 
 [[gnu::noinline]] Site Scheduler::RecordAny(VirtualThread& self, uint64_t before, uint64_t after,

@@ -107,7 +107,8 @@ class Scheduler {
   VirtualThread& Start(ThreadId id, Entry entry);
   VirtualThread& StartNext(void* (*body)(void*), void* argument);
   // Runs and empties the list, last first. A cleanup may add more.
-  static void RunCleanups(VirtualThread& self, std::vector<Cleanup>& cleanups) {
+  [[gnu::always_inline]] static void RunCleanups(VirtualThread& self,
+                                                 std::vector<Cleanup>& cleanups) {
     while (!cleanups.empty()) RunLastCleanup(self, cleanups);
     HarnessScope::Set(nullptr);
   }
@@ -166,7 +167,9 @@ class Scheduler {
             step.is_number};
   }
 
+  void MapStack(VirtualThread& thread);
   VirtualThread& PickNext(VirtualThread& self);
+  ThreadId PickAmongWaiting(const VirtualThread& self);
   // It takes the effect in parts, so that the hooks need not build one.
   Site RecordAny(VirtualThread& self, uint64_t before, uint64_t after, bool wrote,
                  MemoryOrder order);

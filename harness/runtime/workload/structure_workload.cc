@@ -131,7 +131,10 @@ class ScenarioRun {
   }
 
   // They run with the hooks off: in no time, and unseen by the race detector.
-  void CheckInvariants() {
+  [[gnu::always_inline]] void CheckInvariants() {
+    if (!target_.invariants.empty()) FailOnBrokenInvariant();
+  }
+  [[gnu::noinline]] void FailOnBrokenInvariant() {
     if (const TargetInvariant* const broken = FindBrokenInvariant(target_, object_))
       scheduler.Fail({FailureKind::kInvariant, broken->name});
   }
