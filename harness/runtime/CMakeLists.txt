@@ -17,8 +17,8 @@ function(qqc_runtime_library folder)
   set(name qqc_runtime_${folder})
   qqc_library(${name} ${ARGN})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/harness/include)
-  # In every build whose runtime is used: inlining decides at which addresses the code under test runs.
-  # It comes first, as it would turn vectorizing on again.
+  # In every build whose runtime is used, as inlining decides where the code under test has its
+  # frames. It comes first, since it would turn vectorizing on again.
   if(NOT CMAKE_BUILD_TYPE MATCHES "^(Sanitize|Unoptimized)$")
     target_compile_options(${name} PRIVATE -O2)
   endif()
