@@ -73,6 +73,7 @@ struct Size {
 };
 
 struct Counterexample {
+  int version = kCounterexampleVersion;  // Of the file that it was read from. Writing keeps it.
   std::string target;
   TargetSource source;
   NamedScenario scenario;

@@ -193,8 +193,7 @@ void ReadVerdict(const Field& verdict, Counterexample& result) {
 
 OrderedJson CounterexampleToJson(const Counterexample& counterexample) {
   const Counterexample& c = counterexample;
-  OrderedJson json = {
-      {"format", kFormatName}, {"version", kCounterexampleVersion}, {"target", c.target}};
+  OrderedJson json = {{"format", kFormatName}, {"version", c.version}, {"target", c.target}};
   if (c.source != TargetSource{}) {
     json["source"] = {{"file", c.source.file},
                       {"flags", c.source.flags},
@@ -233,6 +232,7 @@ Counterexample CounterexampleFromJson(const OrderedJson& json) {
   const Field file(json, "");
   CheckFormat(file);
   Counterexample result;
+  result.version = static_cast<int>(file.Member("version").Integer());
   result.target = file.Member("target").Text();
   if (file.Has("source")) {
     const Field source = file.Member("source");

@@ -14,9 +14,10 @@ void VisitFields(Message& m, Visitor visit) {
   using Type = std::remove_const_t<Message>;
   if constexpr (std::is_same_v<Type, Request>) {
     visit(m.job, m.target, m.seconds, m.runs, m.seed, m.condition, m.assume, m.races,
-          m.allowed_races, m.strategy, m.threads, m.ops, m.calls, m.stop_at_first, m.minimize,
-          m.inputs_dir, m.flight_file, m.known, m.max_ops, m.max_open, m.max_preemptions, m.reduce,
-          m.keep_going, m.list_histories, m.file, m.verify, m.recovered_kind, m.recovered_reason);
+          m.allowed_races, m.volatile_is_atomic, m.strategy, m.threads, m.ops, m.calls,
+          m.stop_at_first, m.minimize, m.inputs_dir, m.flight_file, m.known, m.max_ops, m.max_open,
+          m.max_preemptions, m.reduce, m.keep_going, m.list_histories, m.file, m.verify,
+          m.recovered_kind, m.recovered_reason);
   } else if constexpr (std::is_same_v<Type, Size>) {
     visit(m.operations, m.threads, m.preemptions, m.steps);
   } else if constexpr (std::is_same_v<Type, ClaimInfo>) {

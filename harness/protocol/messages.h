@@ -45,6 +45,7 @@ struct Request {
   std::string assume;
   bool races = true;
   std::vector<std::string> allowed_races;  // As for AllowRace in qqc.h.
+  bool volatile_is_atomic = false;  // Volatile accesses are acquire loads and release stores.
 
   // kFuzz. The binary refuses a strategy that it does not know, and lists those that it does.
   std::string strategy;  // Empty for the portfolio.

@@ -28,6 +28,7 @@ protocol::Request RequestFor(const protocol::Counterexample& recorded, protocol:
 // Reasons name source lines, which move.
 bool SameBehaviour(protocol::Counterexample a, protocol::Counterexample b) {
   for (protocol::Counterexample* counterexample : {&a, &b}) {
+    counterexample->version = protocol::kCounterexampleVersion;
     counterexample->source = {};
     counterexample->size = {};
     counterexample->severity = {};
