@@ -52,6 +52,8 @@ bool MapFixed(AddressRange range) {
               0) == PointerTo(range.begin);
 }
 
+void Unmap(AddressRange range) { munmap(PointerTo(range.begin), range.size); }
+
 void FindLoadedCode() { dl_iterate_phdr(NoteLoadedObject, nullptr); }
 
 AddressRange FindWritableSection(std::string_view name) {

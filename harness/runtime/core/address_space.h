@@ -35,16 +35,33 @@ struct AddressRange {
 inline constexpr AddressRange kStartUpHeap = {0x1000'0000'0000, size_t{1} << 30};
 // What one execution allocates.
 inline constexpr AddressRange kHeap = {0x1001'0000'0000, size_t{1} << 30};
+// What the code under test maps, unless it fits in the heap.
+inline constexpr AddressRange kMappings = {0x3000'0000'0000, size_t{1} << 45};
 
-// As on real threads. Each stack has unmapped memory below it.
+inline constexpr size_t kPageBytes = 4096;
+
+// Unless a thread asks for another size, as on real threads.
 inline constexpr size_t kStackBytes = size_t{8} << 20;
-inline constexpr AddressRange kStacks = {0x1002'0000'0000, 2 * kStackBytes* kMaxThreads};
+inline constexpr size_t kLargestStackBytes = size_t{4} << 30;
+// Each stack has this much more, for the frames of the hooks.
+inline constexpr size_t kStackForHooks = 32 << 10;
+// A stack is at the top of its slot, and the rest is not mapped. The odd 16 MiB keep the stacks
+// apart in tables that are indexed by address.
+inline constexpr size_t kStackSlotBytes = 2 * kLargestStackBytes + (size_t{16} << 20);
+inline constexpr AddressRange kStacks = {0x1002'0000'0000, kStackSlotBytes* kMaxThreads};
 
 // An odd number of cache lines, so that the stacks' tops fall in different sets of the cache.
 inline constexpr size_t kStagger = 21 * size_t{64};
 
-constexpr AddressRange StackOf(ThreadId id) {
-  return {kStacks.begin + (2 * id + 1) * kStackBytes, kStackBytes - id * kStagger};
+constexpr AddressRange StackOf(ThreadId id, size_t bytes = kStackBytes) {
+  const Address top = kStacks.begin + (id + 1) * kStackSlotBytes - id * kStagger;
+  return {top - bytes - kStackForHooks, bytes + kStackForHooks};
+}
+
+// The whole pages that hold the range.
+constexpr AddressRange PagesOf(AddressRange range) {
+  const Address begin = range.begin / kPageBytes * kPageBytes;
+  return {begin, (range.end() - begin + kPageBytes - 1) / kPageBytes * kPageBytes};
 }
 
 // Where a fiber's first function has its frame. It is far from every stack, so that an overrun past
@@ -56,7 +73,7 @@ constexpr AddressRange FirstFrameOf(ThreadId id) {
 // Whose stack the address is in or just below, if anyone's.
 constexpr std::optional<ThreadId> ThreadOfStack(Address address) {
   if (!kStacks.Has(address)) return std::nullopt;
-  return static_cast<ThreadId>((address - kStacks.begin) / (2 * kStackBytes));
+  return static_cast<ThreadId>((address - kStacks.begin) / kStackSlotBytes);
 }
 
 // A thread's pthread_t is the top of its stack.
@@ -67,6 +84,7 @@ constexpr std::optional<ThreadId> ThreadOfHandle(Address handle) {
 
 // Maps zeroed memory at exactly `range`. Returns false if the system refuses.
 bool MapFixed(AddressRange range);
+void Unmap(AddressRange range);
 
 // The parts of the process that matter to the hooks.
 struct LoadedCode {
@@ -88,7 +106,9 @@ void FindLoadedCode();
 AddressRange FindWritableSection(std::string_view name);
 
 // Whether `address` belongs to a shared library, whose state outlives an execution.
-inline bool BelongsToLibrary(Address address) { return address >= kStacks.end(); }
+inline bool BelongsToLibrary(Address address) {
+  return address >= kStacks.end() && !kMappings.Has(address);
+}
 
 }  // namespace qqc::runtime::inline core
 

@@ -1,7 +1,6 @@
 #include "harness/runtime/core/address_space.h"
 
 #include <gnu/libc-version.h>
-#include <sys/mman.h>
 
 #include <catch2/catch.hpp>
 #include <utility>
@@ -21,8 +20,9 @@ TEST_CASE("a range has its first byte and its last, and no others") {
 TEST_CASE("a stack, the gap below it and its handle all name their thread") {
   Address previous_end = kStacks.begin;
   for (ThreadId id = 0; id < kMaxThreads; ++id) {
-    const AddressRange stack = StackOf(id);
-    REQUIRE(stack.begin - previous_end >= kStackBytes);
+    const AddressRange stack = StackOf(id, kLargestStackBytes);
+    REQUIRE(stack.end() == StackOf(id).end());
+    REQUIRE(stack.begin - previous_end >= kLargestStackBytes);
     REQUIRE(stack.end() % 16 == 0);
     REQUIRE(ThreadOfStack(stack.begin - 1) == id);
     REQUIRE(ThreadOfStack(stack.end() - 1) == id);
@@ -38,9 +38,10 @@ TEST_CASE("a stack, the gap below it and its handle all name their thread") {
 TEST_CASE("the fixed addresses stay where they are") {
   CHECK(kStartUpHeap.begin == 0x1000'0000'0000);
   CHECK(kHeap.begin == 0x1001'0000'0000);
-  CHECK(HandleOf(0) == 0x1002'0100'0000);
-  CHECK(HandleOf(1) == 0x1002'01ff'fac0);
+  CHECK(HandleOf(0) % kPageBytes == 0);
+  CHECK(HandleOf(1) % kPageBytes == 0xac0);
   CHECK_FALSE(BelongsToLibrary(HandleOf(kMaxThreads - 1)));
+  CHECK_FALSE(BelongsToLibrary(kMappings.begin));
   CHECK(BelongsToLibrary(0x7f00'0000'0000));
 }
 
@@ -52,7 +53,7 @@ TEST_CASE("MapFixed gives zeroed memory, and never takes what is mapped") {
   last = 1;
   CHECK_FALSE(MapFixed(kPage));
   CHECK(last == 1);
-  munmap(PointerTo(kPage.begin), kPage.size);
+  Unmap(kPage);
 }
 
 TEST_CASE("the program's code and data are found") {

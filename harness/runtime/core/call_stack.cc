@@ -31,7 +31,7 @@ uint64_t HashCallers() {
   const auto* frame = static_cast<const Address*>(__builtin_frame_address(0));
   const std::optional<ThreadId> thread = ThreadOfStack(AddressOf(frame));
   if (!thread) return 0;
-  const AddressRange stack = StackOf(*thread);
+  const AddressRange stack = StackOf(*thread, kLargestStackBytes);
   uint64_t hash = 0;
   for (int callers = 0; callers < kCallers && stack.Has(AddressOf(frame + 1));) {
     if (loaded_code.program.Has(frame[1])) {

@@ -16,6 +16,7 @@ enum class ChoiceKind : uint8_t {
   kWaiter,   // Which waiting thread a notification wakes.
   kNumber,   // What qqc::Choose returns.
   kSeed,     // Of the random numbers that the code under test draws.
+  kSystem,   // What the kernel decides, such as the processor that a thread is on.
 };
 
 struct Choice {

@@ -38,6 +38,9 @@ enum class EventKind : uint8_t {
   kOnce,
   kSleep,
   kClock,
+  kTryJoin,  // Its address is the other thread's handle, as for the next.
+  kSetAffinity,
+  kRemap,
   // These are not steps, and only a detailed execution has them.
   kRead,
   kWrite,
@@ -45,6 +48,7 @@ enum class EventKind : uint8_t {
   kFree,
   kSpawn,
   kJoin,
+  kDestroy,
   kStopped,  // The thread blocked, began to spin, or failed.
 };
 

@@ -22,6 +22,8 @@ const char* AccessVerb(const Event& event) {
   switch (event.kind) {
     case EventKind::kFree:
       return "frees";
+    case EventKind::kDestroy:
+      return "destroys";
     case EventKind::kRead:
     case EventKind::kVolatileRead:
       return "reads";
@@ -161,7 +163,11 @@ std::string Narrator::TellFailure() {
   absl::string_view deed = failure.message;
   const char* const joint = absl::ConsumePrefix(&deed, "it ") ? " " : ": ";
   std::string text = absl::StrCat(Mention(*failure.site, std::string(deed)), joint, deed, ".");
-  if (failure.freed) {
+  const bool was_destroyed = failure.freed && failure.freed->event != kNoEvent &&
+                             execution_.events[failure.freed->event].kind == EventKind::kDestroy;
+  if (was_destroyed) {
+    absl::StrAppend(&text, "\n", Mention(*failure.freed, "destroys it"), " destroyed it.");
+  } else if (failure.freed) {
     absl::StrAppend(&text, "\n", Mention(*failure.freed, "frees the block"), " freed the block.");
   }
   if (failure.allocated) {

@@ -12,17 +12,43 @@ namespace {
 const char* VerbOf(EventKind kind) {
   // In the order of EventKind.
   constexpr std::array<const char*, static_cast<size_t>(EventKind::kStopped) + 1> kVerbs = {
-      "start",          "load",           "read volatile",
-      "fence",          "yield",          "store",
-      "write volatile", "exchange",       "compare_exchange",
-      "fetch_add",      "fetch_sub",      "fetch_and",
-      "fetch_or",       "fetch_xor",      "fetch_nand",
-      "lock",           "lock_shared",    "unlock",
-      "wait on",        "notify",         "acquire",
-      "release",        "arrive at",      "initialize once",
-      "sleep",          "read the clock", "read",
-      "write",          "allocate",       "free",
-      "start",          "join",           "stop"};
+      "start",
+      "load",
+      "read volatile",
+      "fence",
+      "yield",
+      "store",
+      "write volatile",
+      "exchange",
+      "compare_exchange",
+      "fetch_add",
+      "fetch_sub",
+      "fetch_and",
+      "fetch_or",
+      "fetch_xor",
+      "fetch_nand",
+      "lock",
+      "lock_shared",
+      "unlock",
+      "wait on",
+      "notify",
+      "acquire",
+      "release",
+      "arrive at",
+      "initialize once",
+      "sleep",
+      "read the clock",
+      "try to join",
+      "set the affinity of",
+      "remap",
+      "read",
+      "write",
+      "allocate",
+      "free",
+      "start",
+      "join",
+      "destroy",
+      "stop"};
   return kVerbs[static_cast<size_t>(kind)];
 }
 
@@ -41,6 +67,7 @@ std::string StepText::NameAddress(Address address) const {
   }
   if (const std::optional<ThreadId> id = ThreadOfStack(address))
     return absl::StrCat(ThreadName(*id), "'s stack-", StackOf(*id).end() - address);
+  if (kMappings.Has(address)) return absl::StrCat("mappings+", address - kMappings.begin);
   if (loaded_code.program.Has(address)) {
     std::string name = symbolizer_.NameGlobal(address);
     if (!name.empty()) return name;
@@ -69,6 +96,9 @@ std::string StepText::Describe(const Event& event) const {
     case EventKind::kSpawn:
     case EventKind::kJoin:
       return absl::StrCat(verb, " ", ThreadName(static_cast<ThreadId>(event.after)));
+    case EventKind::kTryJoin:
+    case EventKind::kSetAffinity:
+      return absl::StrCat(verb, " ", ThreadName(*ThreadOfHandle(event.address)));
     case EventKind::kAllocate:
       return absl::StrCat(verb, " ", event.size, " bytes");
     case EventKind::kSleep:

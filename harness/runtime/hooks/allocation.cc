@@ -29,7 +29,6 @@ LibraryState library_state;
 namespace {
 
 constexpr size_t kMallocAlignment = 16;
-constexpr size_t kPageBytes = 4096;
 
 bool UsesOurHeaps(Address pc) {
   return (thread_under_test != nullptr || starting_up) && !loaded_code.KeepsAllocations(pc);

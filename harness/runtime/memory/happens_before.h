@@ -78,7 +78,7 @@ class OrderingRules {
   Clock now(ThreadId thread) const { return threads_[thread % Clocks::kThreads].now; }
   const Clocks& clocks() const { return clocks_; }
 
- private:
+ protected:
   struct ThreadClocks {
     Clock now{};
     Clock at_release_fence{};
@@ -102,11 +102,20 @@ class HappensBefore : public OrderingRules<VectorClocks> {
   void Reset(ThreadId threads) {
     OrderingRules::Reset(threads);
     released_.Clear();
+    last_write_.fill(0);
   }
   template <class Function>
   [[gnu::always_inline]] void OnAtomic(ThreadId thread, const AtomicAccess& access,
                                        Function at_access) {
     OrderingRules::OnAtomic(thread, access, released_.At(access.address), at_access);
+    if (!access.writes) return;
+    last_write_[thread] = EpochOf(thread);
+    if (!Releases(access.order)) Tick(thread);
+  }
+  // membarrier() puts a fence into `other`, somewhere between its last step and its next. So only
+  // what came before its last atomic write is sure to be before the fence.
+  void OnRemoteFence(ThreadId caller, ThreadId other) {
+    clocks_.JoinUpTo(now(caller), now(other), other, last_write_[other]);
   }
   // The memory now holds something else.
   void Forget(AddressRange range) { released_.Forget(range); }
@@ -120,6 +129,7 @@ class HappensBefore : public OrderingRules<VectorClocks> {
 
  private:
   AddressTable<ClockId> released_;
+  std::array<Epoch, kMaxThreads> last_write_{};  // Of each thread's last atomic write.
 };
 
 }  // namespace qqc::runtime::memory

@@ -114,10 +114,12 @@ void Heap::Free(Block& block, Site site) {
 }
 
 // Any aligned word that points into a block keeps it, whatever tag its top 16 bits hold.
-const Heap::Block* Heap::FindLeak(std::span<const AddressRange> roots) {
+const Heap::Block* Heap::FindLeak(std::span<const AddressRange> roots,
+                                  std::span<const AddressRange> more_roots) {
   constexpr Address kPointerBits = (Address{1} << 48) - 1;
   reached_.assign(blocks_.size(), 0);
   to_scan_.assign(roots.begin(), roots.end());
+  to_scan_.insert(to_scan_.end(), more_roots.begin(), more_roots.end());
   const auto reach = [this](const Block& block) {
     const size_t index = IndexOf(block);
     if (!block.live || reached_[index] != 0) return;
@@ -125,7 +127,9 @@ const Heap::Block* Heap::FindLeak(std::span<const AddressRange> roots) {
     to_scan_.push_back({block.begin, block.size});
   };
   for (const Block& block : blocks_) {
-    if (block.is_root) reach(block);
+    if (!block.is_root) continue;
+    reached_[IndexOf(block)] = 1;
+    to_scan_.push_back({block.begin, block.size});
   }
   while (!to_scan_.empty()) {
     const AddressRange range = to_scan_.back();

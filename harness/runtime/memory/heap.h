@@ -43,6 +43,12 @@ class Heap {
   // Null if the heap is full. A new block is zeroed; a reused one keeps what it held.
   Block* Allocate(size_t size, size_t alignment, bool& reused);
   void Free(Block& block, Site site);
+  // Ends the life of a root. It is never reused, and what it points to is still no leak.
+  void Retire(Block& root, Site site) {
+    root.live = false;
+    root.freed = site;
+    --live_blocks_;
+  }
 
   // The block that `address` is in or just past, if any.
   Block* Find(Address address) {
@@ -50,8 +56,9 @@ class Heap {
     return &blocks_[owners_[(address - kHeap.begin) / kGranule]];
   }
 
-  // A live block that nothing in `roots` points to, even indirectly.
-  const Block* FindLeak(std::span<const AddressRange> roots);
+  // A live block that nothing in either list points to, even indirectly.
+  const Block* FindLeak(std::span<const AddressRange> roots,
+                        std::span<const AddressRange> more_roots = {});
   std::span<const Block> blocks() const { return blocks_; }
   // Whether the execution would have had other addresses with reuse.
   bool could_have_reused() const { return could_have_reused_; }

@@ -130,9 +130,9 @@ void Memory::Free(VirtualThread& self, Address address, Address pc) {
   heap_.Free(*block, site);
 }
 
-void Memory::FailOnLeak() {
+void Memory::FailOnLeak(std::span<const AddressRange> more_roots) {
   if (!heap_.has_live_blocks()) return;
-  if (const Heap::Block* const block = heap_.FindLeak(globals_.touched())) {
+  if (const Heap::Block* const block = heap_.FindLeak(globals_.touched(), more_roots)) {
     scheduler.Fail({.kind = FailureKind::kLeak,
                     .message = absl::StrFormat("%d bytes", block->size),
                     .site = block->allocated});
@@ -148,6 +148,12 @@ void Memory::FailOnLeak() {
 }
 
 void Memory::FailAccess(const Heap::Block& block, Address address, size_t size, EventKind kind) {
+  if (block.is_root && !block.live) {
+    scheduler.Fail({.kind = FailureKind::kUseAfterFree,
+                    .message = absl::StrFormat("it %s a thread_local of a thread that has ended",
+                                               VerbOf(kind)),
+                    .freed = block.freed});
+  }
   scheduler.Fail(
       {.kind = block.live ? FailureKind::kOutOfBounds : FailureKind::kUseAfterFree,
        .message = absl::StrFormat("it %s %d bytes at offset %d of a %sblock of %d bytes",

@@ -37,6 +37,9 @@ struct SyncObject {
   ThreadId owner = kNoThread;
   int32_t count = 0;
   bool initialized = false;
+  // Of a robust mutex.
+  enum class Health : uint8_t { kConsistent, kOwnerDied, kNotRecoverable } health = {};
+  uint8_t waiting_writers = 0;  // Of a read-write lock that prefers them.
 };
 
 class Memory {
@@ -113,7 +116,8 @@ class Memory {
     sync_objects_.Forget(range);
     races_.Forget(range);
   }
-  void FailOnLeak();
+  // A block is no leak if a global, a thread_local or one of `more_roots` leads to it.
+  void FailOnLeak(std::span<const AddressRange> more_roots = {});
 
   // The reference lasts until another object is first used.
   SyncObject& SyncObjectAt(Address address) { return sync_objects_.At(address); }

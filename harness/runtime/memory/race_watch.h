@@ -75,6 +75,10 @@ class RaceWatch {
   void OnFence(ThreadId thread, MemoryOrder order) {
     Pass([&](auto& watcher) { watcher.OnFence(thread, order); });
   }
+  // The screen leaves this order out, which can only add doubt.
+  void OnRemoteFence(ThreadId caller, ThreadId other) {
+    if (level_ == RaceLevel::kExact) order_.OnRemoteFence(caller, other);
+  }
   void OnFree(ThreadId thread, AddressRange block, Site site) {
     if (level_ == RaceLevel::kTripwire) tripped_ = true;
     if (level_ == RaceLevel::kScreen) screen_.OnFree(thread, block);

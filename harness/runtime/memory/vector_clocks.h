@@ -62,6 +62,13 @@ class VectorClocks {
     Combine(into, from, [](Group a, Group b) { return __builtin_elementwise_max(a, b); });
   }
 
+  // Join(), but of `thread` it takes only what came by `epoch`. `into` is not kZero.
+  void JoinUpTo(ClockId into, ClockId from, ThreadId thread, Epoch epoch) {
+    const Epoch known = Get(into, thread);
+    Join(into, from);
+    groups_[into * width_ + thread / kLanes][thread % kLanes] = known > epoch ? known : epoch;
+  }
+
   ClockId Make() {
     const ClockId clock = Allocate();
     Combine(clock, clock, [](Group, Group) { return Group{}; });

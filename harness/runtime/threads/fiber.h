@@ -57,6 +57,10 @@ class Fibers {
   // The fiber's thread, or null outside an execution.
   VirtualThread* running() const { return running_; }
 
+  // From now on `prepare` is called before each switch, with the thread that runs next, or with
+  // null for the harness.
+  void BeforeEachSwitch(void (*prepare)(VirtualThread* next)) { prepare_ = prepare; }
+
   // From the harness. Returns once a fiber calls Leave(nullptr).
   [[gnu::always_inline]] void Enter(VirtualThread& first) {
     if (errno_ == nullptr) {
@@ -67,6 +71,8 @@ class Fibers {
   }
   // Returns once another fiber switches back to `own_context`.
   [[gnu::always_inline]] void Switch(void*& own_context, VirtualThread& next) {
+    if (prepare_ != nullptr) [[unlikely]]
+      prepare_(&next);
     const ExceptionState exceptions = *exceptions_;
     const int error_number = *errno_;
     running_ = &next;
@@ -77,6 +83,8 @@ class Fibers {
   void Begin(void* left) { Arrive(left, {}, 0); }
   // Ends the running fiber, and goes on in `next`, or in the harness.
   [[noreturn, gnu::always_inline]] void Leave(VirtualThread* next) {
+    if (prepare_ != nullptr) [[unlikely]]
+      prepare_(next);
     switched_from_ = &running_->context;
     running_ = next;
     JumpTo(next != nullptr ? next->context : harness_context_);
@@ -97,6 +105,7 @@ class Fibers {
   }
 
   VirtualThread* running_ = nullptr;
+  void (*prepare_)(VirtualThread* next) = nullptr;
   void* harness_context_ = nullptr;
   void** switched_from_ = nullptr;  // Where the fiber that is resumed stores the one that left.
   ExceptionState* exceptions_ = nullptr;

@@ -65,31 +65,34 @@ void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Executi
   execution.thread_count = threads_.count();
 }
 
-[[gnu::noinline]] void Scheduler::MapStack(VirtualThread& thread) {
-  const bool is_mapped =
-      MapFixed({StackOf(thread.id).begin, kStackBytes}) && MapFixed(FirstFrameOf(thread.id));
+[[gnu::noinline]] void Scheduler::MapStack(VirtualThread& thread, size_t bytes) {
+  const AddressRange stack = StackOf(thread.id, bytes);
+  Unmap(PagesOf(StackOf(thread.id, kLargestStackBytes)));
+  Unmap(FirstFrameOf(thread.id));
+  thread.stack = {};
+  const bool is_mapped = MapFixed(PagesOf(stack)) && MapFixed(FirstFrameOf(thread.id));
   if (!is_mapped && running() == nullptr) throw std::bad_alloc();
   if (!is_mapped) Refuse("there is no memory for another thread's stack");
-  thread.stack = StackOf(thread.id);
+  thread.stack = stack;
 }
 
-VirtualThread& Scheduler::Start(ThreadId id, Entry entry) {
+VirtualThread& Scheduler::Start(ThreadId id, Entry entry, size_t stack_bytes) {
   VirtualThread& thread = threads_.Start(id);
-  if (thread.stack.size == 0) [[unlikely]]
-    MapStack(thread);
+  if (thread.stack.size != stack_bytes + kStackForHooks) [[unlikely]]
+    MapStack(thread, stack_bytes);
   thread.entry = entry;
   thread.context = boost_context::make_fcontext(PointerTo(FirstFrameOf(id).end()),
                                                 FirstFrameOf(id).size, FiberEntry::Run);
   return thread;
 }
 
-VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument) {
+VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument, size_t stack_bytes) {
   if (threads_.count() == kMaxThreads)
     Refuse("an execution may start at most " + std::to_string(kMaxThreads - 1) + " threads");
   Touch(Footprint::kHeap);
   steps_.NoteProgress();
   execution().traits.synchronized = true;
-  VirtualThread& thread = Start(threads_.Add(), FiberEntry::RunBody);
+  VirtualThread& thread = Start(threads_.Add(), FiberEntry::RunBody, stack_bytes);
   thread.body = body;
   thread.argument = argument;
   return thread;
@@ -110,6 +113,7 @@ VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument) {
     return nullptr;
   }
   threads_.SetState(self, kFinished);
+  self.finished_at = now();
   steps_.NoteProgress();
   if (!self.joined) {
     Touch(Footprint::Bit(HandleOf(self.id)));
@@ -239,7 +243,7 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
   Reschedule(self);
 }
 
-[[gnu::noinline]] void Scheduler::FailOnFullStack() { Fail(StackOverflow()); }
+[[gnu::noinline]] void Scheduler::FailOnFullStack() { Fail(StackOverflow(*running())); }
 
 void Scheduler::FailAsStuck() {
   for (ThreadId id = 0; id < threads_.count(); ++id) {

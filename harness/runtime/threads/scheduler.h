@@ -36,6 +36,8 @@ class Scheduler {
   [[gnu::always_inline]] void Step(VirtualThread& self, Action step) {
     self.pending = step;
     self.step_frame = AddressOf(__builtin_frame_address(0));
+    // Hooks take more stack in some runs than in others, and an overflow must come at the same
+    // step.
     if (self.step_frame - self.stack.begin < kStackForHooks) [[unlikely]]
       FailOnFullStack();
     if (!self.holds_turn) {
@@ -104,8 +106,8 @@ class Scheduler {
   Instant ReadClock(const VirtualThread& self) { return waiting_.ReadClock(self); }
   Instant now() const { return waiting_.now(); }
 
-  VirtualThread& Start(ThreadId id, Entry entry);
-  VirtualThread& StartNext(void* (*body)(void*), void* argument);
+  VirtualThread& Start(ThreadId id, Entry entry, size_t stack_bytes = kStackBytes);
+  VirtualThread& StartNext(void* (*body)(void*), void* argument, size_t stack_bytes = kStackBytes);
   // Runs and empties the list, last first. A cleanup may add more.
   [[gnu::always_inline]] static void RunCleanups(VirtualThread& self,
                                                  std::vector<Cleanup>& cleanups) {
@@ -125,6 +127,7 @@ class Scheduler {
 
   // Null outside an execution, when the rest mean nothing.
   VirtualThread* running() const { return fibers_.running(); }
+  Fibers& fibers() { return fibers_; }
   ThreadTable& threads() { return threads_; }
   EventRecorder& recorder() { return recorder_; }
   Execution& execution() const { return recorder_.execution(); }
@@ -135,9 +138,6 @@ class Scheduler {
   uint64_t run_number() const { return runs_; }
 
  private:
-  // Hooks take more stack in some runs than in others, and an overflow must come at the same step.
-  static constexpr size_t kStackForHooks = 64 << 10;
-
   struct FiberEntry;
 
   [[gnu::always_inline]] void Reschedule(VirtualThread& self) {
@@ -167,7 +167,7 @@ class Scheduler {
             step.is_number};
   }
 
-  void MapStack(VirtualThread& thread);
+  void MapStack(VirtualThread& thread, size_t bytes);
   VirtualThread& PickNext(VirtualThread& self);
   ThreadId PickAmongWaiting(const VirtualThread& self);
   // It takes the effect in parts, so that the hooks need not build one.
@@ -198,9 +198,11 @@ class Scheduler {
 // The hooks have no argument through which to find another.
 extern Scheduler scheduler;
 
-inline Failure StackOverflow() {
-  return {FailureKind::kStackOverflow,
-          "its stack of " + std::to_string(kStackBytes >> 20) + " MiB is full"};
+inline Failure StackOverflow(const VirtualThread& thread) {
+  const size_t kib = (thread.stack.size - kStackForHooks) >> 10;
+  const std::string size =
+      kib % 1024 == 0 ? std::to_string(kib / 1024) + " MiB" : std::to_string(kib) + " KiB";
+  return {FailureKind::kStackOverflow, "its stack of " + size + " is full"};
 }
 
 }  // namespace qqc::runtime::threads

@@ -12,6 +12,10 @@ class VirtualClock {
  public:
   // How much time may pass in all while a thread is ready to run.
   static constexpr Instant kMostDelay = 1'000'000'000;
+  static constexpr Instant kTick = 1000;
+  static constexpr Instant kProcessStart = 1'700'000'000'000'000'000;
+  // When each execution begins. The constructors of globals move it on.
+  static inline Instant start = kProcessStart;
 
   Instant now() const { return now_; }
   // Whether `deadline` may come although a thread could run first.
@@ -26,18 +30,16 @@ class VirtualClock {
   // A read takes a microsecond, which doubles `doublings` times, and again and again in an
   // execution that reads very often. It never skips `next_timer`.
   Instant Read(uint64_t doublings, Instant next_timer) {
-    constexpr Instant kTick = 1000;
     constexpr uint32_t kSteadyReads = 1000;
     constexpr uint64_t kMostDoublings = 26;
-    constexpr Instant kEndOfTime = kForever - (kTick << (kMostDoublings + 1));
+    constexpr Instant kEndOfTime = kForever - 1;
     doublings += (std::max(++reads_, kSteadyReads) - kSteadyReads) / 32;
-    const Instant next =
-        std::min(now_ + (kTick << std::min(doublings, kMostDoublings)), next_timer);
-    return now_ = std::min(std::max(next, now_ + 1), kEndOfTime);
+    const Instant tick = std::min(kTick << std::min(doublings, kMostDoublings), next_timer - now_);
+    return now_ += std::min(std::max<Instant>(tick, 1), kEndOfTime - now_);
   }
 
  private:
-  Instant now_ = 1'700'000'000'000'000'000;
+  Instant now_ = start;
   Instant delay_ = 0;
   uint32_t reads_ = 0;
 };

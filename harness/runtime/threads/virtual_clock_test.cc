@@ -27,6 +27,14 @@ TEST_CASE("reads take longer after the first thousand") {
   CHECK(read(32) == 32 * 4000);
 }
 
+TEST_CASE("near the end of its range the clock stops, and never goes back") {
+  VirtualClock clock;
+  clock.SkipTo(kForever - 1500, false);
+  CHECK(clock.Read(0, kForever) == kForever - 500);
+  CHECK(clock.Read(26, kForever) == kForever - 1);
+  CHECK(clock.Read(26, 0) == kForever - 1);
+}
+
 TEST_CASE("ready threads are delayed by less than a second in total") {
   constexpr Instant kHalf = VirtualClock::kMostDelay / 2;
   VirtualClock clock;

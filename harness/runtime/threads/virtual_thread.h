@@ -68,6 +68,7 @@ struct VirtualThread {
   void* (*body)(void*) = nullptr;                // Of a thread that the code under test starts.
   void* argument = nullptr;
   void* result = nullptr;
+  Instant finished_at = 0;
   std::vector<ThreadLocalSlot> locals;
   std::vector<Cleanup> cleanups;  // Run in reverse when it ends.
 

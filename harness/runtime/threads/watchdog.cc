@@ -60,7 +60,7 @@ void OnCrash(int signal, siginfo_t* info, void* context) {
   crash = {.kind = FailureKind::kCrash,
            .message = absl::StrFormat("SIG%s (%s)", sigabbrev_np(signal), sigdescr_np(signal))};
   if (signal == SIGSEGV && thread->stack.begin - address <= kStackBytes) {
-    crash = StackOverflow();
+    crash = StackOverflow(*thread);
   } else if (signal == SIGSEGV || signal == SIGBUS) {
     absl::StrAppendFormat(&crash.message, " at address 0x%x", address);
   }
