@@ -13,6 +13,7 @@
 #include "checkers/internal/decision/explain.h"
 #include "checkers/internal/decision/fast_check.h"
 #include "checkers/internal/parts.h"
+#include "checkers/internal/plain_collection.h"
 #include "checkers/internal/reasons.h"
 #include "checkers/internal/sequential_object.h"
 #include "checkers/internal/weak_quiescence.h"
@@ -104,6 +105,29 @@ CheckResult CheckCausally(const History& history, const Spec& spec, const CheckO
   return result;
 }
 
+// The history's plain form has faster algorithms, which settle it or may at least refute it.
+CheckResult CheckWithDrains(const History& history, const Spec& spec, Condition condition,
+                            const CheckOptions& options, const internal::SearchSettings& settings) {
+  const internal::PlainCollection plain(history, spec.kind);
+  if (plain.exact()) {
+    return plain.Translate(CheckObject(plain.history(), spec, condition, options, settings));
+  }
+  std::optional<CheckResult> fast;
+  if (!spec.capacity) fast = internal::TryFastCheck(plain.history(), spec, condition, options);
+  if (!fast || fast->verdict != Verdict::kNo) {
+    return CheckBySearch(history, spec, condition, options, settings);
+  }
+  if (!fast->failing_prefix) return plain.Translate(*std::move(fast));
+  CheckResult sooner =
+      CheckObject(internal::PrefixOf(history, *fast->failing_prefix - 1), spec, condition, options,
+                  {.most_steps = kBriefSearch + 50 * history.operations.size()});
+  if (sooner.verdict == Verdict::kNo) return sooner;
+  if (sooner.verdict == Verdict::kUndecided && !fast->reason.ends_with("not decided.")) {
+    fast->reason += " A shorter prefix may fail too: that was not decided.";
+  }
+  return plain.Translate(*std::move(fast));
+}
+
 CheckResult CheckObject(const History& history, const Spec& spec, Condition condition,
                         const CheckOptions& options, const internal::SearchSettings& settings) {
   if (!options.explain && RunsInAnObviousOrder(history, spec)) return WithVerdict(Verdict::kYes);
@@ -111,6 +135,9 @@ CheckResult CheckObject(const History& history, const Spec& spec, Condition cond
     return internal::CheckWeakQuiescence(history, spec, options);
   }
   if (condition == Condition::kCausalQqc) return CheckCausally(history, spec, options, settings);
+  if (internal::HasDrainOrIsEmpty(history.operations, spec.kind)) {
+    return CheckWithDrains(history, spec, condition, options, settings);
+  }
   if (auto fast = internal::TryFastCheck(history, spec, condition, options)) {
     if (options.explain) PreferPlainReason(history, spec, condition, *fast);
     return *std::move(fast);

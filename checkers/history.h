@@ -16,18 +16,25 @@ enum class Method : uint16_t {
   kIncrement,  // Counter: returns the value before.
   kDecrement,  // Counter: returns the value after.
   // Stack, queue, priority queue, pool: adds `argument`. The result is false if it was refused.
-  // Set: the result tells whether `argument` was new.
+  // Set: the result tells whether `argument` was new. Accumulator: adds the integer `argument`.
   kAdd,
   // Stack, queue, priority queue (least first), pool: returns a value, or nil when empty.
   // Set: the result tells whether `argument` was there.
   kRemove,
   kPeek,           // Returns what kRemove would, and leaves it.
   kContains,       // Set: the result tells whether `argument` is there.
-  kRead,           // Register, or one key of a map: returns its value.
+  kRead,           // Register, accumulator, or one key of a map: returns its value.
   kWrite,          // Stores `argument`.
   kCompareAndSet,  // Stores `argument2` if it holds `argument`; the result tells whether it did.
   kAppend,         // Appends the string `argument`.
   kErase,          // Removes the key; the result tells whether it was there.
+  kAcquire,        // Lock: takes it. The result is false if it gave up because the lock was held.
+  kRelease,        // Lock: frees it, whoever took it. If the result is false, it did nothing.
+  kIsEmpty,        // Stack, queue, priority queue, pool: the result tells whether it is.
+  // One kRemove of a series that a single call makes. Those with the same `argument` take effect
+  // in the order of `argument2`, although they overlap.
+  kDrain,
+  kTransact,  // Makes all the accesses of History::transactions[argument] at one instant.
   // kCustom + i is the method History::custom_methods[i] of a user's specification.
   kCustom = 64,
 };
@@ -55,11 +62,22 @@ struct Operation {
   friend bool operator==(const Operation&, const Operation&) = default;
 };
 
+// A read or a write of one key. While its transaction is pending, a read's value has no meaning.
+struct Access {
+  bool writes = false;
+  Value key = {};
+  Value value = {};
+
+  friend bool operator==(const Access&, const Access&) = default;
+};
+
 struct History {
   std::vector<Operation> operations;        // In the order of their calls.
   std::vector<std::string> strings;         // Distinct. See Value::String.
   std::vector<Value> objects;               // Names or keys. Empty if there is one, unnamed.
   std::vector<std::string> custom_methods;  // See Method::kCustom.
+  // See Method::kTransact.
+  std::vector<std::vector<Access>> transactions = {};
 
   friend bool operator==(const History&, const History&) = default;
 };

@@ -1,5 +1,6 @@
 #include "checkers/spec.h"
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -7,6 +8,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/specs/collection.h"
+#include "checkers/internal/specs/transactions.h"
 #include "checkers/support/spec_kinds.h"
 
 namespace qqc {
@@ -21,7 +23,7 @@ struct SpecWords {
 };
 
 // In the order of SpecKind.
-constexpr std::array<SpecWords, 9> kSpecWords = {{
+constexpr std::array<SpecWords, 12> kSpecWords = {{
     {.name = "counter"},
     {.name = "stack", .add = "push", .remove = "pop"},
     {.name = "queue", .add = "enq", .remove = "deq"},
@@ -31,10 +33,19 @@ constexpr std::array<SpecWords, 9> kSpecWords = {{
     {.name = "priority-queue"},
     {.name = "pool"},
     {.name = "custom"},
+    {.name = "lock"},
+    {.name = "accumulator"},
+    {.name = "txn"},
 }};
 
 // A string goes without quotes if it cannot be taken for anything else.
 bool IsPlainWord(const std::string& text) {
+  // An EDN keyword keeps its colon.
+  if (text.size() > 1 && text[0] == ':') {
+    return std::all_of(text.begin() + 1, text.end(), [](unsigned char letter) {
+      return absl::ascii_isalnum(letter) || letter == '_' || letter == '-';
+    });
+  }
   if (text.empty() || !absl::ascii_isalpha(static_cast<unsigned char>(text[0]))) return false;
   for (const char letter : text) {
     if (!absl::ascii_isalnum(static_cast<unsigned char>(letter)) && letter != '_') return false;
@@ -42,7 +53,20 @@ bool IsPlainWord(const std::string& text) {
   return text != "nil" && text != "empty" && text != "true" && text != "false" && text != "full";
 }
 
+// Such as `(read x → 1, write y ← 2)`.
+std::string DescribeAccesses(const History& history, const Operation& operation) {
+  std::string list;
+  for (const Access& access : internal::AccessesOf(history, operation)) {
+    const bool known = access.writes || !operation.pending();
+    absl::StrAppend(&list, list.empty() ? "" : ", ", access.writes ? "write " : "read ",
+                    DescribeValue(history, access.key), access.writes ? " ← " : " → ",
+                    known ? DescribeValue(history, access.value) : "?");
+  }
+  return absl::StrCat("(", list, ")");
+}
+
 std::string DescribeArguments(const History& history, SpecKind kind, const Operation& operation) {
+  if (operation.method == Method::kTransact) return DescribeAccesses(history, operation);
   std::string list;
   const auto add = [&](Value value) {
     absl::StrAppend(&list, list.empty() ? "" : ", ", DescribeValue(history, value));
@@ -50,6 +74,7 @@ std::string DescribeArguments(const History& history, SpecKind kind, const Opera
   const bool named = operation.object < history.objects.size();
   if (named && kind == SpecKind::kKeyValue) add(history.objects[operation.object]);
   const Method method = operation.method;
+  if (kind == SpecKind::kTransactions) add(operation.argument2);
   const bool custom = kind == SpecKind::kCustom || method >= Method::kCustom;
   const bool two = method == Method::kCompareAndSet || (custom && !operation.argument2.is_nil());
   if (two || method == Method::kAdd || method == Method::kWrite || method == Method::kAppend ||
@@ -67,7 +92,10 @@ std::string DescribeResult(const History& history, SpecKind kind, const Operatio
     if (method == Method::kAdd) return internal::IsRefusedAdd(operation) ? "full" : "";
     if (!operation.pending() && operation.result.is_nil()) return "empty";
   }
-  if (method == Method::kWrite || method == Method::kAppend) return "";
+  if (method == Method::kWrite || method == Method::kAppend || method == Method::kTransact ||
+      (method == Method::kAdd && kind == SpecKind::kAccumulator)) {
+    return "";
+  }
   if (operation.pending()) return "?";
   if (operation.result.is_nil() && method != Method::kRead) return "";
   return DescribeValue(history, operation.result);
@@ -109,6 +137,16 @@ std::string MethodName(const History& history, SpecKind kind, Method method) {
       return "append";
     case Method::kErase:
       return "erase";
+    case Method::kAcquire:
+      return "acquire";
+    case Method::kRelease:
+      return "release";
+    case Method::kIsEmpty:
+      return "empty";
+    case Method::kDrain:
+      return "drain";
+    case Method::kTransact:
+      return "txn";
     case Method::kCustom:
       break;
   }

@@ -42,6 +42,9 @@ enum class SpecKind : uint8_t {
   kPriorityQueue,
   kPool,
   kCustom,
+  kLock,
+  kAccumulator,   // A counter that has kAdd and kRead too, and whose results may be left out.
+  kTransactions,  // A whole map as one object. Besides kTransact, kWrite sets the key `argument2`.
 };
 
 struct Spec {
@@ -49,12 +52,13 @@ struct Spec {
   // Stack, queue, priority queue, pool: with a capacity, an addition is refused exactly when the
   // object is full. Without one, any addition may be refused, and then has no effect.
   std::optional<uint32_t> capacity = std::nullopt;
-  Value initial = Value::Nil();       // Of a register, and of each key of a map.
+  Value initial = Value::Nil();       // Of a register, an accumulator, each key of a map.
   bool nil_read_matches_any = false;  // A read that returns nil says nothing.
   SequentialModel* model = nullptr;   // For kCustom. Not owned.
 };
 
-// "counter", "stack", "queue", "set", "register", "kv", "priority-queue", "pool", "custom".
+// "counter", "stack", "queue", "set", "register", "kv", "priority-queue", "pool", "custom",
+// "lock", "accumulator", "txn".
 std::string_view SpecName(SpecKind kind);
 std::optional<SpecKind> ParseSpecKind(std::string_view name);
 

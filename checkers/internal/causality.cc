@@ -17,7 +17,7 @@ std::optional<OperationId> FindAcausalRemoval(const History& history, SpecKind k
   std::vector<std::pair<EventIndex, OperationId>> removals;
   for (OperationId id = 0; id < all.size(); ++id) {
     const Operation& operation = all[id];
-    const bool takes = operation.method == Method::kRemove || operation.method == Method::kPeek;
+    const bool takes = Removes(operation) || operation.method == Method::kPeek;
     const bool got_one =
         kind == SpecKind::kSet ? operation.result == Value::Bool(true) : !operation.result.is_nil();
     if (takes && got_one && !operation.pending()) removals.emplace_back(operation.ret, id);
@@ -35,7 +35,7 @@ std::optional<OperationId> FindAcausalRemoval(const History& history, SpecKind k
     const auto found = copies_left.find(
         std::pair(removal.object, kind == SpecKind::kSet ? removal.argument : removal.result));
     if (found == copies_left.end()) return id;
-    if (removal.method == Method::kRemove && found->second-- == 0) return id;
+    if (Removes(removal) && found->second-- == 0) return id;
   }
   return std::nullopt;
 }

@@ -21,7 +21,8 @@ Operation CutAt(Operation operation, EventIndex events) {
 }  // namespace
 
 History PrefixOf(const History& history, EventIndex events) {
-  History prefix = {{}, history.strings, history.objects, history.custom_methods};
+  History prefix = {
+      {}, history.strings, history.objects, history.custom_methods, history.transactions};
   const auto end = std::ranges::lower_bound(history.operations, events, {}, &Operation::call);
   prefix.operations.assign(history.operations.begin(), end);
   for (Operation& operation : prefix.operations) operation = CutAt(operation, events);
@@ -32,7 +33,7 @@ ObjectParts::ObjectParts(const History& whole)
     : whole_(whole),
       by_object_(whole.operations.size()),
       starts_(std::max<size_t>(whole.objects.size(), 1) + 1),
-      part_{{}, whole.strings, {}, whole.custom_methods} {
+      part_{{}, whole.strings, {}, whole.custom_methods, whole.transactions} {
   for (const Operation& operation : whole.operations) ++starts_[operation.object];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   for (auto id = static_cast<OperationId>(whole.operations.size()); id-- > 0;) {

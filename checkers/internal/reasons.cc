@@ -7,6 +7,8 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/chronology.h"
+#include "checkers/internal/object_patterns.h"
+#include "checkers/internal/precedence.h"
 #include "checkers/internal/specs/collection.h"
 #include "checkers/internal/specs/register.h"
 #include "checkers/internal/specs/set.h"
@@ -17,30 +19,13 @@ namespace {
 
 using absl::StrCat;
 
-// Keeps both ends of a long text, since appends differ at the end.
-std::string Abridged(std::string text) {
-  constexpr size_t kEach = 50;
-  if (text.size() <= 2 * kEach + 10) return text;
-  const auto letter_start = [&](size_t at) {
-    while ((static_cast<unsigned char>(text[at]) & 0xc0) == 0x80 && at > 0) --at;
-    return at;
-  };
-  return StrCat(text.substr(0, letter_start(kEach)), "…",
-                text.substr(letter_start(text.size() - kEach)));
-}
-
 std::string Times(size_t count) {
   return count == 1 ? "once" : count == 2 ? "twice" : StrCat(count, " times");
 }
 
-class PatternFinder {
+class PatternFinder : Precedence {
  public:
-  PatternFinder(const History& history, const Spec& spec, Condition condition)
-      : history_(history),
-        all_(history.operations),
-        spec_(spec),
-        condition_(condition),
-        chronology_(all_) {}
+  using Precedence::Precedence;
 
   std::optional<Reason> Against(OperationId suspect) const {
     const bool may_add = condition_ == Condition::kQqc || condition_ == Condition::kQuiescent;
@@ -48,47 +33,17 @@ class PatternFinder {
     if (may_add && chronology_.times[suspect].period == chronology_.open_period)
       return std::nullopt;
     if (support::IsCollection(spec_.kind)) return AgainstRemoval(suspect);
+    if (spec_.kind == SpecKind::kLock) return AgainstLocking(*this, suspect);
+    if (spec_.kind == SpecKind::kAccumulator) return AgainstSum(*this, suspect);
+    if (spec_.kind == SpecKind::kTransactions) return AgainstTransaction(*this, suspect);
     return spec_.kind == SpecKind::kCustom ? std::nullopt : AgainstRead(suspect);
   }
 
  private:
-  bool Before(OperationId a, OperationId b) const {
-    if (condition_ == Condition::kSequential) {
-      return all_[a].process == all_[b].process && all_[a].ret < all_[b].call;
-    }
-    return chronology_.WindowOf(a, condition_).latest <
-           chronology_.WindowOf(b, condition_).earliest;
-  }
-
-  // Those on the suspect's object that satisfy `test` and may come before it.
-  template <typename Test>
-  std::vector<OperationId> Earlier(OperationId suspect, Test test) const {
-    std::vector<OperationId> found;
-    for (OperationId id = 0; id < all_.size(); ++id) {
-      if (id != suspect && all_[id].object == all_[suspect].object && !Before(suspect, id) &&
-          test(all_[id], id)) {
-        found.push_back(id);
-      }
-    }
-    return found;
-  }
-
-  std::string Name(OperationId id) const { return NameOperation(history_, spec_.kind, id); }
-  std::string Show(Value value) const { return Abridged(DescribeValue(history_, value)); }
   std::string Verb(Method method) const {
     if (spec_.kind == SpecKind::kStack) return method == Method::kAdd ? "pushes" : "pops";
     if (spec_.kind == SpecKind::kQueue) return method == Method::kAdd ? "enqueues" : "dequeues";
     return method == Method::kAdd ? "adds" : "removes";
-  }
-  const char* InTime() const {
-    if (condition_ == Condition::kLinearizable) return " before it returns";
-    return condition_ == Condition::kSequential ? " in time" : " before the next quiescent point";
-  }
-  // Why an operation has to come before the suspect.
-  const char* WhyEarlier() const {
-    if (condition_ == Condition::kLinearizable) return " had already returned";
-    return condition_ == Condition::kSequential ? " came earlier in the same thread"
-                                                : " came before a quiescent point";
   }
 
   std::optional<Reason> AgainstCount(OperationId suspect) const {
@@ -110,8 +65,7 @@ class PatternFinder {
     int64_t least = offset;
     int64_t most = offset;
     Reason reason = {.text = {}, .culprits = {suspect}};
-    for (const OperationId id :
-         Earlier(suspect, [](const Operation&, OperationId) { return true; })) {
+    for (const OperationId id : Earlier(suspect)) {
       const int64_t step = all_[id].method == Method::kIncrement ? 1 : -1;
       if (Before(id, suspect) || step < 0) least += step;
       if (Before(id, suspect) || step > 0) most += step;
@@ -126,7 +80,11 @@ class PatternFinder {
 
   std::optional<Reason> AgainstRemoval(OperationId suspect) const {
     const Operation& own = all_[suspect];
-    if (own.method != Method::kRemove && own.method != Method::kPeek) return std::nullopt;
+    if (own.method == Method::kIsEmpty) {
+      return own.result == Value::Bool(true) ? FindBlocker(suspect, kNone)
+                                             : AgainstNonEmpty(*this, suspect);
+    }
+    if (!Removes(own) && own.method != Method::kPeek) return std::nullopt;
     if (own.result.is_nil()) return FindBlocker(suspect, kNone);
     const auto adds_it = [&](const Operation& other, OperationId = 0) {
       return other.method == Method::kAdd && other.argument == own.result && !IsRefusedAdd(other);
@@ -142,7 +100,7 @@ class PatternFinder {
       const bool no_later = condition_ == Condition::kSequential || own.method == Method::kPeek
                                 ? Before(id, suspect)
                                 : other.ret < own.ret;
-      return other.method == Method::kRemove && other.result == own.result && no_later;
+      return Removes(other) && other.result == own.result && no_later;
     });
     if (takers.size() < adds.size()) {
       return adds.size() == 1 ? FindBlocker(suspect, adds[0]) : std::nullopt;
@@ -157,9 +115,8 @@ class PatternFinder {
   // A value that must be in the suspect's way, and that nothing can take first.
   std::optional<Reason> FindBlocker(OperationId suspect, OperationId add) const {
     absl::flat_hash_set<Value> taken;
-    for (const OperationId id : Earlier(suspect, [](const Operation& other, OperationId) {
-           return other.method == Method::kRemove;
-         })) {
+    for (const OperationId id :
+         Earlier(suspect, [](const Operation& other, OperationId) { return Removes(other); })) {
       if (all_[id].pending()) return std::nullopt;
       taken.insert(all_[id].result);
     }
@@ -178,13 +135,14 @@ class PatternFinder {
     const OperationId blocker = blockers.back();
     const Value value = all_[blocker].argument;
     const bool ever = std::ranges::any_of(all_, [&](const Operation& other) {
-      return other.method == Method::kRemove && (other.pending() || other.result == value);
+      return Removes(other) && (other.pending() || other.result == value);
     });
+    const char* in_time = all_[suspect].method == Method::kDrain ? " in time" : InTime();
     const char* where = spec_.kind == SpecKind::kStack  ? " off the stack"
                         : spec_.kind == SpecKind::kPool ? " out of the pool"
                                                         : " out of the queue";
     Reason reason = {StrCat(Name(suspect), " needs ", Show(value), where, " first, and nothing ",
-                            Verb(Method::kRemove), " ", Show(value), ever ? InTime() : "", "."),
+                            Verb(Method::kRemove), " ", Show(value), ever ? in_time : "", "."),
                      {blocker, suspect}};
     if (add != kNone) reason.culprits.push_back(add);
     return reason;
@@ -267,12 +225,6 @@ class PatternFinder {
     if (!sources.empty()) reason.culprits.push_back(sources.back());
     return reason;
   }
-
-  const History& history_;
-  const std::vector<Operation>& all_;
-  const Spec& spec_;
-  Condition condition_;
-  Chronology chronology_;
 };
 
 }  // namespace
@@ -308,9 +260,8 @@ std::vector<OperationId> SuspectsAround(const History& history, const Chronology
     // The search foresees trouble with a removal when it places the addition.
     if (operation.method != Method::kAdd || std::max(at, rank) - std::min(at, rank) > 8) return;
     const auto removal = std::find_if(
-        returns.begin() + static_cast<ptrdiff_t>(at), returns.end(), [&](OperationId id) {
-          return all[id].method == Method::kRemove && all[id].result == operation.argument;
-        });
+        returns.begin() + static_cast<ptrdiff_t>(at), returns.end(),
+        [&](OperationId id) { return Removes(all[id]) && all[id].result == operation.argument; });
     if (removal != returns.end()) suspects.push_back(*removal);
   };
   for (size_t away = 0; away < returns.size() && suspects.size() < most; ++away) {

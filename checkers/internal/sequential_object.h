@@ -6,11 +6,14 @@
 #include <variant>
 
 #include "checkers/history.h"
+#include "checkers/internal/specs/accumulator.h"
 #include "checkers/internal/specs/collection.h"
 #include "checkers/internal/specs/counter.h"
 #include "checkers/internal/specs/custom.h"
+#include "checkers/internal/specs/lock.h"
 #include "checkers/internal/specs/register.h"
 #include "checkers/internal/specs/set.h"
+#include "checkers/internal/specs/transactions.h"
 #include "checkers/spec.h"
 
 namespace qqc::internal {
@@ -34,7 +37,8 @@ class SequentialObject {
  private:
   // In the order of SpecKind.
   using AnySpec = std::variant<CounterSpec, StackSpec, QueueSpec, SetSpec, RegisterSpec,
-                               RegisterSpec, PriorityQueueSpec, PoolSpec, CustomSpec>;
+                               RegisterSpec, PriorityQueueSpec, PoolSpec, CustomSpec, LockSpec,
+                               AccumulatorSpec, TransactionsSpec>;
   AnySpec spec_;
 };
 

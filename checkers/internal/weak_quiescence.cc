@@ -40,10 +40,7 @@ class RunChecker {
   Verdict Fits(Run run) {
     if (spec_.kind == SpecKind::kCustom) return FitsModel(run);
     if (support::IsCollection(spec_.kind)) return FitsCollection(run);
-    const bool fits = spec_.kind == SpecKind::kCounter ? FitsCounter(run)
-                      : spec_.kind == SpecKind::kSet   ? FitsSet(run)
-                                                       : FitsRegister(run);
-    return fits ? Verdict::kYes : Verdict::kNo;
+    return FitsOther(run) ? Verdict::kYes : Verdict::kNo;
   }
 
   bool late() const {
@@ -51,6 +48,23 @@ class RunChecker {
   }
 
  private:
+  bool FitsOther(Run run) const {
+    switch (spec_.kind) {
+      case SpecKind::kCounter:
+        return FitsCounter(run);
+      case SpecKind::kSet:
+        return FitsSet(run);
+      case SpecKind::kLock:
+        return Replays(history_, spec_, LockSpec::LeadIn(run), run);
+      case SpecKind::kAccumulator:
+        return Replays(history_, spec_, AccumulatorSpec(history_, spec_).LeadIn(run), run);
+      case SpecKind::kTransactions:
+        return Replays(history_, spec_, TransactionsSpec(history_, spec_).LeadIn(run), run);
+      default:
+        return FitsRegister(run);
+    }
+  }
+
   bool FitsCounter(Run run) const {
     if (!std::ranges::all_of(run, CounterSpec::EverAccepts)) return false;
     if (!has_decrement_ && run[0].result.number() < 0) return false;
@@ -141,6 +155,7 @@ class RunChecker {
     SequentialObject own(history_, {.kind = spec_.kind});
     bool peeked = false;
     for (const Operation& operation : run) {
+      if (operation.method == Method::kIsEmpty) continue;
       const bool sees = operation.method != Method::kAdd && !operation.result.is_nil();
       if (spec_.kind == SpecKind::kQueue) {
         if (sees && !peeked) values.push_back(operation.result);
@@ -182,18 +197,22 @@ class RunChecker {
     std::optional<int64_t> known_size;
     int64_t growth = 0;
     int64_t most_growth = 0;
+    bool may_need_another = false;  // A value that the run never sees.
     for (const Operation& operation : run) {
       if (IsRefusedAdd(operation)) {
         if (spec_.capacity) known_size = *spec_.capacity - growth;
       } else if (operation.method == Method::kAdd) {
         most_growth = std::max(most_growth, ++growth);
-      } else if (operation.result.is_nil()) {
+      } else if (operation.method == Method::kIsEmpty && operation.result == Value::Bool(false)) {
+        may_need_another = true;
+      } else if (operation.result.is_nil() || operation.method == Method::kIsEmpty) {
         known_size = -growth;
-      } else if (operation.method == Method::kRemove) {
+      } else if (Removes(operation)) {
         --growth;
       }
     }
     int64_t size = known_size.value_or(std::ssize(inherited));
+    if (may_need_another && StartsWith(size + 1, inherited, run)) return Verdict::kYes;
     const bool any_size = !known_size && spec_.capacity && spec_.kind == SpecKind::kQueue;
     if (any_size) size = std::min(size, *spec_.capacity - most_growth);
     for (; !StartsWith(size, inherited, run); --size) {

@@ -16,6 +16,10 @@ const char* FindFlaw(const History& history, const Spec& spec) {
            static_cast<size_t>(value.number()) >= history.strings.size();
   };
   if (spec.kind == SpecKind::kCustom && spec.model == nullptr) return "its Spec has no model";
+  if (spec.kind == SpecKind::kAccumulator && !spec.initial.is_nil() &&
+      spec.initial.kind() != Value::Kind::kInt) {
+    return "the initial value is not an integer";
+  }
   if (dangles(spec.initial)) return "the initial value is not among its strings";
 
   absl::InlinedVector<uint64_t, 4> taken(history.operations.size() / 32 + 1);
@@ -31,6 +35,7 @@ const char* FindFlaw(const History& history, const Spec& spec) {
   };
   constexpr const char* kGaps = "its calls and returns are not numbered 0, 1, 2 and so on";
   EventIndex last_call = 0;
+  absl::flat_hash_map<std::pair<uint32_t, Value>, const Operation*> last_steps;
   for (const Operation& operation : history.operations) {
     if (std::exchange(last_call, operation.call) > operation.call) {
       return "its operations are not in the order of their calls";
@@ -43,6 +48,28 @@ const char* FindFlaw(const History& history, const Spec& spec) {
     if (dangles(operation.argument) || dangles(operation.argument2) ||
         (!operation.pending() && dangles(operation.result))) {
       return "a value is not among its strings";
+    }
+    if (operation.method == Method::kTransact &&
+        (operation.argument.kind() != Value::Kind::kInt ||
+         static_cast<size_t>(operation.argument.number()) >= history.transactions.size())) {
+      return "an operation's transaction is not among its transactions";
+    }
+    if (operation.method == Method::kIsEmpty && !operation.pending() &&
+        operation.result.kind() != Value::Kind::kBool) {
+      return "a test for emptiness does not return a Boolean";
+    }
+    if (operation.method == Method::kDrain && !operation.pending()) {
+      const Operation*& last = last_steps[{operation.object, operation.argument}];
+      if (last != nullptr &&
+          (last->argument2 >= operation.argument2 || last->ret > operation.ret)) {
+        return "the steps of a drain are not called, or do not return, in their order";
+      }
+      last = &operation;
+    }
+  }
+  for (const std::vector<Access>& accesses : history.transactions) {
+    for (const Access& access : accesses) {
+      if (dangles(access.key) || dangles(access.value)) return "a value is not among its strings";
     }
   }
   if (std::ranges::any_of(history.objects, dangles)) return "a name is not among its strings";

@@ -21,7 +21,7 @@ bool ReturnsValue(const Operation& operation, SpecKind spec) {
   using enum Method;
   const Method method = operation.method;
   return method == kIncrement || method == kDecrement || method == kPeek || method == kRead ||
-         (method == kRemove && spec != SpecKind::kSet);
+         method == kIsEmpty || method == kDrain || (method == kRemove && spec != SpecKind::kSet);
 }
 
 std::optional<Value> AnswerOf(const Operation& operation, SpecKind spec) {

@@ -5,10 +5,20 @@
 namespace qqc::support {
 namespace {
 
-// In the order of SpecKind.
+// In the order of SpecKind. No name folds to "-", so none finds kCustom.
 constexpr std::string_view kSpecNames[] = {
-    "counter",         "stack lifo",    "queue fifo fifoqueue",    "set", "register casregister",
-    "kv map keyvalue", "priorityqueue", "pool bag unorderedqueue",
+    "counter",
+    "stack lifo",
+    "queue fifo fifoqueue",
+    "set",
+    "register casregister",
+    "kv map keyvalue",
+    "priorityqueue",
+    "pool bag unorderedqueue",
+    "-",
+    "lock mutex",
+    "accumulator",
+    "txn multiregister",
 };
 
 }  // namespace

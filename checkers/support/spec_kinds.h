@@ -14,7 +14,13 @@ constexpr bool IsCollection(SpecKind kind) {
          kind == SpecKind::kPool;
 }
 
-// The built-in method that histories of this kind call by exactly this name.
+// Whether Spec::initial and Spec::nil_read_matches_any apply to it.
+constexpr bool HasReads(SpecKind kind) {
+  return kind == SpecKind::kRegister || kind == SpecKind::kKeyValue ||
+         kind == SpecKind::kAccumulator || kind == SpecKind::kTransactions;
+}
+
+// Of the built-in methods that a target can have, the one that has exactly this name.
 inline std::optional<Method> FindBuiltInMethod(SpecKind kind, std::string_view name) {
   for (uint16_t i = 0; i <= static_cast<uint16_t>(Method::kErase); ++i) {
     if (MethodName({}, kind, Method{i}) == name) return Method{i};

@@ -11,7 +11,8 @@ namespace qqc::testing {
 namespace {
 
 // A counter's count, a collection's or a set's values, or a register's value and whether it is
-// there. Values are spelled out, with a letter in front for the kind.
+// there. A lock's number is 1 while it is held, and a map has a value for each key, and keys are
+// 0, 1 and so on. Values are spelled out, with a letter in front for the kind.
 struct OracleState {
   int64_t number = 0;
   std::vector<std::string> values;
@@ -36,12 +37,16 @@ class Oracle {
   bool Holds() {
     if (condition_ == Condition::kCausalQqc && !IsCausal()) return false;
     OracleState start;
+    if (spec_.kind == SpecKind::kTransactions) start.values.assign(kKeys, Spell(spec_.initial));
     if (IsRegister()) start.values = {Spell(spec_.initial)};
+    if (spec_.kind == SpecKind::kAccumulator) start.number = spec_.initial.number();
     if (condition_ == Condition::kWeakQuiescent) return FitsAfterSomeLeadIn(start);
     return Extend(0, 0, std::vector(std::max<size_t>(history_.objects.size(), 1), start));
   }
 
  private:
+  static constexpr size_t kKeys = 2;
+
   bool IsRegister() const {
     return spec_.kind == SpecKind::kRegister || spec_.kind == SpecKind::kKeyValue;
   }
@@ -57,12 +62,15 @@ class Oracle {
     return static_cast<size_t>(std::count_if(all_.begin(), all_.end(), predicate));
   }
 
+  static bool Takes(const Operation& o) {
+    return o.method == Method::kRemove || o.method == Method::kDrain;
+  }
+
   bool IsCausal() const {
     const bool set = spec_.kind == SpecKind::kSet;
     for (const Operation& last : all_) {
       const auto took = [&](const Operation& o) {
-        if (o.pending() || (o.method != Method::kRemove && o.method != Method::kPeek))
-          return Value();
+        if (o.pending() || (!Takes(o) && o.method != Method::kPeek)) return Value();
         return !set ? o.result : o.result == Value::Bool(true) ? o.argument : Value();
       };
       if (took(last).is_nil()) continue;
@@ -71,7 +79,7 @@ class Oracle {
                (o.pending() || o.result != Value::Bool(false));
       });
       const size_t removals = Count([&](const Operation& o) {
-        return o.method == Method::kRemove && took(o) == took(last) && o.ret <= last.ret;
+        return Takes(o) && took(o) == took(last) && o.ret <= last.ret;
       });
       if (adds < (last.method == Method::kPeek ? 1 : removals)) return false;
     }
@@ -85,6 +93,22 @@ class Oracle {
         added_.push_back({.method = Method::kDecrement});
       }
       for (const Operation& o : all_) reach_ = std::max(reach_, std::abs(o.result.number()) + 1);
+      return;
+    }
+    if (spec_.kind == SpecKind::kLock) {
+      added_ = {{.method = Method::kAcquire}, {.method = Method::kRelease}};
+      return;
+    }
+    if (spec_.kind == SpecKind::kAccumulator) {
+      for (const Operation& o : all_) reach_ = std::max(reach_, std::abs(o.result.number()) + 1);
+      for (const Operation& o : all_) reach_ += std::abs(o.argument.number()) + 1;
+      for (int64_t amount = -2 * reach_; amount <= 2 * reach_; ++amount) {
+        added_.push_back({.method = Method::kAdd, .argument = Value::Int(amount)});
+      }
+      return;
+    }
+    if (spec_.kind == SpecKind::kTransactions) {
+      added_ = {{.method = Method::kWrite}};  // Stands for any transaction.
       return;
     }
     std::set<Value> values = {Value::Int(9)};
@@ -120,13 +144,39 @@ class Oracle {
       return {state};
     }
     std::vector<OracleState> next;
+    if (o.method == Method::kIsEmpty) {
+      const bool fits = o.result == Value::Bool(true) ? values.size() <= slack_ : !values.empty();
+      if (o.pending() || fits) next.push_back(state);
+      return next;
+    }
     if (values.size() <= slack_ && (o.pending() || o.result.is_nil())) next.push_back(state);
     for (size_t i = 0; i < values.size() && (i <= slack_ || spec_.kind == SpecKind::kPool); ++i) {
       if (!o.pending() && values[i] != Spell(o.result)) continue;
       std::vector<std::string>& left = next.emplace_back(state).values;
-      if (o.method == Method::kRemove) left.erase(left.begin() + static_cast<ptrdiff_t>(i));
+      if (Takes(o)) left.erase(left.begin() + static_cast<ptrdiff_t>(i));
     }
     return next;
+  }
+
+  std::vector<OracleState> StepMap(OracleState state, const Operation& o) const {
+    if (o.method == Method::kWrite) {
+      std::set<std::string> values;
+      for (const std::vector<Access>& accesses : history_.transactions) {
+        for (const Access& access : accesses) values.insert(Spell(access.value));
+      }
+      std::vector<OracleState> any;
+      for (const std::string& first : values) {
+        for (const std::string& second : values) any.push_back({0, {first, second}});
+      }
+      return any;
+    }
+    for (const Access& access : history_.transactions[static_cast<size_t>(o.argument.number())]) {
+      std::string& held = state.values.at(static_cast<size_t>(access.key.number()));
+      if (access.writes) held = Spell(access.value);
+      const bool ignored = o.pending() || (spec_.nil_read_matches_any && access.value.is_nil());
+      if (held != Spell(access.value) && !ignored) return {};
+    }
+    return {state};
   }
 
   // The states that `o` may lead to. A pending call may have any result.
@@ -138,6 +188,18 @@ class Oracle {
     if (spec_.kind == SpecKind::kCounter) {
       allowed =
           o.result == Value::Int(o.method == Method::kIncrement ? state.number++ : --state.number);
+    } else if (spec_.kind == SpecKind::kLock) {
+      const bool works = (state.number == 0) == (o.method == Method::kAcquire);
+      const bool failed = !o.pending() && o.result == Value::Bool(false);
+      allowed = works != failed || (failed && o.method == Method::kRelease);
+      if (works && !failed) state.number = 1 - state.number;
+    } else if (spec_.kind == SpecKind::kAccumulator) {
+      if (o.method == Method::kDecrement) --state.number;
+      allowed = o.result.number() == state.number ||
+                (o.result.is_nil() && (o.method != Method::kRead || spec_.nil_read_matches_any));
+      state.number += o.method == Method::kIncrement ? 1 : o.argument.number();
+    } else if (spec_.kind == SpecKind::kTransactions) {
+      return StepMap(state, o);
     } else if (spec_.kind == SpecKind::kSet) {
       const bool there = std::erase(state.values, Spell(o.argument)) > 0;
       answers(o.method == Method::kAdd ? !there : there);
@@ -167,6 +229,10 @@ class Oracle {
 
   // Whether the condition puts `a` before `b`. An added operation is called after everything.
   bool MustPrecede(const Operation& a, const Operation& b) const {
+    if (a.method == Method::kDrain && b.method == Method::kDrain && !a.pending() && !b.pending() &&
+        a.argument == b.argument && a.argument2 < b.argument2) {
+      return true;
+    }
     if (a.ret >= b.call) return false;
     if (condition_ == Condition::kLinearizable) return true;
     if (condition_ == Condition::kSequential) return a.process == b.process;
@@ -180,6 +246,9 @@ class Oracle {
   // Padding under qc has no end, so it is kept to states that can matter.
   bool IsPointless(const OracleState& state, const Operation& added) const {
     if (condition_ != Condition::kQuiescent) return false;
+    if (spec_.kind == SpecKind::kAccumulator) {
+      return std::abs(state.number + added.argument.number()) > reach_;
+    }
     if (added.method == Method::kIncrement) return state.number > reach_;
     if (added.method == Method::kDecrement) return state.number < -reach_;
     return added.method == Method::kAdd && spec_.kind != SpecKind::kSet &&

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "checkers/internal/plain_collection.h"
 #include "checkers/internal/specs/set.h"
 
 namespace qqc::internal {
@@ -245,6 +246,7 @@ std::vector<Operation> CustomAlphabet(std::span<const Operation> operations, con
 }
 
 std::unique_ptr<Machine> MakeMachine(const MachineSetup& setup) {
+  if (HasDrainOrIsEmpty(setup.operations, setup.spec.kind)) return MakeDrainMachine(setup);
   switch (setup.spec.kind) {
     case SpecKind::kCounter:
       return std::make_unique<CounterMachine>(setup);
@@ -259,6 +261,12 @@ std::unique_ptr<Machine> MakeMachine(const MachineSetup& setup) {
     case SpecKind::kRegister:
     case SpecKind::kKeyValue:
       return MakeRegisterMachine(setup);
+    case SpecKind::kLock:
+      return MakeLockMachine(setup);
+    case SpecKind::kAccumulator:
+      return MakeAccumulatorMachine(setup);
+    case SpecKind::kTransactions:
+      return MakeTransactionsMachine(setup);
     case SpecKind::kCustom:
       break;
   }

@@ -102,6 +102,11 @@ std::unique_ptr<Machine> MakeProductMachine(const MachineSetup& setup);
 std::unique_ptr<Machine> MakeLineMachine(const MachineSetup& setup);
 std::unique_ptr<Machine> MakeBagMachine(const MachineSetup& setup);
 std::unique_ptr<Machine> MakeRegisterMachine(const MachineSetup& setup);
+std::unique_ptr<Machine> MakeLockMachine(const MachineSetup& setup);
+std::unique_ptr<Machine> MakeAccumulatorMachine(const MachineSetup& setup);
+std::unique_ptr<Machine> MakeTransactionsMachine(const MachineSetup& setup);
+// For a collection whose operations include kDrain or kIsEmpty.
+std::unique_ptr<Machine> MakeDrainMachine(const MachineSetup& setup);
 
 // The calls that may be added to a history of a custom model.
 std::vector<Operation> CustomAlphabet(std::span<const Operation> operations, const Spec& spec);

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <set>
 
@@ -16,6 +17,16 @@ namespace qqc::internal {
 inline bool IsRefusedAdd(const Operation& operation) {
   return operation.method == Method::kAdd && !operation.pending() &&
          operation.result == Value::Bool(false);
+}
+
+inline bool Removes(const Operation& operation) {
+  return operation.method == Method::kRemove || operation.method == Method::kDrain;
+}
+
+// Whether both are completed steps of one drain, and `a` is the earlier.
+inline bool DrainsBefore(const Operation& a, const Operation& b) {
+  return a.method == Method::kDrain && b.method == Method::kDrain && !a.pending() && !b.pending() &&
+         a.object == b.object && a.argument == b.argument && a.argument2 < b.argument2;
 }
 
 // A priority queue's order: integers by size, then strings by their text.
@@ -75,10 +86,16 @@ class CollectionSpec {
       contents_.Add(call.argument);
       return capacity_ ? Value::Bool(true) : Value::Nil();
     }
-    if (call.method != Method::kRemove && call.method != Method::kPeek) return std::nullopt;
+    if (call.method == Method::kIsEmpty) return Value::Bool(contents_.size() == 0);
+    if (!Removes(call) && call.method != Method::kPeek) return std::nullopt;
+    if (call.method == Method::kDrain && !call.pending()) {
+      Value& latest = latest_steps_[call.argument];
+      if (call.argument2 < latest) return std::nullopt;
+      latest = call.argument2;
+    }
     if (contents_.size() == 0) return Value::Nil();
     const Value next = contents_.Next(call.result);
-    if (call.method == Method::kRemove) contents_.Remove(next);
+    if (Removes(call)) contents_.Remove(next);
     return next;
   }
   bool Accept(const Operation& operation) {
@@ -89,7 +106,11 @@ class CollectionSpec {
 
   bool EverAccepts(const Operation& goal) const {
     if (goal.method == Method::kAdd) return IsRefusedAdd(goal) || capacity_ != 0U;
-    return (goal.method == Method::kRemove || goal.method == Method::kPeek) &&
+    if (goal.method == Method::kIsEmpty) {
+      return goal.result == Value::Bool(true) ||
+             (goal.result == Value::Bool(false) && capacity_ != 0U);
+    }
+    return (Removes(goal) || goal.method == Method::kPeek) &&
            (goal.result.is_nil() || capacity_ != 0U);
   }
   std::optional<Operation> StepToward(const Operation& goal) const {
@@ -99,6 +120,11 @@ class CollectionSpec {
       return Operation{.method = Method::kAdd, .argument = goal.argument};
     }
     if (goal.method == Method::kAdd) return full() ? std::optional(remove) : std::nullopt;
+    if (goal.method == Method::kIsEmpty) {
+      if (goal.result == Value::Bool(contents_.size() == 0)) return std::nullopt;
+      if (contents_.size() > 0) return remove;
+      return Operation{.method = Method::kAdd, .argument = Value::Int(0)};
+    }
     if (contents_.size() > 0) {
       return contents_.Next(goal.result) == goal.result ? std::nullopt : std::optional(remove);
     }
@@ -111,6 +137,7 @@ class CollectionSpec {
 
   Contents contents_;
   std::optional<uint32_t> capacity_;
+  std::map<Value, Value> latest_steps_;  // Of each drain.
 };
 
 using StackSpec = CollectionSpec<Line</*kLastInFirstOut=*/true>>;
