@@ -8,7 +8,7 @@ qqc_library(qqc_checkers
           internal/machines/register_machine.cc
           internal/machines/accumulator_machine.cc internal/machines/drain_machine.cc
           internal/machines/lock_machine.cc internal/machines/transactions_machine.cc
-          internal/object_patterns.cc internal/plain_collection.cc
+          internal/object_patterns.cc internal/plain_collection.cc internal/decision/drain_order.cc
           support/definitions.cc support/events.cc support/order.cc support/partial_witness.cc
           support/proxy.cc support/spec_kinds.cc support/text.cc
   DEPS absl::strings absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::statusor)
@@ -25,7 +25,7 @@ endif()
 qqc_test(checkers_test SANITIZE
   SOURCES bracket_test.cc check_test.cc condition_test.cc overtaking_test.cc internal/cuts_test.cc
           internal/search_test.cc support/events_test.cc
-          internal/machines/jepsen_objects_test.cc
+          internal/decision/jepsen_objects_test.cc
   DEPS qqc_checkers_testing)
 qqc_test(checkers_fast_test SANITIZE
   SOURCES internal/decision/fast_check_test.cc DEPS qqc_checkers_testing)

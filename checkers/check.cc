@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/causality.h"
 #include "checkers/internal/decision/decide.h"
+#include "checkers/internal/decision/drain_order.h"
 #include "checkers/internal/decision/explain.h"
 #include "checkers/internal/decision/fast_check.h"
 #include "checkers/internal/parts.h"
@@ -115,6 +116,14 @@ CheckResult CheckWithDrains(const History& history, const Spec& spec, Condition 
   std::optional<CheckResult> fast;
   if (!spec.capacity) fast = internal::TryFastCheck(plain.history(), spec, condition, options);
   if (!fast || fast->verdict != Verdict::kNo) {
+    // The search explains better, and is quick in a short history.
+    constexpr size_t kLongestForSearch = 64;
+    if (history.operations.size() > kLongestForSearch && condition != Condition::kSequential) {
+      fast = internal::LinearizeByDrainOrder(history, spec, options);
+      if (fast && (fast->verdict == Verdict::kYes || condition == Condition::kLinearizable)) {
+        return options.explain ? *std::move(fast) : WithVerdict(fast->verdict);
+      }
+    }
     return CheckBySearch(history, spec, condition, options, settings);
   }
   if (!fast->failing_prefix) return plain.Translate(*std::move(fast));

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "checkers/internal/reasons.h"
+#include "checkers/internal/specs/collection.h"
 #include "checkers/support/spec_kinds.h"
 
 namespace qqc::internal {
@@ -27,6 +28,16 @@ Operation PlainForm(Operation operation) {
     operation.result = Value::Nil();
   }
   return operation;
+}
+
+absl::flat_hash_map<Value, OperationId> SoleAdditions(std::span<const Operation> operations) {
+  absl::flat_hash_map<Value, OperationId> additions;
+  for (OperationId id = 0; id < operations.size(); ++id) {
+    if (operations[id].method != Method::kAdd || IsRefusedAdd(operations[id])) continue;
+    const auto [entry, is_new] = additions.try_emplace(operations[id].argument, id);
+    if (!is_new) entry->second = kNone;
+  }
+  return additions;
 }
 
 PlainCollection::PlainCollection(const History& original, SpecKind kind)

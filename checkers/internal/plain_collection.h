@@ -7,6 +7,7 @@
 
 #include <span>
 
+#include "absl/container/flat_hash_map.h"
 #include "checkers/check.h"
 #include "checkers/history.h"
 #include "checkers/spec.h"
@@ -21,6 +22,9 @@ inline bool FindsNonEmpty(const Operation& operation) {
 }
 
 Operation PlainForm(Operation operation);
+
+// The operation that adds each value, or kNone if several do.
+absl::flat_hash_map<Value, OperationId> SoleAdditions(std::span<const Operation> operations);
 
 class PlainCollection {
  public:

@@ -115,12 +115,7 @@ class DrainMachine final : public Machine {
   }
 
   void OrderAdditions(const MachineSetup& setup) {
-    absl::flat_hash_map<Value, OperationId> additions;  // kNone if there are several.
-    for (OperationId id = 0; id < operations_.size(); ++id) {
-      if (operations_[id].method != Method::kAdd || IsRefusedAdd(operations_[id])) continue;
-      const auto [entry, is_new] = additions.try_emplace(operations_[id].argument, id);
-      if (!is_new) entry->second = kNone;
-    }
+    const absl::flat_hash_map<Value, OperationId> additions = SoleAdditions(operations_);
     const auto source = [&](OperationId step) {
       const auto found = additions.find(operations_[step].result);
       return found == additions.end() ? kNone : found->second;

@@ -1,11 +1,13 @@
 // Locks, accumulators, transactions, drains and tests for emptiness, against brute force.
 #include <algorithm>
+#include <array>
 #include <catch2/catch.hpp>
 #include <cstdlib>
 #include <map>
 #include <random>
 
 #include "checkers/check.h"
+#include "checkers/internal/decision/drain_order.h"
 #include "checkers/internal/parts.h"
 #include "checkers/internal/reasons.h"
 #include "checkers/internal/search.h"
@@ -181,6 +183,22 @@ TEST_CASE("Locks, accumulators, transactions and drains are checked as brute for
   }
   CHECK(holding > rounds / 10);
   CHECK(holding < rounds);
+}
+
+TEST_CASE("What the order of a drain decides is what brute force does") {
+  ObjectCases cases(GENERATE(SpecKind::kQueue, SpecKind::kStack));
+  std::map<Verdict, int> verdicts;
+  for (int round = 0; round < ObjectCases::Count(1000); ++round) {
+    cases.Draw(4 + cases.Below(7), 2 + cases.Below(4), cases.Below(2) * 2);
+    const std::optional<CheckResult> result = LinearizeByDrainOrder(cases.history, cases.spec, {});
+    if (!result) continue;
+    INFO(cases.Dump());
+    ++verdicts[result->verdict];
+    REQUIRE(testing::BruteForceHolds(cases.history, cases.spec, Condition::kLinearizable) ==
+            (result->verdict == Verdict::kYes));
+  }
+  CHECK(verdicts[Verdict::kYes] > 50);
+  CHECK(verdicts[Verdict::kNo] > 50);
 }
 
 TEST_CASE("Their sequential runs are weakly QC exactly when some lead-in makes them legal") {
