@@ -7,12 +7,16 @@ qqc_library(qqc_formats
           internal/history_writer.cc internal/intervals.cc internal/jepsen_log_format.cc
           internal/json_format.cc internal/lines.cc internal/scalar.cc internal/table_format.cc
           internal/text.cc internal/text_input.cc internal/violin_format.cc internal/vocabulary.cc
+          internal/answers.cc internal/dates.cc internal/interpreter.cc internal/operation_reader.cc
+          internal/outcome.cc internal/record.cc internal/renumbering.cc internal/table_header.cc
+          internal/unknown_fields.cc
   DEPS qqc_checkers absl::cleanup absl::flat_hash_set absl::function_ref absl::time
        simdjson::simdjson)
 add_library(qqc::formats ALIAS qqc_formats)
 
 qqc_test(formats_test SANITIZE
-  SOURCES bad_input_test.cc history_file_test.cc public_histories_test.cc ../recorder_test.cc
+  SOURCES bad_input_test.cc history_file_test.cc meaning_test.cc public_histories_test.cc
+          ../recorder_test.cc
   DEPS qqc_formats qqc_checkers_testing Threads::Threads MAY_SKIP public_histories)
 
 if(QQC_BUILD_BENCHMARKS)

@@ -55,7 +55,7 @@ TEST_CASE("values must be what the operation needs") {
   CheckRefused(Events(0, "push", "99999999999999999999999", "null"), 1, "out of range");
   CheckRefused("[1] call push(-9223372036854775809)\n", 1, "out of range");
   CheckRefused("push 1 1 1e30\n", 1, "out of range");
-  CheckRefused(Events(0, "push", "1.5", "null"), 1, "1.5 is not a 64-bit integer");
+  CheckRefused(Events(0, "push", "1.5", "null"), 1, "'1.5' is not a 64-bit integer");
   CheckRefused(Events(0, "push", "null", "null"), 1, "has no value");
   CheckRefused(Events(0, "inc", "null", "null"), 2, "must return a 64-bit integer");
   CheckRefused(Events(0, "cas", "1", "true"), 1, "two values");
@@ -75,7 +75,8 @@ TEST_CASE("a table loses no result and no row in silence") {
   CHECK(MustRead(header + "0,push,1,1,2\n0,push,7,3,").history.operations.back().pending());
   CheckRefused("process,f,value,popped,start,end\n0,push,1,,1,2\n0,pop,,7,3,4\n", 3, "`result`");
   CHECK(MustRead("row,f,value,start,end\n1,push,1,1,2\n2,pop,,3,4\n").notes.empty());
-  CHECK_THAT(MustRead(header + "#1,push,1,1,2\n2,pop,1,3,4\n").notes.at(0),
+  CheckRefused(header + "#1,push,1,1,2\n2,pop,1,3,4\n", 2, "may be a comment");
+  CHECK_THAT(MustRead("f,value,start,end\n#push,1,1,2\npop,1,3,4\n").notes.at(0),
              Catch::Contains("commented-out row"));
 }
 

@@ -5,6 +5,7 @@
 #ifndef QQC_CHECKERS_FORMATS_HISTORY_FILE_H_
 #define QQC_CHECKERS_FORMATS_HISTORY_FILE_H_
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <iosfwd>
@@ -46,6 +47,9 @@ struct ReadOptions {
   bool touching_is_ordered = false;
   // Called after each block with the number of lines read. Returning false stops the reading.
   std::function<bool(uint32_t lines)> keep_reading = nullptr;
+  // Whether a compare-and-set that failed without an error saw another value than it expected, as
+  // in Porcupine's model of etcd. Otherwise it is left out, as in Jepsen.
+  bool failed_cas_compared = false;
 };
 
 struct HistoryFile {
@@ -56,6 +60,8 @@ struct HistoryFile {
   bool names_processes = true;
   // What was left out or assumed, a sentence each.
   std::vector<std::string> notes;
+  // The number of failed operations and of the nemesis's events, which the history leaves out.
+  size_t left_out = 0;
 };
 
 // Reads the file at `path`, or standard input for "-". An error's message starts with the file and

@@ -247,8 +247,6 @@ TEST_CASE("what is passed over is noted") {
                                  "skipped 1 nemesis event, on line 5"});
   CHECK_THAT(MustRead(Events(0, "push", "1", "1") + Events(0, "pop", "null", "\"1\"")).notes.at(0),
              Contains("strings of digits"));
-  CHECK_THAT(MustRead("process,type,f,value,time\n0,invoke,inc,,9\n0,ok,inc,0,8\n").notes.at(0),
-             Contains("backwards on line 3"));
 }
 
 std::string Written(const History& history, SpecKind kind, HistoryFormat format) {

@@ -47,7 +47,9 @@ void CheckPublishedVerdicts(const std::string& publisher, const ReadOptions& opt
   CHECK(files > 0);
 }
 
-TEST_CASE("Porcupine's verdicts", "[public_histories]") { CheckPublishedVerdicts("porcupine", {}); }
+TEST_CASE("Porcupine's verdicts", "[public_histories]") {
+  CheckPublishedVerdicts("porcupine", {.failed_cas_compared = true});
+}
 TEST_CASE("Knossos's verdicts", "[public_histories]") {
   CheckPublishedVerdicts("knossos", {.initial = "0"}, /*nil_read_matches_any=*/true);
 }

@@ -12,14 +12,16 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "checkers/formats/history_file.h"
 #include "checkers/formats/internal/draft.h"
 #include "checkers/formats/internal/intervals.h"
+#include "checkers/formats/internal/operation_reader.h"
+#include "checkers/formats/internal/outcome.h"
 #include "checkers/formats/internal/record.h"
+#include "checkers/formats/internal/unknown_fields.h"
 
 namespace qqc::formats {
 
@@ -50,12 +52,6 @@ class Assembler {
   HistoryFile Finish(History history, SpecKind spec);
 
  private:
-  // A record's value, without the key that it may carry.
-  struct Payload {
-    const Scalar* first;
-    const Scalar* second = nullptr;
-    const Scalar* key = nullptr;
-  };
   struct Skipped {
     std::string_view what;
     uint32_t first_line;
@@ -63,26 +59,22 @@ class Assembler {
   };
 
   void AddHeader(const Record& record);
-  void AddEvent(const Record& record);
+  void AddCall(const Record& record);
+  void AddReturn(const Record& record);
   void AddRow(const Record& record);
-  OperationId StartOperation(const Record& record, int32_t process);
-  void SetResult(OperationId id, const Record& record, bool is_row);
-  void CheckSameOperation(OperationId id, const Record& record);
-  void WatchTime(const Record& record);
-
-  Verb ReadVerb(const Record& record);
+  Outcome ReadOutcome(OperationId id, const Record& record);
   int32_t ReadProcess(const Record& record);
   std::string DescribeProcess(const Record& record) const;
-  Value ReadValue(const Scalar& scalar, uint32_t line);
-  uint32_t ReadObject(const Record& record, const Scalar* key);
-  static Payload ReadPayload(const Record& record, Verb verb);
 
   void NumberNamedProcesses();
-  void DropFailedEvents();
+  void OrderByTime(bool names_processes);
   std::vector<std::string> Notes() const;
 
   const ReadOptions& options_;
   Draft draft_;
+  OperationReader operations_{draft_};
+  OutcomeReader outcomes_{draft_};
+  UnknownFields unknown_fields_{draft_};
   Intervals intervals_;
   std::optional<SpecKind> declared_spec_;
 
@@ -91,17 +83,13 @@ class Assembler {
   int32_t made_up_processes_ = 0;
   absl::flat_hash_map<int32_t, OperationId> open_;
   absl::flat_hash_map<int32_t, OperationId> timed_out_;
-  absl::flat_hash_map<Value, uint32_t> objects_;
-  std::vector<std::pair<std::string, Verb>> verb_cache_;
 
   EventIndex events_ = 0;
+  size_t nemesis_events_ = 0;
   size_t rows_ = 0;
   size_t rows_with_process_ = 0;
   uint32_t row_without_process_line_ = 0;
-  size_t failed_ = 0;
   bool processes_are_call_ids_ = false;
-  std::optional<int64_t> last_time_;
-  uint32_t backward_time_line_ = 0;
   std::vector<Skipped> skipped_;
 };
 

@@ -18,7 +18,7 @@ bool RecognizesEdn(std::string_view head) {
 HistoryFile ReadEdn(TextInput& input, Assembler& assembler) {
   EdnParser parser;
   Record record;
-  ReadMaps(input, [&](std::string_view text) -> size_t {
+  ReadMaps(input, assembler, [&](std::string_view text) -> size_t {
     parser.Start(text, input.line());
     try {
       if (parser.ReadMap(record)) assembler.Add(record);

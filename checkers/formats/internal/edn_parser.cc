@@ -68,16 +68,14 @@ bool EdnParser::ReadMap(Record& record) {
     }
     if (Look(1) == '}') Refuse(Line(), "the key ", Describe(key), " has no value");
     const std::optional<FieldName> name = names_.Find(key.text);
-    Scalar* const place = name ? record.Reserve(*name, key.text) : nullptr;
-    const Scalar value =
-        place != nullptr && name->field == Field::kValue ? ReadValue(record) : ReadForm(2);
-    if (place != nullptr) *place = value;
+    record.Put(name, key.text, ReadForm(2, Record::KeepsLists(name) ? &record : nullptr));
   }
+  record.Complete();
   ++position_;
   return true;
 }
 
-Scalar EdnParser::ReadForm(size_t depth, Scalar* parts, bool may_be_keyed) {
+Scalar EdnParser::ReadForm(size_t depth, Record* lists) {
   const auto check_depth = [&](size_t most) {
     if (depth > most) Refuse(Line(), "nesting deeper than the limit of ", kMaxNesting);
   };
@@ -89,11 +87,11 @@ Scalar EdnParser::ReadForm(size_t depth, Scalar* parts, bool may_be_keyed) {
     case '[':
     case '(':
       check_depth(kMaxNesting);
-      return ReadCollection(c == '[' ? ']' : ')', depth, parts, may_be_keyed);
+      return ReadCollection(c == '[' ? ']' : ')', depth, lists);
     case '{':
       check_depth(kMaxNesting);
-      ReadCollection('}', depth, nullptr, false);
-      return Scalar::Of(Scalar::Kind::kCompound, depth == 2 && parts == nullptr ? "{" : "");
+      ReadCollection('}', depth, nullptr);
+      return Scalar::Of(Scalar::Kind::kCompound, depth == 2 && lists == nullptr ? "{" : "");
     case ']':
     case ')':
     case '}':
@@ -108,29 +106,22 @@ Scalar EdnParser::ReadForm(size_t depth, Scalar* parts, bool may_be_keyed) {
       // A set, a tagged form such as #uuid "...", or ##NaN.
       const std::string_view tag = ReadToken();
       if (tag.starts_with("##")) return Scalar::Of(Scalar::Kind::kInvalid, tag);
-      return ReadForm(depth + 1, parts, may_be_keyed);
+      return ReadForm(depth + 1, lists);
     }
     default:
       return ReadAtom();
   }
 }
 
-Scalar EdnParser::ReadCollection(char closer, size_t depth, Scalar* parts, bool may_be_keyed) {
+Scalar EdnParser::ReadCollection(char closer, size_t depth, Record* lists) {
   ++position_;
-  size_t size = 0;
-  Scalar::Kind kind = Scalar::Kind::kPair;
-  for (; Look(depth) != closer; ++size) {
-    const bool keeps = parts != nullptr && size < 2;
-    Scalar* const inner = keeps && size == 1 && may_be_keyed ? parts + 1 : nullptr;
-    const Scalar item = ReadForm(depth + 1, inner, false);
-    if (item.kind == Scalar::Kind::kPair) {
-      kind = Scalar::Kind::kKeyedPair;
-    } else if (keeps) {
-      parts[size] = item;
-    }
+  const size_t start = lists != nullptr ? lists->StartList() : 0;
+  while (Look(depth) != closer) {
+    const Scalar item = ReadForm(depth + 1, lists);
+    if (lists != nullptr) lists->AddItem(item);
   }
   ++position_;
-  return Scalar::Of(parts != nullptr && size == 2 ? kind : Scalar::Kind::kCompound);
+  return lists != nullptr ? lists->EndList(start) : Scalar::Of(Scalar::Kind::kCompound);
 }
 
 std::string_view EdnParser::ReadToken() {
@@ -143,14 +134,23 @@ std::string_view EdnParser::ReadToken() {
 
 Scalar EdnParser::ReadAtom() {
   const std::string_view token = ReadToken();
-  if (token == ":empty") return Scalar::Of(Scalar::Kind::kNil);
-  if (token.starts_with(':')) return Scalar::Text(token.substr(1));
+  if (token.starts_with(':')) {
+    return {.kind = Scalar::Kind::kText,
+            .is_keyword = true,
+            .may_be_nil = token == ":empty",
+            .text = token.substr(1)};
+  }
   // Clojure marks its big numbers with N and M.
   if (token.ends_with('N') || token.ends_with('M')) {
     const Scalar number = ReadNumber(token.substr(0, token.size() - 1));
     if (number.kind != Scalar::Kind::kText) return number;
   }
-  return ReadWord(token);
+  const Scalar word = ReadWord(token);
+  // A symbol such as `empty` or `_` may be a value like any other.
+  const bool is_symbol = word.kind == Scalar::Kind::kNil && !token.empty() &&
+                         !SameIgnoringCase(token, "nil") && !SameIgnoringCase(token, "null") &&
+                         !SameIgnoringCase(token, "none");
+  return is_symbol ? Scalar{.kind = Scalar::Kind::kText, .may_be_nil = true, .text = token} : word;
 }
 
 std::string_view EdnParser::ReadString() {

@@ -24,13 +24,13 @@ class EdnParser {
 
   // Reads a map, with or without a tag, into `record`. False if it was discarded by #_.
   bool ReadMap(Record& record);
-  // Reads a form as a record's value. Keywords and symbols become text.
-  Scalar ReadValue(Record& record) { return ReadForm(2, record.parts.data()); }
+  // Reads a form as a record's value. Symbols become text.
+  Scalar ReadValue(Record& record) { return ReadForm(2, &record); }
 
  private:
-  // If `parts` is given, a pair is stored there, and a keyed pair too if `may_be_keyed`.
-  Scalar ReadForm(size_t depth, Scalar* parts = nullptr, bool may_be_keyed = true);
-  Scalar ReadCollection(char closer, size_t depth, Scalar* parts, bool may_be_keyed);
+  // The items of lists are kept in `lists`, if that is given.
+  Scalar ReadForm(size_t depth, Record* lists = nullptr);
+  Scalar ReadCollection(char closer, size_t depth, Record* lists);
   Scalar ReadAtom();
   std::string_view ReadToken();
   std::string_view ReadString();

@@ -68,6 +68,11 @@ HistoryFile ReadFastlin(TextInput& input, Assembler& assembler) {
              " is cut short; expected METHOD VALUE START END");
     }
     if (!row.extra.empty() && !StartsComment(row.extra)) {
+      if (ReadWord(row.extra).kind == Scalar::Kind::kBool || FindStatusWord(row.extra)) {
+        Refuse(line.number, Excerpt(row.extra),
+               " may tell how the operation ended; give the rows a header, such as `f value start "
+               "end status`");
+      }
       assembler.Skip("extra field", line.number);
     }
     record.Reset(line.number);
@@ -95,6 +100,7 @@ void WriteFastlin(HistoryWriter& writer) {
     const uint32_t line = operation.call_line;
     const Value value =
         support::ReturnsValue(operation, writer.spec()) ? operation.result : operation.argument;
+    if (operation.method == Method::kIsEmpty) Refuse(line, "a test for emptiness");
     if (operation.pending()) Refuse(line, "a call that never returns");
     if (operation.result == Value::Bool(false)) Refuse(line, "an addition that was refused");
     if (value == Value::Int(kFastlinEmpty)) Refuse(line, "the value -1, which there means empty");

@@ -10,6 +10,8 @@
 namespace qqc::formats {
 namespace {
 
+constexpr const char* kOverlappingDrain = "a drain that overlaps other operations";
+
 bool IsControl(char c) { return static_cast<unsigned char>(c) < ' ' || c == 0x7F; }
 
 // JSON and EDN agree on these escapes.
@@ -29,7 +31,9 @@ std::string QuoteString(std::string_view text) {
 }  // namespace
 
 bool HistoryWriter::NeedsSpec() const {
-  const auto peeks = [](const Operation& operation) { return operation.method == Method::kPeek; };
+  const auto peeks = [](const Operation& operation) {
+    return operation.method == Method::kPeek || operation.method == Method::kIsEmpty;
+  };
   if (std::all_of(history_.operations.begin(), history_.operations.end(), peeks)) return true;
   return spec_ != SpecKind::kCounter && spec_ != SpecKind::kStack && spec_ != SpecKind::kQueue &&
          spec_ != SpecKind::kRegister;
@@ -41,6 +45,7 @@ std::string_view HistoryWriter::ObjectField() const {
 
 std::string HistoryWriter::Name(const Operation& operation) const {
   if (spec_ == SpecKind::kCustom) Refuse(0, "the methods of a user's specification");
+  if (operation.method == Method::kDrain) Refuse(operation.call_line, kOverlappingDrain);
   return MethodName(history_, spec_, operation.method);
 }
 
@@ -60,15 +65,28 @@ std::string HistoryWriter::Typed(Value value, Syntax syntax) const {
 
 std::string HistoryWriter::EventValue(const Operation& operation, bool is_call,
                                       Syntax syntax) const {
+  if (operation.method == Method::kTransact) return Accesses(operation, is_call, syntax);
   const support::Payload payload = support::FilePayload(operation, spec_, is_call);
   if (!payload.second) return Typed(payload.value, syntax);
   return Concat("[", Typed(payload.value, syntax), syntax.list_separator,
                 Typed(*payload.second, syntax), "]");
 }
 
+std::string HistoryWriter::Accesses(const Operation& operation, bool is_call, Syntax syntax) const {
+  const std::string_view between = syntax.list_separator;
+  std::string list;
+  for (const auto& [writes, key, value] :
+       history_.transactions.at(static_cast<size_t>(operation.argument.number()))) {
+    Append(list, list.empty() ? "" : between, "[", writes ? syntax.write : syntax.read, between,
+           Typed(key, syntax), between, Typed(writes || !is_call ? value : Value::Nil(), syntax),
+           "]");
+  }
+  return Concat("[", list, "]");
+}
+
 std::string HistoryWriter::Word(Value value, const Operation& operation, std::string_view nil,
                                 std::string_view reserved) const {
-  if (value.kind() != Value::Kind::kString) return Typed(value, {nil, ""});
+  if (value.kind() != Value::Kind::kString) return Typed(value, {.nil = nil});
   const std::string& text = history_.strings.at(static_cast<size_t>(value.number()));
   if (ReadWord(text).kind != Scalar::Kind::kText || Trim(text) != text || text.starts_with('[') ||
       text.find_first_of(reserved) != text.npos ||
@@ -82,6 +100,7 @@ void HistoryWriter::RequireSequentialProcesses() const {
   absl::flat_hash_map<int32_t, EventIndex> last_return;
   for (const Operation& operation : history_.operations) {
     EventIndex& last = last_return[operation.process];
+    if (operation.method == Method::kDrain) Refuse(operation.call_line, kOverlappingDrain);
     if (last > operation.call) {
       Refuse(operation.call_line,
              "a process with two calls open, as touching timestamps give; try --touching ordered");
@@ -92,6 +111,10 @@ void HistoryWriter::RequireSequentialProcesses() const {
 
 void HistoryWriter::RequireOneObject() const {
   if (history_.objects.size() > 1) Refuse(0, "several objects or keys");
+}
+
+void HistoryWriter::RequireNoLists() const {
+  if (spec_ == SpecKind::kTransactions) Refuse(0, "transactions");
 }
 
 void HistoryWriter::Flush() {

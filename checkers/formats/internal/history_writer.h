@@ -19,10 +19,12 @@ class HistoryWriter {
   // How values are written in a form with types.
   struct Syntax {
     std::string_view nil;
-    std::string_view list_separator;
+    std::string_view list_separator = {};
+    std::string_view read = {};  // In a transaction.
+    std::string_view write = {};
   };
-  static constexpr Syntax kJson = {"null", ", "};
-  static constexpr Syntax kEdn = {"nil", " "};
+  static constexpr Syntax kJson = {"null", ", ", "\"r\"", "\"w\""};
+  static constexpr Syntax kEdn = {"nil", " ", ":r", ":w"};
 
   // Without `out` it only finds out whether the history can be written.
   HistoryWriter(const History& history, SpecKind spec, std::ostream* out)
@@ -44,9 +46,10 @@ class HistoryWriter {
   std::string Word(Value value, const Operation& operation, std::string_view nil,
                    std::string_view reserved) const;
 
-  // For forms with processes, and those with only one object.
+  // For forms with processes, those with only one object, and those without lists.
   void RequireSequentialProcesses() const;
   void RequireOneObject() const;
+  void RequireNoLists() const;
 
   template <typename... Parts>
   void Write(const Parts&... parts) {
@@ -58,6 +61,8 @@ class HistoryWriter {
 
  private:
   static constexpr size_t kBufferBytes = 64 << 10;
+
+  std::string Accesses(const Operation& operation, bool is_call, Syntax syntax) const;
 
   const History& history_;
   const SpecKind spec_;

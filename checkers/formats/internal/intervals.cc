@@ -21,7 +21,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
-#include "absl/time/time.h"
+#include "checkers/formats/internal/dates.h"
 #include "checkers/formats/internal/refusal.h"
 #include "checkers/formats/internal/text.h"
 
@@ -53,19 +53,6 @@ void SortStamps(std::vector<Stamp>& stamps) {
     if (moves > kMovesPerStamp * (i + kGrace))
       return std::sort(stamps.begin(), stamps.end(), precedes);
   }
-}
-
-std::optional<Stamp> ReadDate(std::string_view text, OperationId id) {
-  for (const char* format : {"%Y-%m-%d%ET%H:%M:%E*S%Ez", "%Y-%m-%d%ET%H:%M:%E*S",
-                             "%Y-%m-%d %H:%M:%E*S%Ez", "%Y-%m-%d %H:%M:%E*S"}) {
-    absl::Time time;
-    if (!absl::ParseTime(format, ForAbseil(text), &time, nullptr)) continue;
-    if (time == absl::InfinitePast() || time == absl::InfiniteFuture()) break;
-    const int64_t seconds = absl::ToUnixSeconds(time);
-    const int64_t nanos = absl::ToInt64Nanoseconds(time - absl::FromUnixSeconds(seconds));
-    return Stamp{seconds, static_cast<uint32_t>(nanos), id};
-  }
-  return std::nullopt;
 }
 
 // Numbers events in the order in which it is given them.
@@ -229,11 +216,20 @@ bool Intervals::IsOpenEnd(const Scalar& end) {
 }
 
 Stamp Intervals::Read(const Scalar& time, const char* name, OperationId id, uint32_t line) {
+  const auto written_as = [&](Notation notation) {
+    if (notation_.value_or(notation) != notation) {
+      Refuse(line, "the ", name, " time ", Describe(time),
+             " cannot be compared with those before it; write all as numbers, or all as dates");
+    }
+    notation_ = notation;
+  };
   if (time.kind == Scalar::Kind::kInt) {
+    written_as(Notation::kNumber);
     if (time.number != 0) (time.number < 1000 ? has_small_integer_ : rules_out_thousands_) = true;
     return {time.number, 0, id};
   }
   if (time.kind == Scalar::Kind::kFraction) {
+    written_as(Notation::kNumber);
     if (!MayGroupThousands(time.text)) {
       rules_out_thousands_ = true;
     } else if (thousands_line_ == 0 && (time.text.ends_with('0') || Contains(time.text, ','))) {
@@ -244,7 +240,10 @@ Stamp Intervals::Read(const Scalar& time, const char* name, OperationId id, uint
   if (time.kind == Scalar::Kind::kText) {
     const Scalar number = ReadNumber(Trim(time.text));
     if (number.kind != Scalar::Kind::kText) return Read(number, name, id, line);
-    if (const std::optional<Stamp> date = ReadDate(time.text, id)) return *date;
+    if (const std::optional<Date> date = ReadDate(Trim(time.text))) {
+      written_as(date->has_day ? Notation::kDate : Notation::kTimeOfDay);
+      return {date->seconds, date->nanos, id};
+    }
   }
   if (time.blank()) Refuse(line, "the operation has no ", name, " time");
   Refuse(line, "the ", name, " time ", Describe(time),
@@ -261,6 +260,31 @@ void Intervals::Add(OperationId id, const Scalar& start, const Scalar* end, uint
            Describe(start),
            MayGroupThousands(end->text) ? "; write numbers without thousands separators" : "");
   }
+}
+
+void Intervals::AddTimedEvent(OperationId id, bool is_call, const Scalar& time, uint32_t line) {
+  const Stamp stamp = Read(time, is_call ? "call's" : "return's", id, line);
+  if (latest_ && IsEarlier(stamp, *latest_) && backward_line_ == 0) backward_line_ = line;
+  latest_ = stamp;
+  if (untimed_line_ != 0) return;
+  if (!is_call && IsEarlier(stamp, starts_[id])) {
+    Refuse(line, "the time goes backwards: the operation returns, at ", Describe(time),
+           ", before it is called");
+  }
+  (is_call ? starts_ : ends_).push_back(stamp);
+}
+
+std::optional<uint32_t> Intervals::FindBackwardEvent() const {
+  if (backward_line_ == 0) return std::nullopt;
+  if (untimed_line_ != 0) {
+    Refuse(backward_line_, "the time goes backwards, and events cannot be ordered by it, since ",
+           "that on line ", untimed_line_, " has none");
+  }
+  // By the time of day alone, a run past midnight looks just so.
+  if (notation_ == Notation::kTimeOfDay) {
+    Refuse(backward_line_, "the time goes backwards; sort the events, or give each its date");
+  }
+  return backward_line_;
 }
 
 bool Intervals::Order(std::vector<Operation>& operations, bool touching_is_ordered,

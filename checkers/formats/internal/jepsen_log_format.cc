@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "absl/strings/match.h"
+#include "checkers/formats/internal/dates.h"
 #include "checkers/formats/internal/edn_parser.h"
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
@@ -65,9 +66,10 @@ void ReadLoggedEvent(std::string_view event, uint32_t line, EdnParser& parser, R
   record.Set(Field::kFunction) = Scalar::Text(WithoutPrefix(ConsumeWord<IsBlank>(event), ":"));
   parser.Start(event, line);
   try {
-    // An error may follow the value.
     const Scalar value = parser.ReadValue(record);
     record.Set(Field::kValue) = value;
+    const std::string_view error = Trim(event.substr(parser.position()));
+    if (!error.empty() && !StartsComment(error)) record.Set(Field::kError) = Scalar::Text(error);
   } catch (const EdnParser::Truncated&) {
     Refuse(line, "the line is cut short; expected PROCESS :TYPE :F VALUE");
   }
@@ -80,8 +82,13 @@ HistoryFile ReadJepsenLog(TextInput& input, Assembler& assembler) {
   for (TextInput::Line line; NextContentLine(input, assembler, line);) {
     if (const std::optional<std::string_view> event = FindLoggedEvent(line.text)) {
       ReadLoggedEvent(*event, line.number, parser, record);
+      const std::string_view date =
+          FindDate(line.text.substr(0, static_cast<size_t>(event->data() - line.text.data())));
+      if (!date.empty()) record.Set(Field::kTime) = Scalar::Text(date);
       assembler.Add(record);
       has_events = true;
+    } else if (Contains(line.text, "jepsen.util") && Contains(line.text, ":type :invoke")) {
+      Refuse(line.number, "an event is logged as a map; give the run's history.edn");
     } else if (!line.is_terminated) {
       Refuse(line.number, "the file is cut short in ", Excerpt(line.text));
     } else {

@@ -19,41 +19,69 @@ using JsonType = simdjson::dom::element_type;
 
 static_assert(TextInput::kPadding >= simdjson::SIMDJSON_PADDING);
 
-Scalar JsonScalar(JsonElement element) {
-  switch (element.type()) {
-    case JsonType::INT64:
-      return Scalar::Int(element.get_int64().value_unsafe());
-    case JsonType::STRING:
-      return Scalar::Text(element.get_string().value_unsafe());
-    case JsonType::NULL_VALUE:
-      return Scalar::Of(Scalar::Kind::kNil);
-    case JsonType::BOOL:
-      return Scalar::Bool(element.get_bool().value_unsafe());
-    case JsonType::DOUBLE:
-      return FromDouble(element.get_double().value_unsafe());
-    case JsonType::UINT64:
-      return Scalar::Of(Scalar::Kind::kOutOfRange);
-    default:
-      return Scalar::Of(Scalar::Kind::kCompound);
+// Turns an object's values into scalars. simdjson would round a number with a point or an exponent,
+// so those are read from the text, where they stand in the order in which they are visited.
+class JsonValues {
+ public:
+  explicit JsonValues(std::string_view object) : rest_(object) {}
+
+  // The items of lists are kept in `lists`, if that is given.
+  Scalar Read(JsonElement element, Record* lists) {
+    switch (element.type()) {
+      case JsonType::INT64:
+        return Scalar::Int(element.get_int64().value_unsafe());
+      case JsonType::STRING:
+        return Scalar::Text(element.get_string().value_unsafe());
+      case JsonType::NULL_VALUE:
+        return Scalar::Of(Scalar::Kind::kNil);
+      case JsonType::BOOL:
+        return Scalar::Bool(element.get_bool().value_unsafe());
+      case JsonType::DOUBLE:
+        return ReadDecimal();
+      case JsonType::UINT64:
+        return Scalar::Of(Scalar::Kind::kOutOfRange);
+      case JsonType::ARRAY:
+        return ReadArray(element.get_array().value_unsafe(), lists);
+      default:
+        const simdjson::dom::object object = element.get_object().value_unsafe();
+        for (const auto [key, value] : object) Read(value, nullptr);
+        return Scalar::Of(Scalar::Kind::kCompound);
+    }
   }
-}
 
-bool SplitJsonPair(JsonElement element, JsonElement& first, JsonElement& second) {
-  if (!element.is_array()) return false;
-  const simdjson::dom::array array = element.get_array().value_unsafe();
-  return array.size() == 2 && array.at(0).get(first) == simdjson::SUCCESS &&
-         array.at(1).get(second) == simdjson::SUCCESS;
-}
+ private:
+  Scalar ReadArray(simdjson::dom::array array, Record* lists) {
+    const size_t start = lists != nullptr ? lists->StartList() : 0;
+    for (const JsonElement element : array) {
+      const Scalar item = Read(element, lists);
+      if (lists != nullptr) lists->AddItem(item);
+    }
+    return lists != nullptr ? lists->EndList(start) : Scalar::Of(Scalar::Kind::kCompound);
+  }
 
-Scalar JsonValue(JsonElement element, Record& record) {
-  JsonElement a;
-  JsonElement b;
-  JsonElement c;
-  if (!SplitJsonPair(element, a, b)) return JsonScalar(element);
-  const bool is_keyed = SplitJsonPair(b, b, c);
-  record.parts = {JsonScalar(a), JsonScalar(b), is_keyed ? JsonScalar(c) : Scalar()};
-  return Scalar::Of(is_keyed ? Scalar::Kind::kKeyedPair : Scalar::Kind::kPair);
-}
+  Scalar ReadDecimal() {
+    std::string_view number;
+    while (!rest_.empty() && number.find_first_of(".eE") == number.npos) {
+      size_t length = 1;
+      if (rest_[0] == '"') {
+        while (rest_[length] != '"') length += rest_[length] == '\\' ? 2U : 1U;
+        ++length;
+      } else if (rest_[0] == '-' || IsDigit(rest_[0])) {
+        number = rest_.substr(0, length = rest_.find_first_not_of("0123456789+-.eE"));
+      }
+      rest_.remove_prefix(length);
+    }
+    // JSON has no thousands separators, so 1.000 is 1.
+    Scalar scalar = ReadNumber(number);
+    if (MayGroupThousands(number)) {
+      scalar.text = {};
+      if (scalar.nanos == 0) scalar.kind = Scalar::Kind::kInt;
+    }
+    return scalar;
+  }
+
+  std::string_view rest_;
+};
 
 // The length of the object that starts `text`, or 0 if it goes on.
 size_t JsonObjectLength(std::string_view text, uint32_t line) {
@@ -118,12 +146,12 @@ class JsonReader {
 
     record_.Reset(input_.line());
     const simdjson::dom::object object = root.get_object().value_unsafe();
+    JsonValues values(text.substr(0, length));
     for (const auto [key, value] : object) {
       const std::optional<FieldName> name = names_.Find(key);
-      Scalar* const place = name ? record_.Reserve(*name, key) : nullptr;
-      if (place == nullptr) continue;
-      *place = name->field == Field::kValue ? JsonValue(value, record_) : JsonScalar(value);
+      record_.Put(name, key, values.Read(value, Record::KeepsLists(name) ? &record_ : nullptr));
     }
+    record_.Complete();
     assembler_.Add(record_);
     // A semicolon after an object separates: it does not start a comment that hides the next.
     size_t next = length;
@@ -146,7 +174,7 @@ class JsonReader {
 
 HistoryFile ReadJson(TextInput& input, Assembler& assembler) {
   JsonReader reader(input, assembler);
-  ReadMaps(input, [&](std::string_view text) { return reader.ReadObject(text); });
+  ReadMaps(input, assembler, [&](std::string_view text) { return reader.ReadObject(text); });
   return assembler.Finish();
 }
 

@@ -11,19 +11,31 @@ namespace {
 bool IsNotAlphanumeric(char c) { return !absl::ascii_isalnum(static_cast<unsigned char>(c)); }
 bool IsBlankOrColon(char c) { return IsBlank(c) || c == ':' || c == '='; }
 
+// #_, or a tag and what it marks: #:ns{...}, #Op{...}, #jepsen.history.Op {...}, #history [{...}].
 bool StartsEdnDispatch(std::string_view text) {
   if (text.starts_with("#_")) return true;
   size_t end = 1;
-  while (end < text.size() && (!IsNotAlphanumeric(text[end]) || Contains("./-", text[end]))) {
+  while (end < text.size() &&
+         (!IsNotAlphanumeric(text[end]) || Contains(":./-_$*+!?", text[end]))) {
     ++end;
   }
-  // A tag has a namespace, which tells it from a map that is commented out.
-  return text.substr(0, end).find_first_of("./") != text.npos &&
-         Trim(text.substr(end, 2)).starts_with('{');
+  const std::string_view tag = text.substr(1, end - 1);
+  const std::string_view rest = text.substr(end, text.find('\n', end) - end);
+  std::string_view form = Trim(rest);
+  if (TakePrefix(form, "[") || TakePrefix(form, "(")) form = Trim(form);
+  if (tag.empty() || !TakePrefix(form, "{")) return false;
+  // `#todo {later}` is a remark.
+  return !IsBlank(rest[0]) || tag.find_first_of(":./") != tag.npos || Trim(form).empty() ||
+         Trim(form).starts_with(':');
+}
+
+// Notes an operation that has been commented out, which is more than a remark.
+void PassOverComment(const TextInput::Line& comment, Assembler& assembler) {
+  if (CouldBeOperation(comment.text)) assembler.Skip("commented-out line", comment.number);
 }
 
 // Consumes blanks, commas and comments. False at the end of the input.
-bool SkipToToken(TextInput& input) {
+bool SkipToToken(TextInput& input, Assembler& assembler) {
   constexpr size_t kLookahead = 256;
   while (true) {
     const std::string_view text = input.Peek(kLookahead);
@@ -43,6 +55,7 @@ bool SkipToToken(TextInput& input) {
     } else if (StartsComment(text)) {
       TextInput::Line comment;
       input.NextLine(comment);
+      PassOverComment(comment, assembler);
     } else {
       return true;
     }
@@ -75,9 +88,12 @@ void ReadDirective(std::string_view comment, uint32_t line, Assembler& assembler
   std::string_view name = text;
   const std::string_view keyword = ConsumeWord<IsBlankOrColon>(name);
   const bool is_explicit = SameIgnoringCase(keyword, "@object");
-  if (!is_explicit && !SameIgnoringCase(keyword, "spec")) name = text;
+  const bool is_bare = !is_explicit && !SameIgnoringCase(keyword, "spec");
+  if (is_bare) name = text;
 
   const std::optional<SpecKind> spec = support::FindSpec(name);
+  // `# mutex` may as well say how a queue was built, and a lock's operations speak for themselves.
+  if (is_bare && spec > SpecKind::kCustom) return;
   if (assembler.options().spec) return;
   if (SameIgnoringCase(text, "priorityqueue")) {
     Refuse(line,
@@ -96,6 +112,7 @@ bool NextContentLine(TextInput& input, Assembler& assembler, TextInput::Line& li
     line.text = Trim(line.text);
     if (line.text.empty()) continue;
     if (!StartsComment(line.text)) return true;
+    PassOverComment(line, assembler);
     // Further down, `# queue` may be a remark, but files that were joined keep their `@object`.
     if (Contains(line.text, "@object")) ReadDirective(line.text, line.number, assembler);
   }
@@ -135,18 +152,19 @@ std::string_view SkipToFirstMap(std::string_view head) {
   return head;
 }
 
-void ReadMaps(TextInput& input, absl::FunctionRef<size_t(std::string_view)> read_map) {
-  SkipToToken(input);
+void ReadMaps(TextInput& input, Assembler& assembler,
+              absl::FunctionRef<size_t(std::string_view)> read_map) {
+  SkipToToken(input, assembler);
   const uint32_t list_line = input.line();
   const std::string_view first = input.window();
   const char closer = first.starts_with('[') ? ']' : first.starts_with('(') ? ')' : '\0';
   if (closer != '\0') input.Consume(1);
 
-  while (SkipToToken(input)) {
+  while (SkipToToken(input, assembler)) {
     const char next = input.window()[0];
     if (next == closer) {
       input.Consume(1);
-      if (!SkipToToken(input)) return;
+      if (!SkipToToken(input, assembler)) return;
       Refuse(input.line(), Excerpt(FirstLine(input.window())), " follows the end of the list");
     }
     if (next != '{' && next != '#') {

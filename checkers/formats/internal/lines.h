@@ -31,7 +31,8 @@ std::string_view ConsumeWord(std::string_view& text) {
   return word;
 }
 
-// Whether trimmed `text` starts with #, //, ; or a code fence. EDN's #tag{ and #_ do not count.
+// Whether trimmed `text` starts with #, //, ; or a code fence. EDN's #tag{, #:ns{ and #_ do not
+// count.
 bool StartsComment(std::string_view text);
 
 // `text` without a comment that follows a blank.
@@ -51,7 +52,8 @@ std::string_view SkipToFirstMap(std::string_view head);
 
 // Reads maps that follow one another, bare or in one list. `read_map` is given text that starts
 // with one, and returns its length, or 0 if the text ends too early.
-void ReadMaps(TextInput& input, absl::FunctionRef<size_t(std::string_view)> read_map);
+void ReadMaps(TextInput& input, Assembler& assembler,
+              absl::FunctionRef<size_t(std::string_view)> read_map);
 
 }  // namespace qqc::formats
 

@@ -4,7 +4,10 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "checkers/formats/internal/refusal.h"
 #include "checkers/formats/internal/scalar.h"
@@ -14,10 +17,18 @@ namespace qqc::formats {
 
 class Record {
  public:
+  struct UnknownField {
+    std::string_view name;
+    Scalar value;
+  };
+
   // Starts the next record. This is much faster than making a new one.
   void Reset(uint32_t line) {
     line_ = line;
     present_ = 0;
+    items_.clear();
+    open_items_.clear();
+    unknown_.clear();
   }
   uint32_t line() const { return line_; }
 
@@ -26,33 +37,54 @@ class Record {
     return Has(field) ? fields_[Index(field)] : kAbsent;
   }
   bool Has(Field field) const { return (present_ >> Index(field) & 1) != 0; }
+  std::span<const UnknownField> unknown() const { return unknown_; }
 
   // The place for `field`, which must be filled in.
   Scalar& Set(Field field) {
     present_ |= 1U << Index(field);
     return fields_[Index(field)];
   }
-  // The same for a field of a map, spelled `spelling`. Null if it is known by a better name.
-  Scalar* Reserve(FieldName name, std::string_view spelling) {
-    uint8_t& rank = ranks_[Index(name.field)];
-    if (Has(name.field) && rank <= name.rank) {
-      if (rank == name.rank) Refuse(line_, "the field ", Excerpt(spelling), " appears twice");
-      return nullptr;
-    }
-    rank = name.rank;
-    return &Set(name.field);
+  // Takes a field of a map or a cell of a row. `name` is what FindField() makes of `spelling`.
+  void Put(std::optional<FieldName> name, std::string_view spelling, const Scalar& value) {
+    if (!name) return unknown_.push_back({spelling, value});
+    if (Has(name->field)) return PutAgain(*name, spelling, value);
+    Set(name->field) = value;
+    names_[Index(name->field)] = {spelling, name->rank};
+  }
+  // Settles the fields whose meaning depends on others. Call it after the last Put().
+  void Complete();
+
+  // Whether the items of a list in this field are needed.
+  static bool KeepsLists(std::optional<FieldName> name) {
+    return name && (name->field == Field::kValue || name->field == Field::kResult ||
+                    name->field == Field::kReturn);
+  }
+  // A list is built by StartList(), AddItem() for each item, and EndList(). Lists may nest.
+  size_t StartList() const { return open_items_.size(); }
+  void AddItem(const Scalar& item) { open_items_.push_back(item); }
+  Scalar EndList(size_t start);
+  // Empty for what is no list.
+  std::span<const Scalar> Items(const Scalar& list) const {
+    if (list.kind != Scalar::Kind::kList) return {};
+    return std::span(items_).subspan(static_cast<size_t>(list.number), list.nanos);
   }
 
-  // The parts of a value that is a kPair or a kKeyedPair.
-  std::array<Scalar, 3> parts;
-
  private:
+  struct Name {
+    std::string_view spelling;
+    uint8_t rank;
+  };
+
   static size_t Index(Field field) { return static_cast<size_t>(field); }
+  void PutAgain(FieldName name, std::string_view spelling, const Scalar& value);
 
   uint32_t line_ = 0;
   uint32_t present_ = 0;
   std::array<Scalar, kFieldCount> fields_;
-  std::array<uint8_t, kFieldCount> ranks_ = {};
+  std::array<Name, kFieldCount> names_ = {};
+  std::vector<Scalar> items_;
+  std::vector<Scalar> open_items_;
+  std::vector<UnknownField> unknown_;
 };
 
 }  // namespace qqc::formats

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 #include <initializer_list>
 #include <limits>
 
@@ -84,6 +83,19 @@ bool IsDecoratedNumber(std::string_view text) {
   return text.empty();
 }
 
+// Whether a number has no plus sign and no needless zero in front. A hash may look like 12e3, so an
+// exponent counts only as a spreadsheet prints it: 1.2E+15.
+bool IsPlainlySpelled(std::string_view number) {
+  if (number == "-0") return false;
+  TakePrefix(number, "-");
+  const std::string_view whole = ConsumeDigits(number);
+  if (whole.empty() || (whole.size() > 1 && whole[0] == '0')) return false;
+  if ((TakePrefix(number, ".") || TakePrefix(number, ",")) && ConsumeDigits(number).empty()) {
+    return false;
+  }
+  return number.empty() || (whole.size() == 1 && whole != "0" && number[1] == '+');
+}
+
 bool IsOneOf(std::string_view text, std::initializer_list<std::string_view> words) {
   return std::any_of(words.begin(), words.end(),
                      [text](std::string_view word) { return SameIgnoringCase(text, word); });
@@ -99,22 +111,10 @@ Scalar ReadNumber(std::string_view text) {
   return read.ec == std::errc() && read.ptr == end ? scalar : ReadDecimal(text);
 }
 
-Scalar FromDouble(double number) {
-  if (!(std::abs(number) < 0x1p63)) return Scalar::Of(Scalar::Kind::kOutOfRange);
-  const double whole = std::floor(number);
-  Scalar scalar = Scalar::Int(static_cast<int64_t>(whole));
-  // From 2^53 on, a double may have rounded the integer that the file holds.
-  if (whole != number || std::abs(number) >= 0x1p53) {
-    scalar.kind = Scalar::Kind::kFraction;
-    scalar.nanos = std::min(static_cast<uint32_t>(std::lround((number - whole) * kNanosPerUnit)),
-                            kNanosPerUnit - 1);
-  }
-  return scalar;
-}
-
 Scalar ReadWord(std::string_view text) {
-  const Scalar scalar = ReadNumber(text);
-  if (scalar.kind != Scalar::Kind::kText) return scalar;
+  if (const Scalar number = ReadNumber(text); number.kind != Scalar::Kind::kText) {
+    return IsPlainlySpelled(text) ? number : Scalar::Text(text);
+  }
   if (IsOneOf(text, {"", "null", "nil", "empty", "none", "nullopt", "_", "-"})) {
     return Scalar::Of(Scalar::Kind::kNil, text);
   }
@@ -123,7 +123,14 @@ Scalar ReadWord(std::string_view text) {
       IsOneOf(text, {"nan", "n/a", "#n/a", "#ref!", "#value!", "#div/0!", "#num!", "#name?"})) {
     return Scalar::Of(Scalar::Kind::kInvalid, text);
   }
-  return scalar;
+  return Scalar::Text(text);
+}
+
+bool SameValue(const Scalar& a, const Scalar& b) {
+  if (a.kind != b.kind) return false;
+  if (a.kind == Scalar::Kind::kText) return a.text == b.text && a.is_keyword == b.is_keyword;
+  return a.blank() ||
+         ((a.kind == Scalar::Kind::kInt || a.kind == Scalar::Kind::kBool) && a.number == b.number);
 }
 
 bool MayGroupThousands(std::string_view text) {

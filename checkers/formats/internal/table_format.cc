@@ -3,8 +3,6 @@
 //   process,f,value,start,end
 //   0,push,1,10,25
 //   1,pop,1,12,30
-//
-// The separator is whichever makes a header of the line: a tab, comma, semicolon, bar or blank.
 #include <algorithm>
 #include <array>
 #include <deque>
@@ -13,117 +11,14 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
+#include "checkers/formats/internal/edn_parser.h"
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
+#include "checkers/formats/internal/table_header.h"
+#include "checkers/support/synonyms.h"
 
 namespace qqc::formats {
 namespace {
-
-class CellSplitter {
- public:
-  explicit CellSplitter(char separator) : separator_(separator) {}
-
-  const std::vector<std::string_view>& cells() const { return cells_; }
-
-  // False if a quoted cell goes on past the end of `row`.
-  bool Split(std::string_view row) {
-    cells_.clear();
-    if (!unquoted_.empty()) unquoted_.clear();
-    if (separator_ == ' ') row = Trim(row);
-    for (size_t at = 0; at <= row.size(); ++at) {
-      while (at < row.size() && IsBlank(row[at]) && (separator_ != '\t' || row[at] == ' ')) ++at;
-      const bool is_quoted = at < row.size() && row[at] == '"';
-      if (is_quoted && !Unquote(row, at)) return false;
-      const size_t start = at;
-      while (at < row.size() && row[at] != separator_ && (separator_ != ' ' || row[at] != '\t'))
-        ++at;
-      const std::string_view text = row.substr(start, at - start);
-      cells_.push_back(Trim(is_quoted ? unquoted_.back().append(text) : text));
-    }
-    return true;
-  }
-
- private:
-  bool Unquote(std::string_view row, size_t& at) {
-    std::string& text = unquoted_.emplace_back();
-    while (true) {
-      const size_t quote = row.find('"', ++at);
-      if (quote == row.npos) return false;
-      text += row.substr(at, quote - at);
-      at = quote + 1;
-      if (!row.substr(at).starts_with('"')) return true;
-      text += '"';
-    }
-  }
-
-  const char separator_;
-  std::vector<std::string_view> cells_;
-  std::deque<std::string> unquoted_;
-};
-
-struct TableHeader {
-  std::optional<size_t>& operator[](Field field) { return columns[static_cast<size_t>(field)]; }
-  bool Has(Field field) const { return columns[static_cast<size_t>(field)].has_value(); }
-
-  // The usual name of a column that the table needs and lacks.
-  std::optional<std::string_view> Missing() const {
-    if (!Has(Field::kFunction)) return "f";
-    if (Has(Field::kType) && Has(Field::kProcess) && !Has(Field::kStart) && !Has(Field::kEnd)) {
-      return std::nullopt;
-    }
-    if (!Has(Field::kStart)) return "start";
-    if (!Has(Field::kEnd)) return "end";
-    return std::nullopt;
-  }
-
-  char separator = ',';
-  size_t width = 0;
-  size_t known = 0;
-  std::array<std::optional<size_t>, kFieldCount> columns = {};
-  std::string repeated = {};  // A name that two columns have.
-};
-
-TableHeader NameColumns(const std::vector<std::string_view>& names, char separator) {
-  TableHeader header{.separator = separator, .width = names.size()};
-  std::array<uint8_t, kFieldCount> ranks = {};
-  for (size_t column = 0; column < names.size(); ++column) {
-    const std::optional<FieldName> name = FindField(names[column]);
-    if (!name) continue;
-    ++header.known;
-    uint8_t& rank = ranks[static_cast<size_t>(name->field)];
-    if (header.Has(name->field) && rank == name->rank) header.repeated = names[column];
-    if (header.Has(name->field) && rank <= name->rank) continue;
-    header[name->field] = column;
-    rank = name->rank;
-  }
-  // Beside `end`, a column called `return` holds results. Without `f`, `type` holds the names.
-  for (size_t column = 0; column < names.size() && !header.Has(Field::kResult); ++column) {
-    const auto is = [&](const char* name) { return SameIgnoringCase(names[column], name); };
-    if ((is("return") || is("ret") || is("response")) && header[Field::kEnd] != column) {
-      header[Field::kResult] = column;
-    }
-  }
-  if (!header.Has(Field::kFunction) && header.Has(Field::kStart)) {
-    std::swap(header[Field::kFunction], header[Field::kType]);
-  }
-  return header;
-}
-
-std::optional<TableHeader> FindTableHeader(std::string_view line) {
-  constexpr size_t kTellingNames = 3;
-  const bool is_comment = line.starts_with('#') || line.starts_with("//");
-  if (is_comment) line.remove_prefix(std::min(line.find_first_not_of("#/"), line.size()));
-  for (const char separator : {'\t', ',', ';', '|', ' '}) {
-    CellSplitter splitter(separator);
-    if (!splitter.Split(line)) continue;
-    TableHeader header = NameColumns(splitter.cells(), separator);
-    // A sentence may use a few of the names, and a comment may explain the columns of other rows.
-    const bool is_wordy = separator == ' ' || is_comment;
-    if (header.known < kTellingNames || (separator == ' ' && is_comment)) continue;
-    if (!is_wordy || (!header.Missing() && header.known + 1 >= header.width)) return header;
-  }
-  return std::nullopt;
-}
 
 std::optional<char> TableSeparator(std::string_view head) {
   const std::optional<TableHeader> header = FindTableHeader(head.substr(0, head.find('\n')));
@@ -133,25 +28,25 @@ std::optional<char> TableSeparator(std::string_view head) {
 class TableReader {
  public:
   TableReader(TextInput& input, Assembler& assembler, const TableHeader& header)
-      : input_(input), assembler_(assembler), header_(header), splitter_(header.separator) {
-    for (size_t i = 0; i < kFieldCount; ++i) {
-      const auto field = static_cast<Field>(i);
-      if (!header.columns[i] || field == Field::kSpec || field == Field::kVersion) continue;
-      columns_.emplace_back(field, *header.columns[i]);
-      needed_width_ = std::max(needed_width_, *header.columns[i] + 1);
-    }
-    for (size_t index = 0; index < header.width && !header.Has(Field::kResult); ++index) {
-      if (std::ranges::count(header.columns, index) == 0) ignored_.push_back({index});
+      : input_(input),
+        assembler_(assembler),
+        header_(header),
+        splitter_(header.separator),
+        name_column_(header.Find(Field::kFunction).value()),
+        start_column_(header.Find(Field::kStart)) {
+    for (size_t column = 0; column < header.columns.size(); ++column) {
+      const std::optional<FieldName> name = header.columns[column].field;
+      // A row may stop before its remarks.
+      if (name && name->field < Field::kSpec && name->field != Field::kError) {
+        needed_width_ = column + 1;
+      }
     }
   }
 
   void ReadRows() {
     bool is_first = true;
     for (TextInput::Line line; input_.NextLine(line);) {
-      if (IsFiller(Trim(line.text))) {
-        if (IsCommentedRow(line.text)) assembler_.Skip("commented-out row", line.number);
-        continue;
-      }
+      if (IsFiller(line)) continue;
       const uint32_t number = line.number;
       if (!splitter_.Split(line.text)) SplitAcrossLines(line);
       if (std::exchange(is_first, false) && IsRowOfUnits()) {
@@ -160,71 +55,58 @@ class TableReader {
         assembler_.Skip("repeated header", number);
       } else {
         CheckWidth(number, line.is_terminated);
-        if (!line.is_terminated) CheckLastRow(number);
-        WatchIgnoredColumns(number);
         AddRow(number);
       }
     }
-    for (const IgnoredColumn& column : ignored_) {
-      if (column.first_result_line == 0) continue;
-      Refuse(column.first_result_line, "column ", column.index + 1,
-             " seems to hold what operations return; call it `result`, or remove it");
-    }
   }
+
+  // The first row that starts as a comment does, or 0.
+  uint32_t marked_line() const { return marked_line_; }
 
  private:
-  // One that has been filled only with integers, and only in rows without a value.
-  struct IgnoredColumn {
-    size_t index = 0;
-    uint32_t first_result_line = 0;
-  };
-
   // A blank line, a comment, a rule or a row of empty cells.
-  bool IsFiller(std::string_view text) const {
-    if (!text.empty() && text[0] >= '0' && text[0] <= '9') return false;
+  bool IsFiller(const TextInput::Line& line) {
+    const std::string_view text = Trim(line.text);
+    if (!text.empty() && IsDigit(text[0])) return false;
     if (text.find_first_not_of(",;|\t \"-+:=") == text.npos) return true;
-    if (text[0] == header_.separator || !StartsComment(text)) return false;
-    return ReadWord(text.substr(0, text.find(header_.separator))).kind != Scalar::Kind::kInvalid;
-  }
-
-  std::string_view Cell(Field field) const {
-    const std::optional<size_t> column = header_.columns[static_cast<size_t>(field)];
-    return column && *column < splitter_.cells().size() ? splitter_.cells()[*column] : "";
-  }
-
-  // Whether the row's operation takes no value, so that its value is what it returned.
-  bool ValueIsResult() const {
-    const std::optional<Verb> verb = FindVerb(Cell(Field::kFunction));
-    return verb == Verb::kPop || verb == Verb::kDequeue || verb == Verb::kPoll ||
-           verb == Verb::kRemoveLeast || verb == Verb::kPeek || verb == Verb::kRead ||
-           verb == Verb::kGet || verb == Verb::kIncrement || verb == Verb::kDecrement;
-  }
-
-  bool IsCommentedRow(std::string_view text) {
-    text.remove_prefix(std::min(text.find_first_not_of("#/ "), text.size()));
-    return splitter_.Split(text) && splitter_.cells().size() >= needed_width_ &&
-           FindVerb(Cell(Field::kFunction));
-  }
-
-  // A blank end means that the call never returned, and then it has no result.
-  void CheckLastRow(uint32_t line) const {
-    if (header_.Has(Field::kEnd) && Cell(Field::kEnd).empty() && ValueIsResult() &&
-        (ReadWord(Cell(Field::kValue)).kind == Scalar::Kind::kInt ||
-         ReadWord(Cell(Field::kResult)).kind == Scalar::Kind::kInt)) {
-      Refuse(line, "the row is cut short: it has a result, and no end");
-    }
-  }
-
-  // A blank value means "empty", so results under an unknown name must not be passed over.
-  void WatchIgnoredColumns(uint32_t line) {
-    const std::vector<std::string_view>& cells = splitter_.cells();
-    std::erase_if(ignored_, [&](IgnoredColumn& column) {
-      if (column.index >= cells.size() || cells[column.index].empty()) return false;
-      if (!Cell(Field::kValue).empty() || ReadWord(cells[column.index]).kind != Scalar::Kind::kInt)
-        return true;
-      if (column.first_result_line == 0 && ValueIsResult()) column.first_result_line = line;
+    const bool starts_with_empty_cell = line.text[0] == header_.separator && line.text[0] != ' ';
+    if (starts_with_empty_cell || (!text.starts_with('#') && !StartsComment(text))) return false;
+    if (ReadWord(text.substr(0, text.find(header_.separator))).kind == Scalar::Kind::kInvalid) {
       return false;
-    });
+    }
+    if (IsRow(text) && FirstCellMayBeData(text, line.number)) return false;
+    if (IsRow(text.substr(std::min(text.find_first_not_of("#/; "), text.size())))) {
+      assembler_.Skip("commented-out row", line.number);
+    }
+    return true;
+  }
+
+  bool IsRow(std::string_view text) {
+    const std::vector<std::string_view>& cells = splitter_.cells();
+    if (!splitter_.Split(text) || cells.size() < needed_width_) return false;
+    return FindVerb(cells[name_column_]) ||
+           (start_column_ && ReadNumber(cells[*start_column_]).kind != Scalar::Kind::kText);
+  }
+
+  // For a row whose first cell starts as a comment does. No name, type or time does so.
+  bool FirstCellMayBeData(std::string_view text, uint32_t line) {
+    const TableHeader::Column& column = header_.columns[0];
+    const auto is = [&](auto... fields) {
+      return column.field && ((column.field->field == fields) || ...);
+    };
+    if (is(Field::kFunction, Field::kType, Field::kStatus, Field::kSuccess, Field::kStart,
+           Field::kEnd, Field::kTime)) {
+      return false;
+    }
+    const std::string_view cell = splitter_.cells()[0];
+    const size_t word = cell.find_first_not_of("#/;");
+    if (!is(Field::kKey, Field::kObject, Field::kValue) ||
+        (word != cell.npos && IsBlank(cell[word]))) {
+      Refuse(line, Excerpt(text), " may be a comment, or a row whose first cell is ", Excerpt(cell),
+             "; delete the line, or put the cell in quotes");
+    }
+    if (marked_line_ == 0) marked_line_ = line;
+    return true;
   }
 
   void SplitAcrossLines(TextInput::Line& line) {
@@ -251,52 +133,100 @@ class TableReader {
     const std::vector<std::string_view>& cells = splitter_.cells();
     // Every row has a number, most often in its last cell.
     return (cells.back().empty() || !IsDigit(cells.back()[0])) && IsRowOfUnits() &&
-           NameColumns(cells, header_.separator).columns == header_.columns;
+           std::ranges::equal(cells, header_.columns,
+                              [](std::string_view cell, const auto& column) {
+                                return support::Fold(cell) == support::Fold(column.name);
+                              });
   }
 
   void CheckWidth(uint32_t line, bool is_terminated) const {
     const std::vector<std::string_view>& cells = splitter_.cells();
-    if (cells.size() < (is_terminated ? needed_width_ : header_.width)) {
+    if (cells.size() < (is_terminated ? needed_width_ : header_.columns.size())) {
       Refuse(line, "the row is cut short: it has ", cells.size(), " cells, and the header ",
-             header_.width);
+             header_.columns.size());
     }
-    for (size_t i = header_.width; i < cells.size() && !StartsComment(cells[i]); ++i) {
+    for (size_t i = header_.columns.size(); i < cells.size() && !StartsComment(cells[i]); ++i) {
       if (cells[i].empty()) continue;
-      Refuse(line, "the row has ", cells.size(), " cells, and the header only ", header_.width);
+      Refuse(line, "the row has ", cells.size(), " cells, and the header only ",
+             header_.columns.size());
     }
   }
 
   void AddRow(uint32_t line) {
     record_.Reset(line);
-    for (const auto& [field, column] : columns_) {
-      const std::string_view cell = splitter_.cells()[column];
-      const bool is_name = field == Field::kFunction || field == Field::kType;
-      record_.Set(field) = is_name && !cell.empty() ? Scalar::Text(cell)
-                           : field == Field::kValue ? ReadValueCell(cell)
-                                                    : ReadWord(cell);
+    if (!parsers_.empty()) parsers_.clear();
+    const std::vector<std::string_view>& cells = splitter_.cells();
+    for (size_t column = 0; column < std::min(cells.size(), header_.columns.size()); ++column) {
+      const auto& [name, field] = header_.columns[column];
+      if (field && field->field >= Field::kSpec) continue;
+      record_.Put(field, name, field ? ReadCell(column, field->field) : ReadWord(cells[column]));
     }
+    record_.Complete();
     assembler_.Add(record_);
   }
 
-  // The two values of a compare-and-set may share a cell: [1 2].
-  Scalar ReadValueCell(std::string_view cell) {
-    if (!cell.starts_with('[') || !cell.ends_with(']')) return ReadWord(cell);
+  Scalar ReadCell(size_t column, Field field) {
+    const std::string_view cell = splitter_.cells()[column];
+    if (cell.empty() && splitter_.Untrimmed(column).empty()) return Scalar::Of(Scalar::Kind::kNil);
+    switch (field) {
+      case Field::kFunction:
+      case Field::kType:
+        return Scalar::Text(cell);
+      case Field::kStart:
+      case Field::kEnd:
+      case Field::kTime:
+      case Field::kProcess: {
+        const Scalar number = ReadNumber(cell);
+        return number.kind != Scalar::Kind::kText ? number : ReadWord(cell);
+      }
+      case Field::kValue:
+      case Field::kResult:
+      case Field::kReturn:
+        if (cell.starts_with('[') && cell.ends_with(']')) return ReadList(cell);
+        [[fallthrough]];
+      default:
+        const Scalar word = ReadWord(cell);
+        if (word.kind == Scalar::Kind::kText || cell.empty()) {
+          return Scalar::Text(splitter_.Untrimmed(column));
+        }
+        if (word.kind != Scalar::Kind::kNil || !SameIgnoringCase(cell, "empty")) return word;
+        return {.kind = Scalar::Kind::kText, .may_be_nil = true, .text = cell};
+    }
+  }
+
+  // A pair, such as the two values of a compare-and-set, or the list of a drain or a transaction.
+  Scalar ReadList(std::string_view cell) {
+    const std::optional<Verb> verb = FindVerb(splitter_.cells()[name_column_]);
     std::string_view rest = cell.substr(1, cell.size() - 2);
+    if (verb == Verb::kDrain || verb == Verb::kTransact) {
+      EdnParser& parser = parsers_.emplace_back();
+      parser.Start(cell, record_.line());
+      try {
+        const Scalar list = parser.ReadValue(record_);
+        if (parser.position() == cell.size()) return list;
+      } catch (const EdnParser::Truncated&) {
+      }
+      Refuse(record_.line(), "the list ", Excerpt(cell), " is malformed");
+    }
     const std::string_view first = ConsumeWord(rest);
     const std::string_view second = ConsumeWord(rest);
     if (second.empty() || !ConsumeWord(rest).empty()) return Scalar::Text(cell);
-    record_.parts = {ReadWord(first), ReadWord(second)};
-    return Scalar::Of(Scalar::Kind::kPair);
+    const size_t list = record_.StartList();
+    record_.AddItem(ReadWord(first));
+    record_.AddItem(ReadWord(second));
+    return record_.EndList(list);
   }
 
   TextInput& input_;
   Assembler& assembler_;
   const TableHeader header_;
   CellSplitter splitter_;
-  std::vector<std::pair<Field, size_t>> columns_;
-  std::vector<IgnoredColumn> ignored_;
+  size_t name_column_;
+  std::optional<size_t> start_column_;
   size_t needed_width_ = 0;
+  uint32_t marked_line_ = 0;
   std::string joined_;
+  std::deque<EdnParser> parsers_;  // They hold the strings of the row's lists.
   Record record_;
 };
 
@@ -311,11 +241,17 @@ HistoryFile ReadTable(TextInput& input, Assembler& assembler) {
   if (const std::optional<std::string_view> missing = header->Missing()) {
     Refuse(line.number, "the header has no column `", *missing, "`");
   }
-  if (!header->repeated.empty()) {
-    Refuse(line.number, "the header has two columns called ", Excerpt(header->repeated));
+  if (const std::optional<std::string_view> repeated = header->Repeated()) {
+    Refuse(line.number, "the header has two columns called ", Excerpt(*repeated));
   }
-  TableReader(input, assembler, *header).ReadRows();
+  TableReader reader(input, assembler, *header);
+  reader.ReadRows();
   HistoryFile file = assembler.Finish();
+  if (reader.marked_line() != 0) {
+    file.notes.push_back(
+        Concat("rows that start as a comment does were read as data, the first on line ",
+               reader.marked_line()));
+  }
   if (UsesMinusOneForEmpty(file.history, file.spec.kind)) {
     for (Operation& operation : file.history.operations) {
       if (operation.result == Value::Int(-1)) operation.result = Value::Nil();
@@ -328,6 +264,7 @@ HistoryFile ReadTable(TextInput& input, Assembler& assembler) {
 template <char kSeparator>
 void WriteTable(HistoryWriter& writer) {
   writer.RequireSequentialProcesses();
+  writer.RequireNoLists();
   const History& history = writer.history();
   if (UsesMinusOneForEmpty(history, writer.spec())) {
     Refuse(0, "a removal of -1 that nothing adds, which there means empty");

@@ -6,6 +6,7 @@
 //   [2] return 7
 #include <optional>
 
+#include "absl/strings/str_split.h"
 #include "checkers/formats/internal/format.h"
 #include "checkers/formats/internal/lines.h"
 
@@ -46,10 +47,11 @@ void ReadViolinCall(std::string_view text, Record& record) {
     record.Set(Field::kValue) = ReadWord(Trim(arguments));
     return;
   }
-  record.parts[0] = ReadWord(Trim(arguments.substr(0, comma)));
-  record.parts[1] = ReadWord(Trim(arguments.substr(comma + 1)));
-  const bool is_pair = arguments.rfind(',') == comma;
-  record.Set(Field::kValue) = Scalar::Of(is_pair ? Scalar::Kind::kPair : Scalar::Kind::kCompound);
+  const size_t list = record.StartList();
+  for (const absl::string_view each : absl::StrSplit(ForAbseil(arguments), ',')) {
+    record.AddItem(ReadWord(Trim({each.data(), each.size()})));
+  }
+  record.Set(Field::kValue) = record.EndList(list);
 }
 
 HistoryFile ReadViolin(TextInput& input, Assembler& assembler) {
@@ -76,6 +78,7 @@ HistoryFile ReadViolin(TextInput& input, Assembler& assembler) {
 
 void WriteViolin(HistoryWriter& writer) {
   writer.RequireOneObject();
+  writer.RequireNoLists();
   const std::vector<Operation>& operations = writer.history().operations;
   if (operations.empty()) Refuse(0, "a history without operations");
   writer.Write("# @object atomic-", SpecName(writer.spec()), "\n");

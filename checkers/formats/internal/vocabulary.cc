@@ -13,17 +13,26 @@ namespace {
 // Each table has a row of names for each enumerator, in order. The first name is the usual one.
 constexpr std::string_view kFieldNames[kFieldCount] = {
     "process processid thread threadid tid proc client clientid worker pid",
-    "type event status outcome",
+    "type event",
+    "status outcome",
+    "success ok succeeded successful isok issuccess inserted added removed deleted erased swapped "
+    "acquired",
+    "found hit exists existed present",
+    "error err exception",
     "f op operation method function func action",
-    "value val argument arg input element item expected",
+    "value val argument arg input element item",
+    "expected",
     "value2 argument2 arg2 newvalue desired",
-    "result output returnvalue retval returned",
-    "key",
-    "object",
+    "result output returnvalue retval returned res out",
+    "return ret response",
+    "key keyid k",
+    "object objectid obj",
     "start starttime begin invoke invoked invocation invoketime call calltime started from tstart",
-    "end endtime finish stop complete completed response return returntime ret finished to tend",
-    "time timestamp",
+    "end endtime finish stop complete completed returntime finished to tend",
+    "time timestamp ts",
     "spec",
+    "history events operations ops",
+    "initial init initialvalue capacity",
     "version",
 };
 
@@ -32,6 +41,16 @@ constexpr std::string_view kEventTypeNames[] = {
     "ok return ret response end success done",
     "fail failed failure",
     "info timeout timedout unknown pending crashed",
+};
+
+constexpr std::string_view kStatusNames[] = {
+    "ok success succeeded successful done completed committed",
+    "fail failed failure aborted",
+    "info timeout timedout unknown pending crashed",
+    "found hit",
+    "notfound miss missing absent empty",
+    "full",
+    "error err exception",
 };
 
 constexpr std::string_view kVerbNames[kVerbCount] = {
@@ -55,6 +74,11 @@ constexpr std::string_view kVerbNames[kVerbCount] = {
     "cas compareandset compareandswap compareexchange",
     "append",
     "delete del erase",
+    "acquire lock",
+    "release unlock",
+    "empty isempty",
+    "drain",
+    "txn transaction",
 };
 
 }  // namespace
@@ -65,13 +89,16 @@ std::optional<FieldName> FindField(std::string_view name) {
     return FieldName{static_cast<Field>(place->row), place->rank};
   }
   // A timestamp may name its unit, as in `start_ns` or `End (ms)`.
-  for (const std::string_view unit : {"ns", "us", "µs", "ms", "s", "ts", "at"}) {
+  for (const std::string_view unit :
+       {"ns", "us", "µs", "ms", "s", "ts", "at", "nanos", "micros", "millis"}) {
     std::string_view stem = folded;
     if (!TakeSuffix(stem, unit)) continue;
     const std::optional<support::NamePlace> place = support::FindFolded<kFieldNames>(stem);
     if (!place) continue;
     const auto field = static_cast<Field>(place->row);
-    if (field == Field::kStart || field == Field::kEnd) {
+    if (field == Field::kReturn)
+      return FieldName{Field::kEnd, static_cast<uint8_t>(place->rank + 150)};
+    if (field == Field::kStart || field == Field::kEnd || field == Field::kTime) {
       return FieldName{field, static_cast<uint8_t>(place->rank + 100)};
     }
   }
@@ -84,6 +111,10 @@ std::optional<EventType> FindEventType(std::string_view name) {
   return support::FindName<EventType, kEventTypeNames>(name);
 }
 
+std::optional<StatusWord> FindStatusWord(std::string_view name) {
+  return support::FindName<StatusWord, kStatusNames>(name);
+}
+
 std::optional<Verb> FindVerb(std::string_view name) {
   return support::FindName<Verb, kVerbNames>(name, "try");
 }
@@ -93,19 +124,28 @@ std::string_view VerbName(Verb verb) {
   return names.substr(0, names.find(' '));
 }
 
+bool TakesNoArgument(Verb verb) {
+  using enum Verb;
+  return verb == kIncrement || verb == kDecrement || verb == kPop || verb == kDequeue ||
+         verb == kPoll || verb == kRemoveLeast || verb == kPeek || verb == kRead || verb == kGet ||
+         verb == kIsEmpty || verb == kDrain;
+}
+
 std::optional<Method> MethodOf(Verb verb, SpecKind spec) {
   const bool container = support::IsCollection(spec);
   const bool set = spec == SpecKind::kSet;
   const bool map = spec == SpecKind::kKeyValue;
   const bool cell = map || spec == SpecKind::kRegister;
+  const bool sum = spec == SpecKind::kAccumulator;
+  const bool transactions = spec == SpecKind::kTransactions;
   const auto when = [](bool applies, Method method) {
     return applies ? std::optional(method) : std::nullopt;
   };
   switch (verb) {
     case Verb::kIncrement:
-      return when(spec == SpecKind::kCounter, Method::kIncrement);
+      return when(spec == SpecKind::kCounter || sum, Method::kIncrement);
     case Verb::kDecrement:
-      return when(spec == SpecKind::kCounter, Method::kDecrement);
+      return when(spec == SpecKind::kCounter || sum, Method::kDecrement);
     case Verb::kPush:
     case Verb::kOffer:
       return when(container, Method::kAdd);
@@ -117,7 +157,7 @@ std::optional<Method> MethodOf(Verb verb, SpecKind spec) {
     case Verb::kDequeue:
       return when(container && spec != SpecKind::kStack, Method::kRemove);
     case Verb::kAdd:
-      return when(container || set, Method::kAdd);
+      return when(container || set || sum, Method::kAdd);
     case Verb::kRemove:
       return map ? Method::kErase : when(container || set, Method::kRemove);
     case Verb::kRemoveLeast:
@@ -127,19 +167,29 @@ std::optional<Method> MethodOf(Verb verb, SpecKind spec) {
     case Verb::kContains:
       return when(set, Method::kContains);
     case Verb::kPut:
-      return cell ? Method::kWrite : when(container || set, Method::kAdd);
+      return cell || transactions ? Method::kWrite : when(container || set, Method::kAdd);
     case Verb::kGet:
-      return cell ? Method::kRead : when(container, Method::kRemove);
+      return cell || sum || transactions ? Method::kRead : when(container, Method::kRemove);
     case Verb::kRead:
-      return when(cell, Method::kRead);
+      return when(cell || sum || transactions, Method::kRead);
     case Verb::kWrite:
-      return when(cell, Method::kWrite);
+      return when(cell || transactions, Method::kWrite);
     case Verb::kCompareAndSet:
       return when(cell, Method::kCompareAndSet);
     case Verb::kAppend:
       return when(map, Method::kAppend);
     case Verb::kDelete:
       return map ? Method::kErase : when(set, Method::kRemove);
+    case Verb::kAcquire:
+      return when(spec == SpecKind::kLock, Method::kAcquire);
+    case Verb::kRelease:
+      return when(spec == SpecKind::kLock, Method::kRelease);
+    case Verb::kIsEmpty:
+      return when(container, Method::kIsEmpty);
+    case Verb::kDrain:
+      return when(container, Method::kDrain);
+    case Verb::kTransact:
+      return when(transactions, Method::kTransact);
   }
   return std::nullopt;
 }

@@ -18,16 +18,25 @@ namespace qqc::formats {
 enum class Field : uint8_t {
   kProcess,
   kType,
+  kStatus,
+  kSuccess,
+  kFound,
+  kError,
   kFunction,
   kValue,
+  kExpected,
   kValue2,
   kResult,
+  kReturn,  // The end of a row that has no other, and else a result.
   kKey,
   kObject,
   kStart,
   kEnd,
   kTime,
+  // Those from here on mean something only in a header.
   kSpec,
+  kHistory,
+  kSetting,
   kVersion,
 };
 inline constexpr size_t kFieldCount = static_cast<size_t>(Field::kVersion) + 1;
@@ -63,6 +72,10 @@ class FieldNameCache {
 enum class EventType : uint8_t { kInvoke, kOk, kFail, kInfo };
 std::optional<EventType> FindEventType(std::string_view name);
 
+// What a word in a field such as `status` or `result` says of how an operation ended.
+enum class StatusWord : uint8_t { kOk, kFail, kInfo, kFound, kNotFound, kFull, kUnclear };
+std::optional<StatusWord> FindStatusWord(std::string_view name);
+
 // An operation's name, as far as it tells the method and the specification apart: `put` adds to a
 // queue and writes to a map, and `push` hints at a stack where `add` does not.
 enum class Verb : uint8_t {
@@ -86,11 +99,18 @@ enum class Verb : uint8_t {
   kCompareAndSet,
   kAppend,
   kDelete,
+  kAcquire,
+  kRelease,
+  kIsEmpty,
+  kDrain,
+  kTransact,
 };
-inline constexpr size_t kVerbCount = static_cast<size_t>(Verb::kDelete) + 1;
+inline constexpr size_t kVerbCount = static_cast<size_t>(Verb::kTransact) + 1;
 
 std::optional<Verb> FindVerb(std::string_view name);
 std::string_view VerbName(Verb verb);
+// Whether it returns a value and takes none, whatever the object.
+bool TakesNoArgument(Verb verb);
 // What `verb` means for such an object, if anything.
 std::optional<Method> MethodOf(Verb verb, SpecKind spec);
 

@@ -125,9 +125,37 @@ TEST_CASE_METHOD(CheckShell, "options change what a file means") {
   Save("touch", "enq 1 0 1\nenq 2 1 2\ndeq 2 3 4\n");
   CHECK(Run("check touch --condition lin").status == 0);
   CHECK(Run("check touch --condition lin --touching ordered").status == 1);
+  Save("cas", "0 :invoke :write 1\n0 :ok :write 1\n0 :invoke :cas [1 2]\n0 :fail :cas [1 2]\n");
+  CHECK(Run("check cas --condition lin").status == 0);
+  CHECK(Run("check cas --condition lin --failed-cas compared").status == 1);
   Save("good", kGoodQueue);
   CHECK(Run("check good --condition lin --capacity 2").status == 0);
   CHECK(Run("check good --condition lin --capacity 1").status == 1);
+}
+
+TEST_CASE_METHOD(CheckShell, "a file without operations does not pass in silence") {
+  for (const char* text :
+       {"[]", R"({"spec": "stack", "log": [1]})", "process,f,value,start,end\n"}) {
+    Save("none", text);
+    const Outcome outcome = Run("check none --condition lin");
+    CHECK(outcome.status == 2);
+    CHECK_THAT(outcome.err, Contains("none: there are no operations to check"));
+  }
+  CHECK_THAT(Run("printf '0 :invoke :read nil\\n0 :fail :read nil' | check - --condition lin").out,
+             Contains("left out 1 operation") && Contains("no operations to check"));
+  const Outcome stored =
+      Run("check '" QQC_SOURCE_DIR
+          "'/harness/tests/promises/0.1.0/counterexamples/aba_stack/*.json --condition lin");
+  CHECK(stored.status == 2);
+  CHECK_THAT(stored.err, Contains("qqc replay"));
+}
+
+TEST_CASE_METHOD(CheckShell, "a transaction is shown with its reads and writes") {
+  Save("txn", "0 :invoke :txn [[:w 1 5] [:r 2 nil]]\n0 :ok :txn [[:w 1 5] [:r 2 6]]\n");
+  const json no = json::parse(Run("check txn --condition lin --json").out);
+  CHECK(no["spec"] == "txn");
+  CHECK(no["culprits"][0]["argument"] == json::parse(R"([["w", 1, 5], ["r", 2, 6]])"));
+  CHECK_THAT(no["reason"].get<std::string>(), Contains("needs 2 to be 6"));
 }
 
 TEST_CASE_METHOD(CheckShell, "every file of a folder is accounted for") {

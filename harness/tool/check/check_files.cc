@@ -105,13 +105,18 @@ class CheckRun {
   bool ApplyOptions(HistoryFile& file) {
     file.spec.nil_read_matches_any = request_.nil_reads_match_any;
     if (support::IsCollection(file.spec.kind)) file.spec.capacity = request_.capacity;
-    const bool takes_initial =
-        file.spec.kind == SpecKind::kRegister || file.spec.kind == SpecKind::kKeyValue;
     const auto refuse = [&](const auto&... cause) {
       report_.error = support::Concat(DisplayName(report_.path), ": ", cause...);
     };
-    if (request_.reading.initial && !takes_initial && !is_batch_) {
-      refuse("--initial is for a register or a kv, and this is a ", SpecName(file.spec.kind));
+    // Jepsen passes a run in which all failed. But one that recorded nothing may have been misread.
+    if (file.history.operations.empty() && file.left_out == 0 && !request_.convert_to) {
+      refuse("there are no operations to check");
+      for (size_t i = 0; i + 1 < file.notes.size(); ++i) report_.error += "; " + file.notes[i];
+      return false;
+    }
+    if (request_.reading.initial && !support::HasReads(file.spec.kind) && !is_batch_) {
+      refuse("--initial is for an object that can be read, and this is a ",
+             SpecName(file.spec.kind));
     }
     if (request_.capacity && !file.spec.capacity && !is_batch_) {
       refuse("a ", SpecName(file.spec.kind), " has no --capacity");

@@ -22,6 +22,19 @@ std::string JsonOfValue(const History& history, Value value) {
   return JsonString(history.strings[static_cast<size_t>(value.number())]);
 }
 
+// A transaction's is its accesses, as in a history file.
+std::string JsonOfArgument(const History& history, const Operation& operation) {
+  if (operation.method == Method::kDrain) return "null";
+  if (operation.method != Method::kTransact) return JsonOfValue(history, operation.argument);
+  std::string list;
+  for (const auto& [writes, key, value] :
+       history.transactions[static_cast<size_t>(operation.argument.number())]) {
+    support::Append(list, list.empty() ? "" : ",", writes ? "[\"w\"," : "[\"r\",",
+                    JsonOfValue(history, key), ",", JsonOfValue(history, value), "]");
+  }
+  return support::Concat("[", list, "]");
+}
+
 // An object or an array that is open on standard output for as long as this lives.
 class JsonScope {
  public:
@@ -50,8 +63,9 @@ void PrintJsonOperation(const HistoryFile& file, const Operation& shown,
   const History& history = file.history;
   JsonScope object('{');
   object.Text("f", MethodName(history, file.spec.kind, shown.method));
-  object.Raw("argument", JsonOfValue(history, shown.argument));
-  if (shown.method == Method::kCompareAndSet) {
+  object.Raw("argument", JsonOfArgument(history, shown));
+  if (shown.method == Method::kCompareAndSet ||
+      (shown.method == Method::kWrite && file.spec.kind == SpecKind::kTransactions)) {
     object.Raw("argument2", JsonOfValue(history, shown.argument2));
   }
   object.Raw("result", JsonOfValue(history, shown.result));

@@ -20,7 +20,7 @@ std::string DescribeFile(const FileReport& report) {
   if (history.operations.empty()) return "  (0 operations)";
   const bool has_keys = spec.kind == SpecKind::kRegister || spec.kind == SpecKind::kKeyValue;
   std::string text = support::Concat("  (", SpecName(spec.kind));
-  if (has_keys)
+  if (has_keys || spec.kind == SpecKind::kTransactions || !spec.initial.is_nil())
     support::Append(text, ", at first ",
                     support::PrintableLine(DescribeValue(history, spec.initial)));
   support::Append(text, ", ", base::Counted(history.operations.size(), "operation"));

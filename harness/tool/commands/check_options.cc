@@ -11,7 +11,8 @@
 namespace qqc::tool::commands {
 namespace {
 
-constexpr const char* kFileSpecs = "counter, stack, queue, priority-queue, pool, set, register, kv";
+constexpr const char* kFileSpecs =
+    "counter, stack, queue, priority-queue, pool, set, register, kv, lock, accumulator, txn";
 constexpr const char* kFileFormats =
     "jsonl, json, edn, jepsen-log, violin, fastlin, csv, tsv, brackets";
 
@@ -85,6 +86,14 @@ void AddReadingOptions(CLI::App& command, check::CheckRequest& request) {
           "Operations that end and start at one timestamp are\n"
           "concurrent (the default) or, as in fastlin, ordered")
       ->check(CLI::IsMember({"concurrent", "ordered"}).description(""))
+      ->type_name("HOW");
+  command
+      .add_option_function<std::string>(
+          "--failed-cas",
+          [&reading](const std::string& text) { reading.failed_cas_compared = text == "compared"; },
+          "A cas that failed is ignored (the default) or, as in\n"
+          "Porcupine, compared: it saw another value")
+      ->check(CLI::IsMember({"ignored", "compared"}).description(""))
       ->type_name("HOW");
   command
       .add_option_function<uint32_t>(
