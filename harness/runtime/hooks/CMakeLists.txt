@@ -1,4 +1,7 @@
 qqc_runtime_library(hooks
-  SOURCES accesses.cc allocation.cc atomics.cc clocks.cc exceptions.cc exits.cc mutexes.cc
-          randomness.cc statics.cc thread_locals.cc threads.cc waits.cc
+  SOURCES accesses.cc allocation.cc atomics.cc
+          barriers.cc c11_threads.cc clocks.cc conditions.cc exceptions.cc exits.cc futexes.cc
+          futures.cc keys.cc locks.cc mapping_table.cc mappings.cc mutexes.cc
+          prebuilt_thread_locals.cc processors.cc randomness.cc refusals.cc rwlocks.cc semaphores.cc
+          statics.cc system_calls.cc thread_exit.cc thread_locals.cc thread_settings.cc threads.cc
   DEPS qqc_runtime_memory)

@@ -1,4 +1,4 @@
-// malloc, operator new and mmap. The code under test allocates from the execution's heap, and its
+// malloc and operator new. The code under test allocates from the execution's heap, and its
 // globals' constructors from the start-up heap. The C library keeps its own, for buffers that
 // outlive an execution.
 #include <malloc.h>
@@ -24,6 +24,7 @@ void __libc_free(void* block);
 namespace qqc::runtime::hooks {
 
 constinit bool starting_up = false;
+constinit bool finished_start_up = false;
 LibraryState library_state;
 
 namespace {
@@ -95,6 +96,9 @@ QQC_HOOK void __tsan_init() {
 void FinishStartUp() {
   __tsan_init();
   starting_up = false;
+  finished_start_up = true;
+  KeepStartUpMappings();
+  FindPrebuiltThreadLocals();
   // Inline code of libstdc++, as in std::regex, fills this table on first use and without a lock.
   const auto& characters = std::use_facet<std::ctype<char>>(std::locale::classic());
   for (int c = CHAR_MIN; c <= CHAR_MAX; ++c)
@@ -144,34 +148,6 @@ QQC_HOOK char* strdup(const char* text) noexcept {
   const size_t size = std::strlen(text) + 1;
   void* const copy = AllocateFor(QQC_CALLER, size);
   return copy == nullptr ? nullptr : static_cast<char*>(std::memcpy(copy, text, size));
-}
-
-QQC_HOOK void* mmap(void* hint, size_t size, int protection, int flags, int file,
-                    off_t offset) noexcept {
-  if (thread_under_test == nullptr || (flags & (MAP_ANONYMOUS | MAP_FIXED)) != MAP_ANONYMOUS) {
-    return QQC_REAL(mmap)(hint, size, protection, flags, file, offset);
-  }
-  const size_t bytes = (size + kPageBytes - 1) / kPageBytes * kPageBytes;
-  return std::memset(AllocateFor(loaded_code.program.begin, bytes, kPageBytes), 0, bytes);
-}
-
-QQC_HOOK int munmap(void* pages, size_t size) noexcept {
-  if (thread_under_test == nullptr || !kHeap.Has(AddressOf(pages))) {
-    return QQC_REAL(munmap)(pages, size);
-  }
-  memory::Heap::Block* const block = memory.heap().Find(AddressOf(pages));
-  if (block == nullptr) return 0;
-  if (block->begin == AddressOf(pages) && block->size < size + kPageBytes) {
-    FreeFor(QQC_CALLER, pages);
-  } else {
-    block->is_root = true;  // Part of a block cannot be given back, so the rest is no leak.
-  }
-  return 0;
-}
-
-// The next execution needs these pages as they are.
-QQC_HOOK int mprotect(void* pages, size_t size, int protection) noexcept {
-  return kHeap.Has(AddressOf(pages)) ? 0 : QQC_REAL(mprotect)(pages, size, protection);
 }
 
 }  // namespace qqc::runtime::hooks

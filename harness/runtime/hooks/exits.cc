@@ -1,5 +1,6 @@
 // Ways in which the code under test would end the process. Each ends only its execution.
 #include <cxxabi.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <exception>
@@ -38,6 +39,13 @@ void OnTerminate() {
   scheduler.Fail({.kind = FailureKind::kException, .message = DescribeCurrentException()});
 }
 
+[[noreturn]] void FailOnExit(const std::string_view function, int status) {
+  HarnessScope::Set(nullptr);
+  scheduler.Fail(
+      {.kind = FailureKind::kCrash,
+       .message = "it calls " + std::string(function) + "(" + std::to_string(status) + ")"});
+}
+
 }  // namespace
 
 void CatchUncaughtExceptions() { earlier_terminate = std::set_terminate(OnTerminate); }
@@ -54,11 +62,16 @@ void FailAssertion(const char* expression, const char* file, unsigned line, cons
                   .message = std::string("assert(") + expression + ") fails"});
 }
 
-QQC_HOOK void exit(int status) noexcept {
-  if (thread_under_test == nullptr) QQC_REAL(exit)(status);
-  HarnessScope::Set(nullptr);
-  scheduler.Fail(
-      {.kind = FailureKind::kCrash, .message = "it calls exit(" + std::to_string(status) + ")"});
-}
+#define QQC_EXIT_HOOK(name, ...)                                 \
+  QQC_HOOK void name(int status) __VA_ARGS__ {                   \
+    if (thread_under_test != nullptr) FailOnExit(#name, status); \
+    QQC_REAL(name)(status);                                      \
+    __builtin_unreachable();                                     \
+  }
+
+QQC_EXIT_HOOK(exit, noexcept)
+QQC_EXIT_HOOK(quick_exit, noexcept)
+QQC_EXIT_HOOK(_Exit, noexcept)
+QQC_EXIT_HOOK(_exit)
 
 }  // namespace qqc::runtime::hooks

@@ -6,7 +6,9 @@
 #include <dlfcn.h>
 
 #include <atomic>
-#include <ctime>
+#include <cerrno>
+#include <optional>
+#include <type_traits>
 #include <utility>
 
 #include "harness/runtime/memory/memory.h"
@@ -29,6 +31,10 @@
   if (thread_under_test == nullptr) return QQC_REAL(function)(__VA_ARGS__); \
   [[maybe_unused]] const Caller caller(QQC_CALLER)
 
+// A second name for a hook of the same file, such as one that old binaries use.
+#define QQC_ALIAS(name, hook) \
+  asm(".globl " #name "\n.type " #name ", @function\n.set " #name ", " #hook)
+
 namespace qqc::runtime::hooks {
 
 using memory::memory;
@@ -37,13 +43,15 @@ using threads::scheduler;
 using threads::thread_under_test;
 using threads::VirtualThread;
 
+// A library is loaded at another page each time.
+inline Address RepeatablePc(Address pc) {
+  return loaded_code.program.Has(pc) ? pc : pc % kPageBytes;
+}
+
 // The thread that called a hook. While this lives, the hooks are off.
 class Caller {
  public:
-  explicit Caller(Address pc)
-      : thread_(*thread_under_test),
-        // A library is loaded at another page each time.
-        pc_(loaded_code.program.Has(pc) ? pc : pc % 4096) {}
+  explicit Caller(Address pc) : thread_(*thread_under_test), pc_(RepeatablePc(pc)) {}
 
   VirtualThread& thread() const { return thread_; }
   Address pc() const { return pc_; }
@@ -91,18 +99,43 @@ inline memory::SyncObject& StateOf(const volatile void* object) {
   return memory.SyncObjectAt(AddressOf(object));
 }
 
-inline constexpr Instant kNanosecondsPerSecond = 1'000'000'000;
-
-// Times too far off to count become kForever.
-inline Instant ToInstant(const timespec& time, Instant from = 0) {
-  if (time.tv_sec < 0) return from;
-  if (time.tv_sec >= (kForever - from) / kNanosecondsPerSecond - 1) return kForever;
-  return from + time.tv_sec * kNanosecondsPerSecond + time.tv_nsec;
+// An atomic operation that a prebuilt library or the kernel would do unseen. Returns the old value.
+template <class T, class Update>
+T UpdateAtomically(const Caller& caller, EventKind kind, T* object, MemoryOrder order,
+                   Update update) {
+  return memory.Atomic<T>(caller.thread(),
+                          {kind, AddressOf(object), order, MemoryOrder::kRelaxed, caller.pc()},
+                          [&](T old) -> std::optional<T> { return update(old); });
 }
 
-// In mutexes.cc, for condition variables.
-int LockMutex(const Caller& caller, pthread_mutex_t* mutex, Instant deadline);
-int UnlockMutex(const Caller& caller, pthread_mutex_t* mutex);
+// For the functions that report through errno.
+inline int FailWith(int error) {
+  errno = error;
+  return -1;
+}
+inline int ThroughErrno(int error) { return error == 0 ? 0 : FailWith(error); }
+
+// Gives `result` to the code under test.
+template <class T>
+void Output(T* place, const std::type_identity_t<T>& result) {
+  memory.Check(AddressOf(place), sizeof result, EventKind::kWrite);
+  *place = result;
+}
+
+// A value that each execution finds new. One that never asks for it pays nothing.
+template <class T>
+class PerExecution {
+ public:
+  T& operator*() {
+    if (std::exchange(run_, scheduler.run_number()) != scheduler.run_number()) value_.emplace();
+    return *value_;
+  }
+  T* operator->() { return &**this; }
+
+ private:
+  uint64_t run_ = ~uint64_t{0};
+  std::optional<T> value_;
+};
 
 }  // namespace qqc::runtime::hooks
 

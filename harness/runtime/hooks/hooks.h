@@ -11,17 +11,38 @@
 
 namespace qqc::runtime::hooks {
 
+// In mapping_table.cc and prebuilt_thread_locals.cc. FinishStartUp() calls the first of each three.
+void KeepStartUpMappings();
+void ResetMappings();
+void AddMappedRoots(std::vector<AddressRange>& roots);
+void FindPrebuiltThreadLocals();
+void ResetPrebuiltThreadLocals();
+void AddPrebuiltRoots(std::vector<AddressRange>& roots);
+
 // The state of the C library that belongs to one execution.
 struct LibraryState {
   void Reset() {
     at_exit.clear();
-    key_destructors.clear();
     random.reset();
+    end_main = nullptr;
+    if (has_mappings) ResetMappings();
+    if (has_prebuilt_thread_locals) ResetPrebuiltThreadLocals();
+  }
+  // Where else than in globals and the heap the code under test may keep pointers. Once this is
+  // called, none of that code may run.
+  std::vector<AddressRange> Roots() const {
+    std::vector<AddressRange> roots;
+    if (has_mappings) AddMappedRoots(roots);
+    if (has_prebuilt_thread_locals) AddPrebuiltRoots(roots);
+    return roots;
   }
 
   std::vector<threads::Cleanup> at_exit;  // Destructors of function-local statics.
-  std::vector<void (*)(void*)> key_destructors;
   std::optional<Random> random;
+  // What ends the execution after the main thread's pthread_exit, if the workload allows one.
+  void (*end_main)(threads::VirtualThread& main) = nullptr;
+  bool has_mappings = false;
+  bool has_prebuilt_thread_locals = false;
 };
 
 extern LibraryState library_state;
@@ -32,6 +53,8 @@ void FinishStartUp();
 bool StartedThreadAtStartUp();
 // From the first instrumented constructor until FinishStartUp().
 extern constinit bool starting_up;
+// Prebuilt libraries have constructors that run before that.
+extern constinit bool finished_start_up;
 
 void CatchUncaughtExceptions();
 

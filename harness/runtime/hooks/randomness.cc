@@ -52,10 +52,31 @@ QQC_HOOK double drand48() noexcept {
   return static_cast<double>(NextRandom(caller) >> 11) * 0x1p-53;
 }
 
-QQC_HOOK void srand(unsigned seed) noexcept {
-  QQC_ENTER(srand, seed);
-  library_state.random = Random(seed);
+QQC_HOOK long mrand48() noexcept {
+  QQC_ENTER(mrand48);
+  return static_cast<int32_t>(NextRandom(caller) >> 32);
 }
+
+QQC_HOOK uint32_t arc4random_uniform(uint32_t bound) noexcept {
+  QQC_ENTER(arc4random_uniform, bound);
+  return static_cast<uint32_t>((NextRandom(caller) >> 32) * bound >> 32);
+}
+
+QQC_HOOK void arc4random_buf(void* buffer, size_t size) noexcept {
+  QQC_ENTER(arc4random_buf, buffer, size);
+  FillRandomly(caller, buffer, size);
+}
+
+#define QQC_SEED_HOOK(name, Seed)                               \
+  QQC_HOOK void name(Seed seed) noexcept {                      \
+    QQC_ENTER(name, seed);                                      \
+    scheduler.Touch(Footprint::kHeap);                          \
+    library_state.random = Random(static_cast<uint64_t>(seed)); \
+  }
+
+QQC_SEED_HOOK(srand, unsigned)
+QQC_SEED_HOOK(srandom, unsigned)
+QQC_SEED_HOOK(srand48, long)
 
 QQC_HOOK ssize_t getrandom(void* buffer, size_t size, unsigned flags) {
   QQC_ENTER(getrandom, buffer, size, flags);

@@ -2,6 +2,9 @@
 // as globals are put back, and destroys at its end what it constructed.
 #include <pthread.h>
 
+#include <mutex>
+#include <tuple>
+
 #include "harness/runtime/hooks/hook.h"
 #include "harness/runtime/hooks/hooks.h"
 
@@ -23,10 +26,8 @@ bool BeginOnce(const Caller& caller, const void* flag, Predicate done) {
 
 template <class T>
 void EndOnce(const Caller& caller, T* flag, T value) {
-  memory.Atomic<T>(caller.thread(),
-                   {EventKind::kStore, AddressOf(flag), MemoryOrder::kRelease,
-                    MemoryOrder::kRelease, caller.pc()},
-                   [value](T) { return std::optional(value); });
+  UpdateAtomically(caller, EventKind::kStore, flag, MemoryOrder::kRelease,
+                   [value](T) { return value; });
   memory::SyncObject& state = StateOf(flag);
   memory.races().Release(caller.thread().id, state.released_shared);
   state.owner = kNoThread;
@@ -102,7 +103,10 @@ QQC_HOOK int pthread_once(pthread_once_t* flag, void (*function)()) {
     return QQC_REAL(pthread_once)(flag, function);
   }
   static constexpr pthread_once_t kDone = 2;  // As glibc has it.
+  // A prebuilt std::call_once passes its function through these, which other threads may share.
+  const std::pair passed(std::__once_callable, std::__once_call);
   if (!BeginOnce(Caller(QQC_CALLER), flag, [&] { return *flag == kDone; })) return 0;
+  std::tie(std::__once_callable, std::__once_call) = passed;
   // If the function throws, the next caller tries again.
   struct Attempt {
     pthread_once_t* flag;
@@ -114,5 +118,6 @@ QQC_HOOK int pthread_once(pthread_once_t* flag, void (*function)()) {
   attempt.outcome = kDone;
   return 0;
 }
+QQC_ALIAS(__pthread_once, pthread_once);
 
 }  // namespace qqc::runtime::hooks

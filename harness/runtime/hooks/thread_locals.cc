@@ -1,12 +1,7 @@
-// thread_local variables, which -femulated-tls turns into calls, and pthread keys.
-#include <pthread.h>
-
-#include <array>
-#include <climits>
+// thread_local variables, which -femulated-tls turns into calls.
 #include <cstring>
 
-#include "harness/runtime/hooks/hook.h"
-#include "harness/runtime/hooks/hooks.h"
+#include "harness/runtime/hooks/thread_state.h"
 
 namespace qqc::runtime::hooks {
 
@@ -20,10 +15,6 @@ struct [[gnu::visibility("default")]] EmulatedVariable {
 
 namespace {
 
-// Keys that an execution makes come after all real ones.
-constexpr pthread_key_t kFirstVirtualKey = PTHREAD_KEYS_MAX;
-constinit std::array<void (*)(void*), PTHREAD_KEYS_MAX> real_key_destructors{};
-
 void*& SlotOf(VirtualThread& thread, Address variable) {
   scheduler.execution().traits.knew_its_thread = true;
   for (threads::ThreadLocalSlot& slot : thread.locals) {
@@ -32,29 +23,35 @@ void*& SlotOf(VirtualThread& thread, Address variable) {
   return thread.locals.emplace_back(threads::ThreadLocalSlot{variable}).value;
 }
 
-void DestroyKeyValue(void* key_as_pointer) {
-  const auto key = static_cast<pthread_key_t>(AddressOf(key_as_pointer));
-  void* value = nullptr;
-  void (*destructor)(void*) = nullptr;
-  {
-    const Caller caller(0);
-    value = std::exchange(SlotOf(caller.thread(), key), nullptr);
-    destructor = key < kFirstVirtualKey ? real_key_destructors[key]
-                                        : library_state.key_destructors[key - kFirstVirtualKey];
-  }
-  if (value != nullptr && destructor != nullptr) destructor(value);
+}  // namespace
+
+void* AllocateThreadLocal(VirtualThread& thread, Address variable, size_t size, size_t alignment,
+                          Address pc) {
+  void* const copy = memory.Allocate(thread, size, std::max<size_t>(alignment, 16), pc);
+  memory.heap().Find(AddressOf(copy))->is_root = true;
+  CleanUpAtEnd(thread);
+  return SlotOf(thread, variable) = copy;
 }
 
-}  // namespace
+void RetireThreadLocals(const Caller& caller) {
+  VirtualThread& self = caller.thread();
+  for (const threads::ThreadLocalSlot& slot : self.locals) {
+    if (slot.value == nullptr) continue;
+    memory::Heap::Block& block = *memory.heap().Find(AddressOf(slot.value));
+    const Site site = scheduler.Note(
+        self, {.address = block.begin, .pc = block.allocated.pc, .kind = EventKind::kDestroy});
+    memory.races().OnFree(self.id, {block.begin, block.size}, site);
+    memory.heap().Retire(block, site);
+  }
+  self.locals.clear();
+}
 
 QQC_HOOK void* __emutls_get_address(void* control) {
   QQC_ENTER(__emutls_get_address, control);
-  void*& copy = SlotOf(caller.thread(), AddressOf(control));
-  if (copy != nullptr) return copy;
+  if (void* const known = SlotOf(caller.thread(), AddressOf(control))) return known;
   const auto& variable = *static_cast<const EmulatedVariable*>(control);
-  copy = memory.Allocate(caller.thread(), variable.size, std::max<size_t>(variable.alignment, 16),
-                         caller.pc());
-  memory.heap().Find(AddressOf(copy))->is_root = true;
+  void* const copy = AllocateThreadLocal(caller.thread(), AddressOf(control), variable.size,
+                                         variable.alignment, caller.pc());
   return variable.initial_value == nullptr
              ? std::memset(copy, 0, variable.size)
              : std::memcpy(copy, variable.initial_value, variable.size);
@@ -66,37 +63,11 @@ QQC_HOOK int __cxa_thread_atexit(void (*destructor)(void*), void* object, void* 
   return 0;
 }
 
-QQC_HOOK int pthread_key_create(pthread_key_t* key, void (*destructor)(void*)) noexcept {
-  if (thread_under_test == nullptr || BelongsToLibrary(AddressOf(key))) {
-    const int error = QQC_REAL(pthread_key_create)(key, destructor);
-    if (error == 0) real_key_destructors[*key] = destructor;
-    return error;
-  }
-  const Caller caller(QQC_CALLER);
-  memory.Check(AddressOf(key), sizeof *key, EventKind::kWrite);
-  *key = kFirstVirtualKey + static_cast<pthread_key_t>(library_state.key_destructors.size());
-  library_state.key_destructors.push_back(destructor);
-  return 0;
-}
-
-QQC_HOOK int pthread_key_delete(pthread_key_t key) noexcept {
-  QQC_ENTER(pthread_key_delete, key);
-  if (key >= kFirstVirtualKey) library_state.key_destructors.at(key - kFirstVirtualKey) = nullptr;
-  return 0;
-}
-
-QQC_HOOK void* pthread_getspecific(pthread_key_t key) noexcept {
-  QQC_ENTER(pthread_getspecific, key);
-  return SlotOf(caller.thread(), key);
-}
-
-QQC_HOOK int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
-  QQC_ENTER(pthread_setspecific, key, value);
-  VirtualThread& self = caller.thread();
-  if (std::exchange(SlotOf(self, key), const_cast<void*>(value)) == nullptr) {
-    // Keys are destroyed after thread_locals.
-    self.cleanups.insert(self.cleanups.begin(), {DestroyKeyValue, PointerTo(key)});
-  }
+// Rust's standard library, for one, calls the C library's function directly.
+QQC_HOOK int __cxa_thread_atexit_impl(void (*destructor)(void*), void* object,
+                                      void* library) noexcept {
+  QQC_ENTER(__cxa_thread_atexit_impl, destructor, object, library);
+  caller.thread().cleanups.push_back({destructor, object});
   return 0;
 }
 

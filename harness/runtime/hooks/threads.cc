@@ -1,26 +1,62 @@
 // Starting and joining threads, and who a thread is. std::thread and std::jthread come here.
 #include <pthread.h>
 #include <sched.h>
-#include <sys/sysinfo.h>
 #include <unistd.h>
 
-#include <cerrno>
-
-#include "harness/runtime/hooks/hook.h"
+#include "harness/runtime/core/blind_spots.h"
+#include "harness/runtime/hooks/clocks.h"
 #include "harness/runtime/hooks/hooks.h"
+#include "harness/runtime/hooks/thread_state.h"
 
 namespace qqc::runtime::hooks {
 namespace {
 
-// The machine that the code under test sees, wherever it runs.
-constexpr int kProcessors = 4;
 constexpr pid_t kFirstThreadId = 1000;
 
-constinit bool started_thread_at_start_up = false;
+constinit size_t start_up_stack_bytes = kStackBytes;
+struct DefaultStack {
+  size_t bytes = start_up_stack_bytes;
+};
+constinit PerExecution<DefaultStack> default_stack;
 
-VirtualThread* ThreadOf(pthread_t handle) {
-  const std::optional<ThreadId> id = ThreadOfHandle(handle);
-  return id ? &scheduler.threads()[*id] : nullptr;
+// The size is 0 unless one was set. The beginning is 0 unless memory was given too.
+AddressRange StackIn(const pthread_attr_t& attributes) {
+  void* begin = nullptr;
+  size_t size = 0;
+  pthread_attr_getstack(&attributes, &begin, &size);
+  return {AddressOf(begin) + size == 0 ? 0 : AddressOf(begin), size};
+}
+
+VirtualThread& StartWithStack(size_t bytes, void* (*body)(void*), void* argument) {
+  if (bytes > kLargestStackBytes) [[unlikely]]
+    RefuseCall("a stack of more than 4 GiB");
+  return scheduler.StartNext(body, argument, PagesOf({0, bytes}).size);
+}
+
+// Returns null, with the error, if the attributes allow no thread.
+[[gnu::noinline]] VirtualThread* StartWithAttributes(const Caller& caller,
+                                                     const pthread_attr_t& attributes,
+                                                     void* (*body)(void*), void* argument,
+                                                     int& error) {
+  ThreadSettings settings = StateOfThread(caller.thread().id).settings;
+  error = ReadSettings(attributes, settings);
+  if (error != 0) return nullptr;
+  const AddressRange stack = StackIn(attributes);
+  if (stack.begin != 0) {
+    NoteBlindSpot(
+        static_cast<uint32_t>(caller.pc()),
+        "the memory that pthread_attr_setstack gave a thread, which ran on another stack of "
+        "that size",
+        false);
+  }
+  VirtualThread& child =
+      StartWithStack(stack.size != 0 ? stack.size : default_stack->bytes, body, argument);
+  ChangeSettings(child.id) = settings;
+  pthread_attr_getguardsize(&attributes, &StateOfThread(child.id).guard_bytes);
+  int detach_state = PTHREAD_CREATE_JOINABLE;
+  pthread_attr_getdetachstate(&attributes, &detach_state);
+  child.detached = detach_state == PTHREAD_CREATE_DETACHED;
+  return &child;
 }
 
 void NoteOtherThread(const Caller& caller, EventKind kind, ThreadId other) {
@@ -33,6 +69,35 @@ ThreadId Identify(const Caller& caller) {
   return caller.thread().id;
 }
 
+// A thread ends here together with its last step. A real one takes a while longer, which a join
+// that gives up can notice.
+bool IsSlowToEnd(const VirtualThread& thread, Instant deadline) {
+  bool& was_slow = StateOfThread(thread.id).was_slow_to_end;
+  const Instant waited = std::max(deadline, scheduler.now()) - thread.finished_at;
+  if (was_slow || waited >= threads::VirtualClock::kMostDelay) return false;
+  return was_slow = scheduler.Choose(ChoiceKind::kSystem, 2) == 1;
+}
+
+// Returns whether the thread has ended by the deadline.
+[[gnu::noinline]] bool AwaitEnd(const Caller& caller, const VirtualThread& thread,
+                                Instant deadline) {
+  const Address handle = HandleOf(thread.id);
+  caller.StepUnchecked(EventKind::kTryJoin, PointerTo(handle));
+  scheduler.Touch(Footprint::Bit(handle) | Footprint::kTime);
+  const bool has_ended = HasEnded(thread) && !IsSlowToEnd(thread, deadline);
+  caller.Record(has_ended, has_ended);
+  if (has_ended || deadline == kDoNotWait) return has_ended;
+  return scheduler.Block(caller.thread(), {WaitReason::kThread, handle, deadline});
+}
+
+int JoinBy(const Caller& caller, pthread_t handle, void** result, clockid_t clock,
+           const timespec* time) {
+  if (!CanWaitOn(clock)) return EINVAL;
+  // glibc tries again and again if the time is not valid.
+  const bool gives_up = time != nullptr && HasValidNanoseconds(*time);
+  return JoinThread(caller, handle, result, gives_up ? DeadlineOn(clock, *time) : kForever);
+}
+
 }  // namespace
 
 constinit uint32_t real_yield_odds = 0;
@@ -42,61 +107,104 @@ void JostleRealThread() {
     sched_yield();
 }
 
-bool StartedThreadAtStartUp() { return started_thread_at_start_up; }
+VirtualThread* ThreadOf(pthread_t handle) {
+  const std::optional<ThreadId> id = ThreadOfHandle(handle);
+  const bool exists = id && *id < scheduler.threads().count() && handle == HandleOf(*id);
+  return exists ? &scheduler.threads()[*id] : nullptr;
+}
 
-QQC_HOOK int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
-                            void* (*body)(void*), void* argument) noexcept {
-  if (starting_up) started_thread_at_start_up = true;
-  QQC_ENTER(pthread_create, handle, attributes, body, argument);
-  VirtualThread& child = scheduler.StartNext(body, argument);
-  int detach_state = PTHREAD_CREATE_JOINABLE;
-  if (attributes != nullptr) pthread_attr_getdetachstate(attributes, &detach_state);
-  child.detached = detach_state == PTHREAD_CREATE_DETACHED;
-  NoteOtherThread(caller, EventKind::kSpawn, child.id);
-  memory.races().OnSpawn(caller.thread().id, child.id);
-  memory.Check(AddressOf(handle), sizeof *handle, EventKind::kWrite);
-  *handle = HandleOf(child.id);
+std::optional<ThreadId> ThreadOfKernelId(pid_t id) {
+  const VirtualThread* const self = scheduler.running();
+  if (id == 0) return self == nullptr ? 0 : self->id;
+  const auto thread = static_cast<ThreadId>(id - kFirstThreadId);
+  if (self != nullptr && thread < scheduler.threads().count()) return thread;
+  return id == getpid() ? std::optional<ThreadId>(0) : std::nullopt;
+}
+
+pid_t KernelIdOf(ThreadId id) { return kFirstThreadId + static_cast<pid_t>(id); }
+
+bool HasEnded(const VirtualThread& thread) {
+  return thread.state == VirtualThread::State::kFinished ||
+         (thread.id == 0 && StateOfThread(0).has_exited);
+}
+
+[[gnu::always_inline]] int StartThread(const Caller& caller, pthread_t* handle,
+                                       const pthread_attr_t* attributes, void* (*body)(void*),
+                                       void* argument) {
+  VirtualThread* child = nullptr;
+  if (attributes != nullptr) {
+    int error = 0;
+    child = StartWithAttributes(caller, *attributes, body, argument, error);
+    if (child == nullptr) return error;
+  } else {
+    child = &StartWithStack(default_stack->bytes, body, argument);
+    if (const ThreadSettings* const settings = ChangedSettings(caller.thread().id)) [[unlikely]]
+      ChangeSettings(child->id) = *settings;
+  }
+  NoteOtherThread(caller, EventKind::kSpawn, child->id);
+  memory.races().OnSpawn(caller.thread().id, child->id);
+  Output(handle, HandleOf(child->id));
   // The child may run before whatever comes next.
   caller.thread().holds_turn = caller.thread().indivisible_depth > 0;
   return 0;
 }
 
-QQC_HOOK int pthread_join(pthread_t handle, void** result) {
-  QQC_ENTER(pthread_join, handle, result);
+[[gnu::always_inline]] int JoinThread(const Caller& caller, pthread_t handle, void** result,
+                                      Instant deadline) {
   if (ThreadOf(handle) == nullptr) return ESRCH;
   VirtualThread& child = *ThreadOf(handle);
-  if (&child == &caller.thread()) return EDEADLK;
+  if (&child == &caller.thread()) return deadline == kDoNotWait ? EBUSY : EDEADLK;
   if (child.detached || child.joined) return EINVAL;
   scheduler.Touch(Footprint::Bit(handle));
-  if (child.state != VirtualThread::State::kFinished) {
+  if (deadline != kForever) {
+    if (!AwaitEnd(caller, child, deadline)) return deadline == kDoNotWait ? EBUSY : ETIMEDOUT;
+  } else if (!HasEnded(child)) {
     scheduler.Block(caller.thread(), {WaitReason::kThread, handle});
   }
-  child.joined = true;
+  if (std::exchange(child.joined, true)) return EINVAL;
   NoteOtherThread(caller, EventKind::kJoin, child.id);
-  memory.races().OnJoin(caller.thread().id, child.id);
-  if (result != nullptr) *result = child.result;
+  if (child.id == 0) {
+    memory.races().Acquire(caller.thread().id, StateOf(PointerTo(handle)).released);
+  } else {
+    memory.races().OnJoin(caller.thread().id, child.id);
+  }
+  if (result != nullptr) Output(result, child.result);
   return 0;
+}
+
+QQC_HOOK int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
+                            void* (*body)(void*), void* argument) noexcept {
+  if (thread_under_test == nullptr) BeforeRealThread("pthread_create");
+  QQC_ENTER(pthread_create, handle, attributes, body, argument);
+  return StartThread(caller, handle, attributes, body, argument);
+}
+
+QQC_HOOK int pthread_join(pthread_t handle, void** result) {
+  QQC_ENTER(pthread_join, handle, result);
+  return JoinThread(caller, handle, result, kForever);
+}
+
+QQC_HOOK int pthread_tryjoin_np(pthread_t handle, void** result) noexcept {
+  QQC_ENTER(pthread_tryjoin_np, handle, result);
+  return JoinThread(caller, handle, result, kDoNotWait);
+}
+
+QQC_HOOK int pthread_timedjoin_np(pthread_t handle, void** result, const timespec* time) {
+  QQC_ENTER(pthread_timedjoin_np, handle, result, time);
+  return JoinBy(caller, handle, result, CLOCK_REALTIME, time);
+}
+
+QQC_HOOK int pthread_clockjoin_np(pthread_t handle, void** result, clockid_t clock,
+                                  const timespec* time) {
+  QQC_ENTER(pthread_clockjoin_np, handle, result, clock, time);
+  return JoinBy(caller, handle, result, clock, time);
 }
 
 QQC_HOOK int pthread_detach(pthread_t handle) noexcept {
   QQC_ENTER(pthread_detach, handle);
   if (ThreadOf(handle) == nullptr) return ESRCH;
-  ThreadOf(handle)->detached = true;
-  return 0;
-}
-
-QQC_HOOK void pthread_exit(void* result) {
-  if (VirtualThread* const self = thread_under_test) {
-    self->result = result;
-    scheduler.Finish(*self);
-  }
-  QQC_REAL(pthread_exit)(result);
-  __builtin_unreachable();
-}
-
-QQC_HOOK int pthread_cancel(pthread_t handle) {
-  QQC_ENTER(pthread_cancel, handle);
-  scheduler.Refuse("pthread_cancel is not supported");
+  scheduler.Touch(Footprint::Bit(handle));
+  return std::exchange(ThreadOf(handle)->detached, true) ? EINVAL : 0;
 }
 
 QQC_HOOK pthread_t pthread_self() noexcept {
@@ -106,53 +214,61 @@ QQC_HOOK pthread_t pthread_self() noexcept {
 
 QQC_HOOK pid_t gettid() noexcept {
   QQC_ENTER(gettid);
-  return kFirstThreadId + static_cast<pid_t>(Identify(caller));
+  return KernelIdOf(Identify(caller));
 }
 
-QQC_HOOK int sched_getcpu() noexcept {
-  QQC_ENTER(sched_getcpu);
-  return static_cast<int>(Identify(caller)) % kProcessors;
+QQC_HOOK int pthread_getattr_np(pthread_t handle, pthread_attr_t* attributes) noexcept {
+  QQC_ENTER(pthread_getattr_np, handle, attributes);
+  const VirtualThread* const thread = ThreadOf(handle);
+  if (thread == nullptr) return ESRCH;
+  scheduler.execution().traits.knew_its_thread = true;
+  scheduler.Touch(Footprint::Bit(handle));
+  const ThreadState& state = StateOfThread(thread->id);
+  const sched_param priority = {state.settings.priority};
+  cpu_set_t processors = {};
+  processors.__bits[0] = state.settings.processors;
+  pthread_attr_init(attributes);
+  pthread_attr_setstack(attributes, PointerTo(thread->stack.begin + kStackForHooks),
+                        thread->stack.size - kStackForHooks);
+  pthread_attr_setguardsize(attributes, state.guard_bytes);
+  pthread_attr_setdetachstate(attributes,
+                              thread->detached ? PTHREAD_CREATE_DETACHED : PTHREAD_CREATE_JOINABLE);
+  pthread_attr_setschedpolicy(attributes, state.settings.policy);
+  pthread_attr_setschedparam(attributes, &priority);
+  return pthread_attr_setaffinity_np(attributes, sizeof processors, &processors);
 }
 
-QQC_HOOK int get_nprocs() noexcept {
-  if (starting_up) return kProcessors;
-  QQC_ENTER(get_nprocs);
-  return kProcessors;
-}
-
-QQC_HOOK long sysconf(int name) noexcept {
-  const bool counts_processors = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
-  const bool is_under_test = starting_up || thread_under_test != nullptr;
-  return counts_processors && is_under_test ? kProcessors : QQC_REAL(sysconf)(name);
-}
-
-// The real ones would take a virtual thread's handle for a pointer.
-QQC_HOOK int pthread_setschedparam(pthread_t handle, int policy,
-                                   const sched_param* priority) noexcept {
-  QQC_ENTER(pthread_setschedparam, handle, policy, priority);
+// Of the default attributes, only the size of the stack is kept.
+QQC_HOOK int pthread_setattr_default_np(const pthread_attr_t* attributes) noexcept {
+  const AddressRange stack = StackIn(*attributes);
+  if (starting_up && stack.begin == 0 && stack.size != 0) start_up_stack_bytes = stack.size;
+  QQC_ENTER(pthread_setattr_default_np, attributes);
+  if (stack.begin != 0) return EINVAL;
+  ThreadSettings settings;
+  int detach_state = PTHREAD_CREATE_JOINABLE;
+  pthread_attr_getdetachstate(attributes, &detach_state);
+  if (ReadSettings(*attributes, settings) != 0 ||
+      settings.processors != ThreadSettings().processors ||
+      detach_state != PTHREAD_CREATE_JOINABLE) {
+    RefuseCall("pthread_setattr_default_np with an affinity or a detached state");
+  }
+  scheduler.Touch(Footprint::kHeap);
+  if (stack.size != 0) default_stack->bytes = stack.size;
   return 0;
 }
 
-QQC_HOOK int pthread_getschedparam(pthread_t handle, int* policy, sched_param* priority) noexcept {
-  QQC_ENTER(pthread_getschedparam, handle, policy, priority);
-  *policy = SCHED_OTHER;
-  *priority = {};
-  return 0;
+QQC_HOOK int pthread_getattr_default_np(pthread_attr_t* attributes) noexcept {
+  QQC_ENTER(pthread_getattr_default_np, attributes);
+  scheduler.Touch(Footprint::kHeap);
+  pthread_attr_init(attributes);
+  return pthread_attr_setstacksize(attributes, default_stack->bytes);
 }
 
-QQC_HOOK int pthread_getname_np(pthread_t handle, char* name, size_t size) noexcept {
-  QQC_ENTER(pthread_getname_np, handle, name, size);
-  *name = '\0';
-  return 0;
-}
-
-QQC_HOOK int pthread_setname_np(pthread_t handle, const char* name) noexcept {
-  QQC_ENTER(pthread_setname_np, handle, name);
-  return 0;
-}
-
-QQC_HOOK int pthread_setaffinity_np(pthread_t handle, size_t size, const cpu_set_t* set) noexcept {
-  QQC_ENTER(pthread_setaffinity_np, handle, size, set);
+// The real one would answer with this machine's limit for a size that is not set.
+QQC_HOOK int pthread_attr_getstacksize(const pthread_attr_t* attributes, size_t* size) noexcept {
+  QQC_ENTER(pthread_attr_getstacksize, attributes, size);
+  const size_t bytes = StackIn(*attributes).size;
+  Output(size, bytes != 0 ? bytes : default_stack->bytes);
   return 0;
 }
 

@@ -41,7 +41,8 @@ template <class Function>
   memory.races().StopWatching();
   Scheduler::RunCleanups(self, self.cleanups);
   Scheduler::RunCleanups(self, hooks::library_state.at_exit);
-  if (!target.allows_leaks && scheduler.threads().live() == 1) memory.FailOnLeak();
+  if (!target.allows_leaks && scheduler.threads().live() == 1)
+    memory.FailOnLeak(hooks::library_state.Roots());
 }
 
 }  // namespace qqc::runtime::workload

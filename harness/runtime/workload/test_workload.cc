@@ -24,8 +24,12 @@ class TestWorkload final : public Workload {
     QQC_CALL_FROM_DEPTH(self, threads::kDepthOfTest);
     const auto& test = *static_cast<const TestWorkload*>(self.argument);
     self.holds_turn = false;
+    hooks::library_state.end_main = EndMain;
     UnderTest(self, test.body_);
-    EndProgram(self, test.target());
+    EndMain(self);
+  }
+  [[noreturn, gnu::always_inline]] static void EndMain(VirtualThread& self) {
+    EndProgram(self, static_cast<const TestWorkload*>(self.argument)->target());
     scheduler.Finish(self);
   }
 
