@@ -4,3 +4,25 @@ foreach(name IN LISTS cases)
 endforeach()
 
 qqc_test(runtime_test SOURCES cases_test.cc jobs_test.cc search_test.cc DEPS qqc_launch NEEDS ${cases})
+
+# The cases of posix_cases.h, under the scheduler and on the real glibc.
+set(posix_cases posix_cleanup_cases.cc posix_lock_cases.cc posix_thread_cases.cc)
+set_source_files_properties(posix_cleanup_cases.cc PROPERTIES COMPILE_OPTIONS -fno-exceptions
+                                                              SKIP_UNITY_BUILD_INCLUSION ON)
+foreach(kind IN ITEMS Static Shared)
+  string(TOUPPER ${kind} type)
+  add_library(prebuilt_${type} ${type} prebuilt_library.cc)
+  target_compile_definitions(prebuilt_${type} PRIVATE SLOT=${kind}Slot)
+endforeach()
+qqc_target_binary(posix_cases SOURCES ${posix_cases} OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+qqc_target_binary(prebuilt_cases SOURCES prebuilt_cases.cc
+                  OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(prebuilt_cases PRIVATE prebuilt_STATIC prebuilt_SHARED)
+qqc_test(posix_test SOURCES posix_test.cc DEPS qqc_launch NEEDS posix_cases prebuilt_cases)
+
+add_executable(posix_native posix_native.cc ${posix_cases} prebuilt_cases.cc)
+target_include_directories(posix_native PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_options(posix_native PRIVATE ${QQC_WARNINGS} -O0 -DQQC_NATIVE -UNDEBUG)
+target_link_libraries(posix_native PRIVATE prebuilt_STATIC prebuilt_SHARED Threads::Threads)
+add_test(NAME posix_native COMMAND posix_native)
+set_tests_properties(posix_native PROPERTIES TIMEOUT 600)
