@@ -1,18 +1,25 @@
 # qqc_add_target, for users' projects. docs/install.md is its manual.
 
-# Turns the executable `name` into a target binary: clang 19 instruments it, whatever the project's
-# own compiler is, and the runtime replaces the sanitizer's.
+# Turns the executable `name` into a target binary: clang 19 compiles it with our pass, whatever
+# the project's own compiler is.
 function(qqc_instrument name)
   set(flags_file ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/instrumentation_flags.txt)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${flags_file})
   file(STRINGS ${flags_file} flags)
   target_compile_features(${name} PRIVATE cxx_std_20)
-  target_compile_options(${name} PRIVATE -O1 -fno-sanitize=all -fno-lto ${flags})
+  get_target_property(pass qqc::runtime QQC_PASS)
+  get_target_property(pass_target qqc::runtime QQC_PASS_TARGET)
+  if(pass_target)
+    add_dependencies(${name} ${pass_target})
+  endif()
+  target_compile_options(${name} PRIVATE -O1 -fno-sanitize=all -fno-lto -fpass-plugin=${pass}
+                                         -Xclang=-fdepfile-entry=${pass} ${flags})
   target_link_options(${name} PRIVATE -fno-sanitize=all -fno-lto -no-pie LINKER:-z,now)
   target_link_libraries(${name} PRIVATE qqc::runtime -Wl,--push-state,--as-needed atomic
                                         -Wl,--pop-state)
+  # No launcher, as a compiler cache may not notice that the pass has changed.
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE OFF CXX_SCAN_FOR_MODULES OFF
-                                           INTERPROCEDURAL_OPTIMIZATION OFF)
+                                           INTERPROCEDURAL_OPTIMIZATION OFF CXX_COMPILER_LAUNCHER "")
   if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^19\\.")
     return()
   endif()
@@ -40,7 +47,7 @@ function(qqc_add_target name)
   endif()
   if(NOT TARGET qqc::qqc)
     message(FATAL_ERROR "qqc_add_target needs a qqc that is built with QQC_BUILD_HARNESS and "
-            "clang 19. On Debian: apt-get install clang-19 libclang-rt-19-dev llvm-19")
+            "clang 19. On Debian: apt-get install clang-19 libclang-rt-19-dev llvm-19-dev")
   endif()
   if(NOT DEFINED arg_CORPUS)
     set(arg_CORPUS corpus)

@@ -21,6 +21,7 @@ ExternalProject_Add(qqc_harness
   INSTALL_COMMAND ""
   BUILD_ALWAYS ON
   BUILD_BYPRODUCTS ${harness}/qqc ${harness}/lib/libqqc_runtime.so
+                   ${harness}/lib/libqqc_instrument.so
   EXCLUDE_FROM_ALL ON)
 
 add_executable(qqc::qqc IMPORTED GLOBAL)
@@ -28,6 +29,8 @@ set_target_properties(qqc::qqc PROPERTIES IMPORTED_LOCATION ${harness}/qqc)
 add_library(qqc::runtime SHARED IMPORTED GLOBAL)
 set_target_properties(qqc::runtime PROPERTIES
   IMPORTED_LOCATION ${harness}/lib/libqqc_runtime.so
+  QQC_PASS ${harness}/lib/libqqc_instrument.so
+  QQC_PASS_TARGET qqc_harness
   INTERFACE_INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/harness/include)
 add_dependencies(qqc::qqc qqc_harness)
 add_dependencies(qqc::runtime qqc_harness)

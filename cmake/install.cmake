@@ -13,7 +13,7 @@ install(DIRECTORY structures DESTINATION include/qqc FILES_MATCHING PATTERN "*.h
 
 if(TARGET qqc_runtime)
   install(TARGETS qqc DESTINATION bin)
-  install(TARGETS qqc_runtime DESTINATION lib/qqc)
+  install(TARGETS qqc_runtime qqc_instrument DESTINATION lib/qqc)
   install(DIRECTORY harness/include/qqc DESTINATION include FILES_MATCHING PATTERN "*.h")
 endif()
 install(DIRECTORY docs DESTINATION share/doc/qqc OPTIONAL)

@@ -22,6 +22,7 @@ if(EXISTS ${qqc_PREFIX}/bin/qqc AND NOT TARGET qqc::qqc)
   add_library(qqc::runtime SHARED IMPORTED)
   set_target_properties(qqc::runtime PROPERTIES
     IMPORTED_LOCATION ${qqc_PREFIX}/lib/qqc/libqqc_runtime.so
+    QQC_PASS ${qqc_PREFIX}/lib/qqc/libqqc_instrument.so
     INTERFACE_INCLUDE_DIRECTORIES ${qqc_PREFIX}/include)
 endif()
 unset(qqc_PREFIX)

@@ -3,6 +3,7 @@ find_package(nlohmann_json 3 REQUIRED)
 
 add_subdirectory(base)
 add_subdirectory(protocol)
+add_subdirectory(instrument)
 add_subdirectory(runtime)
 add_subdirectory(tool)
 add_subdirectory(tests)

@@ -13,10 +13,11 @@
 #include "absl/status/statusor.h"
 #include "checkers/history.h"
 #include "checkers/spec.h"
+#include "harness/protocol/instrumentation.h"
 
 namespace qqc::protocol {
 
-inline constexpr int kCounterexampleVersion = 1;
+inline constexpr int kCounterexampleVersion = 2;
 
 struct NamedCall {
   std::string method;
@@ -40,11 +41,25 @@ struct Slice {
   friend auto operator<=>(const Slice&, const Slice&) = default;
 };
 
+// The choices that hold for a whole execution.
+struct Environment {
+  // As many as a schedule can hold.
+  static constexpr uint32_t kMostLoopTurns = 1 << 15;
+
+  bool reuse_memory = false;  // Whether freed addresses come back at once.
+  bool dirty_memory = false;  // Whether a new block holds a pattern, and not zeros.
+  // How many repeated steps of a loop get a turn each, unless the loop is proved to wait.
+  uint32_t loop_turns = 0;
+  std::vector<SourceId> switch_points = {};  // The plain accesses that are steps, in order.
+  friend bool operator==(const Environment&, const Environment&) = default;
+};
+
 // Everything that the scheduler decided.
 struct Schedule {
   std::vector<Slice> slices;
   std::vector<uint32_t> choices;  // For qqc::Choose, random numbers, and whom notify_one wakes.
-  bool reuse_memory = false;      // Whether freed addresses come back at once.
+  Environment environment = {};
+  bool volatile_is_atomic = false;
   friend bool operator==(const Schedule&, const Schedule&) = default;
 };
 

@@ -49,6 +49,10 @@ class Field {
     }
     return number;
   }
+  bool Flag() const {
+    if (!json_->is_boolean()) Fail("must be true or false");
+    return json_->get<bool>();
+  }
   uint32_t Count(int64_t max = kLargestCount) const {
     return static_cast<uint32_t>(Integer(0, max));
   }
@@ -165,9 +169,19 @@ Schedule ScheduleFromJson(const Field& field) {
   for (const Field& choice : field.Member("choices").Items()) {
     schedule.choices.push_back(choice.Count());
   }
-  const Field reuse = field.Member("reuse_memory");
-  if (!reuse.json().is_boolean()) reuse.Fail("must be true or false");
-  schedule.reuse_memory = reuse.json().get<bool>();
+  Environment& environment = schedule.environment;
+  environment.reuse_memory = field.Member("reuse_memory").Flag();
+  // Version 1 has none of the rest.
+  const auto flag = [&](const char* key) { return field.Has(key) && field.Member(key).Flag(); };
+  environment.dirty_memory = flag("dirty_memory");
+  schedule.volatile_is_atomic = flag("volatile_is_atomic");
+  if (field.Has("loop_turns"))
+    environment.loop_turns = field.Member("loop_turns").Count(Environment::kMostLoopTurns);
+  if (!field.Has("switch_points")) return schedule;
+  const Field points = field.Member("switch_points");
+  for (const Field& point : points.Items())
+    environment.switch_points.push_back(static_cast<SourceId>(point.Count(UINT16_MAX)));
+  if (!std::ranges::is_sorted(environment.switch_points)) points.Fail("must be in rising order");
   return schedule;
 }
 
@@ -218,9 +232,14 @@ OrderedJson CounterexampleToJson(const Counterexample& counterexample) {
                       {"drain", CallsToJson(c.scenario.drain)}};
   OrderedJson slices = OrderedJson::array();
   for (const Slice& slice : c.schedule.slices) slices.push_back({slice.thread, slice.steps});
+  const Environment& environment = c.schedule.environment;
   json["schedule"] = {{"slices", slices},
                       {"choices", c.schedule.choices},
-                      {"reuse_memory", c.schedule.reuse_memory}};
+                      {"reuse_memory", environment.reuse_memory},
+                      {"dirty_memory", environment.dirty_memory},
+                      {"loop_turns", environment.loop_turns},
+                      {"switch_points", environment.switch_points},
+                      {"volatile_is_atomic", c.schedule.volatile_is_atomic}};
   if (c.spec) {
     json["spec"] = SpecName(*c.spec);
     json["history"] = HistoryToJson(c.history, *c.spec);

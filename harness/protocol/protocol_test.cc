@@ -15,7 +15,7 @@ Counterexample LostPush() {
   found.target = "my_stack";
   found.source = {"my stack.cc", {"-I", "é"}, "..", ""};
   found.scenario = {{{"push", {1}}}, {{{"push", {2}}}, {{"pop", {}}}}, {}};
-  found.schedule = {{{1, 2}, {2, 3}}, {5}, true};
+  found.schedule = {{{1, 2}, {2, 3}}, {5}, {true, true, 64, {1, 900}}, true};
   found.size = {3, 3, 1, 5};
   found.spec = SpecKind::kStack;
   found.history.operations = {
@@ -56,7 +56,7 @@ TEST_CASE("A file that is cut short anywhere is refused") {
 
 TEST_CASE("A damaged or newer file gets its line and its cause") {
   const auto [from, to, error] = GENERATE(table<std::string, std::string, std::string>({
-      {"\"version\": 1", "\"version\": 2", "line 3: \"version\" is 2: a newer qqc wrote this"},
+      {"\"version\": 2", "\"version\": 3", "line 3: \"version\" is 3: a newer qqc wrote this"},
       {"\"format\"", "\"other\"", "is not a qqc counterexample"},
       {"\"target\":", "\"target\"", "line 4: the file is damaged"},
       {"[0,2]", "[0,3]", "\"culprits\""},

@@ -11,6 +11,10 @@ if(NOT EXISTS "${libfuzzer}")
 endif()
 
 add_library(qqc_runtime SHARED)
+add_library(qqc::runtime ALIAS qqc_runtime)
+# For qqc_instrument().
+set_target_properties(qqc_runtime PROPERTIES QQC_PASS_TARGET qqc_instrument
+                      QQC_PASS ${PROJECT_BINARY_DIR}/lib/libqqc_instrument.so)
 
 # qqc_runtime_library(FOLDER SOURCES file... [DEPS target...]): qqc_runtime_FOLDER, a part of it.
 function(qqc_runtime_library folder)

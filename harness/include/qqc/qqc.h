@@ -99,6 +99,8 @@ class CommonSettings {
   Derived AllowRace(const char* location) { return Apply(internal::AllowRace, location); }
   Derived AllowRaces() { return AllowRace("*"); }
   Derived AllowLeaks() { return Apply(internal::AllowLeaks); }
+  // Volatile accesses count as acquire loads and release stores, as older x86 code assumes.
+  Derived VolatileIsAtomic() { return Apply(internal::SetVolatileIsAtomic); }
 
  protected:
   template <class Setter, class... Values>
@@ -139,7 +141,8 @@ class TargetSettings : public CommonSettings<TargetSettings<Adapter, Specificati
     return this->Apply(internal::AddClaim, property.name, assumption.name, true);
   }
 
-  // An addition is refused, or waits, exactly when the structure holds this many values.
+  // An addition is refused, or waits, exactly when the structure holds this many values. A call
+  // that could say so, by returning an optional or a bool, may wait only if Blocking is given too.
   TargetSettings Capacity(int values) { return this->Apply(internal::SetCapacity, values); }
   // An operation may wait for another. Implied by a removal that returns a plain integer.
   TargetSettings Blocking() { return this->Apply(internal::SetBlocking); }

@@ -9,6 +9,7 @@
 #include <fstream>
 #include <span>
 #include <string>
+#include <typeinfo>
 #include <vector>
 
 namespace qqc::runtime::inline core {
@@ -40,6 +41,7 @@ int NoteLoadedObject(dl_phdr_info* object, size_t /*size*/, void* /*unused*/) {
   }
   if (all.Has(AddressOf(&loaded_code))) loaded_code.runtime = all;
   if (all.Has(AddressOf(gnu_get_libc_version()))) loaded_code.c_library = all;
+  if (all.Has(AddressOf(typeid(int).name()))) loaded_code.cxx_library = all;
   if (all.Has(getauxval(AT_BASE))) loaded_code.loader = all;
   return 0;
 }

@@ -90,8 +90,10 @@ void Unmap(AddressRange range);
 struct LoadedCode {
   AddressRange program;       // The code under test.
   AddressRange program_data;  // Its globals.
+  AddressRange instrumented;  // Its functions that the compiler pass has seen.
   AddressRange runtime;
   AddressRange c_library;
+  AddressRange cxx_library;
   AddressRange loader;
 
   // Whether memory that `pc` allocates may be kept for the life of the process.

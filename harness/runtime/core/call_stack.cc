@@ -26,6 +26,23 @@ CallStack CaptureCallStack() {
   return walk.stack;
 }
 
+bool IsInKnownFrame(Address address) {
+  struct Walk {
+    Address address = 0;
+    Address owner = 0;  // A pc of the outermost frame that begins at or below it.
+  } walk = {address};
+  const auto visit = [](_Unwind_Context* context, void* argument) {
+    Walk& state = *static_cast<Walk*>(argument);
+    // Here that is the frame's own stack pointer.
+    if (_Unwind_GetCFA(context) > state.address) return _URC_END_OF_STACK;
+    state.owner = _Unwind_GetIP(context);
+    return _URC_NO_REASON;
+  };
+  _Unwind_Backtrace(visit, &walk);
+  return walk.owner == 0 || loaded_code.instrumented.Has(walk.owner) ||
+         loaded_code.runtime.Has(walk.owner);
+}
+
 uint64_t HashCallers() {
   constexpr int kCallers = 4;
   const auto* frame = static_cast<const Address*>(__builtin_frame_address(0));

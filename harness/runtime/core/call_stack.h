@@ -11,6 +11,9 @@ using CallStack = std::array<uint32_t, 16>;
 CallStack CaptureCallStack();
 // Of the innermost few, by frame pointers. It is far quicker than capturing them.
 uint64_t HashCallers();
+// Whether an address on the running stack is below all frames but the runtime's, or in the frame
+// of an instrumented function. If not, it is in one of which we know nothing.
+bool IsInKnownFrame(uintptr_t address);
 
 }  // namespace qqc::runtime::inline core
 

@@ -14,11 +14,14 @@ enum class EventKind : uint8_t {
   kUnknown,  // The start of a thread or an operation, which runs on into its first step.
   kLoad,
   kVolatileRead,
-  kFence,  // It takes no turn, so only a detailed execution has it.
+  kRacingRead,  // A plain access at a switch point.
+  kFence,       // It takes no turn, so only a detailed execution has it.
   kYield,
   // From here on, a step may write.
   kStore,
   kVolatileWrite,
+  kRacingWrite,
+  kRacingFree,
   kExchange,
   kCompareExchange,
   kFetchAdd,
@@ -27,6 +30,7 @@ enum class EventKind : uint8_t {
   kFetchOr,
   kFetchXor,
   kFetchNand,
+  kUpdate,  // Any other, such as fetch_max.
   kLock,
   kLockShared,
   kUnlock,
@@ -45,7 +49,7 @@ enum class EventKind : uint8_t {
   kRead,
   kWrite,
   kAllocate,
-  kFree,
+  kFree,  // Or the end of a local.
   kSpawn,
   kJoin,
   kDestroy,
@@ -126,6 +130,17 @@ struct Footprint {
   // Only the place within a page is the same in every process, if the address is a library's.
   static uint64_t Bit(Address address) {
     return uint64_t{1} << ((address / 8 ^ address / 512 % 8) % 64);
+  }
+
+  // Of every word that it overlaps, and of its beginning even if it is empty.
+  static uint64_t Bits(AddressRange range) {
+    constexpr size_t kAlwaysEverything = 1024;
+    uint64_t bits = Bit(range.begin);
+    if (range.begin % 8 + range.size <= 8) [[likely]]
+      return bits;
+    if (range.size >= kAlwaysEverything) return kEverything;
+    for (Address at = (range.begin | 7) + 1; at < range.end(); at += 8) bits |= Bit(at);
+    return bits;
   }
 
   bool Conflicts(Footprint other) const {

@@ -40,6 +40,7 @@ struct RunOptions {
   bool detailed = false;          // Whether to record every event, with its EventDetail.
   bool require_progress = false;  // Whether to look for a breach of obstruction-freedom.
   bool may_wait = false;          // End with kWaiting, and soon, when no thread can go on.
+  bool volatile_is_atomic = false;
   uint64_t step_limit = kUsualStepLimit;
 };
 
@@ -120,12 +121,15 @@ struct Mark {
 struct Traits {
   bool synchronized = false;       // It took a step, or started a thread of its own.
   bool knew_its_thread = false;    // It used a thread_local or a thread's id.
-  bool cut_a_loop = false;         // A thread was held back or run on alone because it looped.
+  bool cut_a_loop = false;         // A loop that was not proved to wait had too few loop_turns.
   bool outran_log = false;         // It went on past ChoiceLog's limits.
   bool was_extended = false;       // It was run on past a limit, without its strategy.
   bool could_have_reused = false;  // It would have had other addresses with reuse of memory.
+  bool saw_dirty_memory = false;   // It may have read what it had not written.
   bool races_in_doubt = false;     // See RaceLevel.
   bool proved_stuck = false;       // Its livelock is certain, and not just longer than the limit.
+  // A step of a loop that was taken to wait for ever, though its rounds differed. Or 0.
+  uint32_t counting_loop = 0;
 };
 
 struct Execution {
@@ -183,6 +187,8 @@ struct Execution {
   Failure failure;  // Has a meaning only with kFailed and kUnusable.
   std::vector<StuckThread> stuck_threads;
   std::vector<Race> races;
+  // The accesses that raced and were no steps, in order. Benign and allowed races count too.
+  std::vector<SourceId> racing_sources;
   std::optional<Site> obstructed_at;  // Where an operation first could not go on alone.
   Traits traits;
 };

@@ -15,7 +15,7 @@ TEST_CASE("following an execution's plan makes its choices again") {
   decision.ready = ThreadSet::Below(3);
   for (int round = 0; round < 200; ++round) {
     Execution execution;
-    execution.scenario = {{{1, 0, {round, 0}}}, 2, random.OneIn(2)};
+    execution.scenario = {{{1, 0, {round, 0}}}, 2, {random.OneIn(2)}};
     for (uint32_t i = random.Below(12); i > 0; --i) {
       const auto other = static_cast<ChoiceKind>(random.Between(2, 4));
       execution.choices.push_back({random.Below(3), random.OneIn(3) ? other : ChoiceKind::kThread});

@@ -2,6 +2,7 @@
 #ifndef QQC_HARNESS_RUNTIME_CORE_PLAN_H_
 #define QQC_HARNESS_RUNTIME_CORE_PLAN_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
@@ -12,7 +13,9 @@
 
 namespace qqc::runtime::inline core {
 
+using protocol::Environment;
 using protocol::Slice;
+using protocol::SourceId;
 
 // A call belongs to the prefix, to one of the threads 1 and up, or to the drain.
 using Lane = uint8_t;
@@ -35,9 +38,19 @@ struct Call {
 struct Scenario {
   std::vector<Call> calls;  // In the order of their lanes.
   uint32_t threads = 0;
-  bool reuse_memory = false;
+  Environment environment = {};
   friend bool operator==(const Scenario&, const Scenario&) = default;
 };
+
+// Adds to a list that is in order. Returns whether any was new.
+inline bool AddSources(std::vector<SourceId>& list, std::span<const SourceId> sources) {
+  const size_t size = list.size();
+  for (const SourceId source : sources) {
+    const auto place = std::ranges::lower_bound(list, source);
+    if (place == list.end() || *place != source) list.insert(place, source);
+  }
+  return list.size() > size;
+}
 
 // Turns are kept apart from the other choices, so that an edit of one does not shift the other.
 struct Plan {

@@ -25,6 +25,7 @@ void EventRecorder::Begin(Execution& execution) {
   execution.blocks.clear();
   execution.stuck_threads.clear();
   execution.races.clear();
+  execution.racing_sources.clear();
   execution.obstructed_at.reset();
   execution.traits = {};
 }
@@ -34,7 +35,8 @@ Site EventRecorder::AddInDetail(Event event, int32_t operation) {
   const size_t count = execution_->events.size();
   if (count >= (event.kind == kStopped ? 2 * kMostEvents : kMostEvents)) return {event.pc};
   const AddressRange range = {event.address, event.size};
-  constexpr std::array kReadNothing = {kStore, kVolatileWrite, kWrite, kAllocate, kFree, kStopped};
+  constexpr std::array kReadNothing = {kStore, kVolatileWrite, kRacingWrite, kRacingFree,
+                                       kWrite, kAllocate,      kFree,        kStopped};
   const bool reads = std::ranges::count(kReadNothing, event.kind) == 0;
   const Site site = Append(
       event,

@@ -6,14 +6,14 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "harness/runtime/core/choice.h"
+#include "harness/runtime/core/plan.h"
 
 namespace qqc::runtime::inline core {
 
 // What a job has cost so far, in steps. Unlike time it is the same on every machine, so a search
 // can budget by it and still repeat its run.
 struct Effort {
-  uint64_t running() const { return progress + burst_steps + 4 * executions; }
+  uint64_t running() const { return progress + burst_steps + loop_turns + 4 * executions; }
   uint64_t total() const { return running() + checking; }
   bool loops_dominate() const { return burst_steps > progress; }
   bool checks_dominate() const { return checking > running(); }
@@ -21,13 +21,15 @@ struct Effort {
   uint64_t executions = 0;
   uint64_t progress = 0;  // Steps that repeat nothing, calls, returns, starts and ends of threads.
   uint64_t burst_steps = 0;
-  uint64_t checking = 0;  // Of histories, as WorkBudget counts.
+  uint64_t loop_turns = 0;  // See Environment.
+  uint64_t checking = 0;    // Of histories, as WorkBudget counts.
 };
 
 struct RunContext {
   Effort effort;
-  ChoiceLog* choice_log = nullptr;  // If set, choices go there as they are made.
-  bool expects_hangs = false;       // Once one is known, others are not worth the full wait.
+  std::vector<SourceId> racing_sources;  // Of all executions so far, in order.
+  ChoiceLog* choice_log = nullptr;       // If set, choices go there as they are made.
+  bool expects_hangs = false;            // Once one is known, others are not worth the full wait.
 };
 
 // Set by a signal or by the job's timer. A job looks at it between executions, and an execution

@@ -27,6 +27,7 @@ std::optional<protocol::Trace> Explain(judge::Judge& judge, const Plan& plan, ju
   protocol::Trace trace = {workload::Outline(judge.target(), trial.execution.ToPlan()), {}, {}};
   protocol::Counterexample& result = trace.counterexample;
   result.size = judge.workload().SizeOf(trial.execution);
+  result.schedule.volatile_is_atomic = trial.execution.options.volatile_is_atomic;
   result.history = trial.execution.history;
   judge.cause(id).Describe(result);
 
@@ -56,6 +57,9 @@ std::optional<protocol::Trace> Explain(judge::Judge& judge, const Plan& plan, ju
   } else if (!is_about_history) {
     result.reason = narrator.TellFailure();
   }
+  if (detailed.traits.saw_dirty_memory)
+    result.reason +=
+        "\nNew blocks were filled with 0xa5 in this execution, and it may have read that.";
   narrator.AddSteps(trace);
   return trace;
 }

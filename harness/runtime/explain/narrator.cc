@@ -14,20 +14,23 @@ namespace {
 constexpr size_t kStepsAtEachEnd = 5000;
 
 bool IsShown(const Event& event) {
-  return IsStep(event.kind) || event.kind == EventKind::kFree || event.kind == EventKind::kSpawn ||
-         event.kind == EventKind::kJoin;
+  return IsStep(event.kind) || (event.kind == EventKind::kFree && !kStacks.Has(event.address)) ||
+         event.kind == EventKind::kSpawn || event.kind == EventKind::kJoin;
 }
 
 const char* AccessVerb(const Event& event) {
   switch (event.kind) {
     case EventKind::kFree:
-      return "frees";
+    case EventKind::kRacingFree:
+      return kStacks.Has(event.address) ? "ends the life of" : "frees";
     case EventKind::kDestroy:
       return "destroys";
     case EventKind::kRead:
+    case EventKind::kRacingRead:
     case EventKind::kVolatileRead:
       return "reads";
     case EventKind::kWrite:
+    case EventKind::kRacingWrite:
     case EventKind::kVolatileWrite:
       return "writes";
     default:
@@ -136,6 +139,12 @@ std::string Narrator::TellFailure() {
     case FailureKind::kDeadlock:
       return "No thread can go on." + TellStuckThreads();
     case FailureKind::kLivelock:
+      if (execution_.traits.counting_loop != 0) {
+        return absl::StrCat("No thread sees anything new in ", kHighestStepLimit,
+                            " steps of a fair schedule. But the rounds of a loop differ, and it "
+                            "may yet end, so this is undecided.",
+                            TellStuckThreads());
+      }
       return absl::StrCat(
           "No thread makes progress",
           execution_.traits.proved_stuck
@@ -167,6 +176,8 @@ std::string Narrator::TellFailure() {
                              execution_.events[failure.freed->event].kind == EventKind::kDestroy;
   if (was_destroyed) {
     absl::StrAppend(&text, "\n", Mention(*failure.freed, "destroys it"), " destroyed it.");
+  } else if (failure.freed && !failure.allocated) {
+    absl::StrAppend(&text, "\n", Mention(*failure.freed, "ends its life"), " ended its life.");
   } else if (failure.freed) {
     absl::StrAppend(&text, "\n", Mention(*failure.freed, "frees the block"), " freed the block.");
   }
@@ -174,7 +185,7 @@ std::string Narrator::TellFailure() {
     absl::StrAppend(&text, "\n", Mention(*failure.allocated, "allocates the block"),
                     " allocated it.");
   }
-  if (failure.kind == FailureKind::kOutOfBounds && execution_.scenario.reuse_memory) {
+  if (failure.kind == FailureKind::kOutOfBounds && execution_.scenario.environment.reuse_memory) {
     text += "\nFreed addresses came back in this execution, so the pointer may be a stale one.";
   }
   return text;

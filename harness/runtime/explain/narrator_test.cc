@@ -108,7 +108,7 @@ TEST_CASE_METHOD(Story, "each other kind of failure has its words") {
   CHECK_THAT(Tell({FailureKind::kInvariant, "sorted"}),
              StartsWith("The invariant \"sorted\" does not hold"));
   CHECK(Tell({FailureKind::kOutOfBounds, "it strays", site}) == "main strays.");
-  execution.scenario.reuse_memory = true;
+  execution.scenario.environment.reuse_memory = true;
   CHECK_THAT(Tell({FailureKind::kOutOfBounds, "it strays", site}), Catch::Contains("a stale one"));
   execution.obstructed_at = site;
   CHECK(narrator.TellObstruction() ==

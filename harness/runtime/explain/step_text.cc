@@ -12,42 +12,16 @@ namespace {
 const char* VerbOf(EventKind kind) {
   // In the order of EventKind.
   constexpr std::array<const char*, static_cast<size_t>(EventKind::kStopped) + 1> kVerbs = {
-      "start",
-      "load",
-      "read volatile",
-      "fence",
-      "yield",
-      "store",
-      "write volatile",
-      "exchange",
-      "compare_exchange",
-      "fetch_add",
-      "fetch_sub",
-      "fetch_and",
-      "fetch_or",
-      "fetch_xor",
-      "fetch_nand",
-      "lock",
-      "lock_shared",
-      "unlock",
-      "wait on",
-      "notify",
-      "acquire",
-      "release",
-      "arrive at",
-      "initialize once",
-      "sleep",
-      "read the clock",
-      "try to join",
-      "set the affinity of",
-      "remap",
-      "read",
-      "write",
-      "allocate",
-      "free",
-      "start",
-      "join",
-      "destroy",
+      "start",       "load",           "read volatile", "read",
+      "fence",       "yield",          "store",         "write volatile",
+      "write",       "free",           "exchange",      "compare_exchange",
+      "fetch_add",   "fetch_sub",      "fetch_and",     "fetch_or",
+      "fetch_xor",   "fetch_nand",     "update",        "lock",
+      "lock_shared", "unlock",         "wait on",       "notify",
+      "acquire",     "release",        "arrive at",     "initialize once",
+      "sleep",       "read the clock", "try to join",   "set the affinity of",
+      "remap",       "read",           "write",         "allocate",
+      "free",        "start",          "join",          "destroy",
       "stop"};
   return kVerbs[static_cast<size_t>(kind)];
 }
@@ -99,6 +73,10 @@ std::string StepText::Describe(const Event& event) const {
     case EventKind::kTryJoin:
     case EventKind::kSetAffinity:
       return absl::StrCat(verb, " ", ThreadName(*ThreadOfHandle(event.address)));
+    case EventKind::kFree:
+    case EventKind::kRacingFree:
+      return kStacks.Has(event.address) ? "end the life of " + NameAddress(event.address)
+                                        : on_object();
     case EventKind::kAllocate:
       return absl::StrCat(verb, " ", event.size, " bytes");
     case EventKind::kSleep:
@@ -119,8 +97,7 @@ std::string StepText::Describe(const Event& event) const {
     default:
       break;
   }
-  const bool has_values = event.is_number && event.kind != EventKind::kVolatileWrite;
-  if (!has_values) return on_object();
+  if (!event.is_number) return on_object();
   const std::string before = NameValue(event.before, event.size);
   if (event.wrote) {
     return absl::StrCat(on_object(), ": ", before, " → ", NameValue(event.after, event.size));

@@ -63,7 +63,7 @@ TEST_CASE_METHOD(TextOfHeap, "each kind of event has its words") {
           {kFetchAdd, true, true, "fetch_add object+8: 1 → 2"},
           {kFetchNand, true, true, "fetch_nand object+8: 1 → 2"},
           {kVolatileRead, false, true, "read volatile object+8: 1"},
-          {kVolatileWrite, true, true, "write volatile object+8"},
+          {kVolatileWrite, true, true, "write volatile object+8: 1 → 2"},
           {kFence, false, false, "fence"},
           {kYield, false, false, "yield"},
           {kLock, true, false, "lock object+8"},

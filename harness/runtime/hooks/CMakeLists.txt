@@ -1,5 +1,5 @@
 qqc_runtime_library(hooks
-  SOURCES accesses.cc allocation.cc atomics.cc
+  SOURCES accesses.cc allocation.cc annotations.cc atomics.cc loops.cc text.cc
           barriers.cc c11_threads.cc clocks.cc conditions.cc exceptions.cc exits.cc futexes.cc
           futures.cc keys.cc locks.cc mapping_table.cc mappings.cc mutexes.cc
           prebuilt_thread_locals.cc processors.cc randomness.cc refusals.cc rwlocks.cc semaphores.cc

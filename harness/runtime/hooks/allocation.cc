@@ -85,16 +85,18 @@ void FreeFor(Address pc, void* block) {
 }  // namespace
 
 // Every instrumented file calls this before any of its constructors.
-QQC_HOOK void __tsan_init() {
+QQC_HOOK void __qqc_start(const char* instrumented, const char* end_of_instrumented) {
   if (loaded_code.program.size != 0) return;
   FindLoadedCode();
+  loaded_code.instrumented = {AddressOf(instrumented),
+                              AddressOf(end_of_instrumented) - AddressOf(instrumented)};
   // Otherwise std::shared_ptr, seeing one real thread, would skip its atomics.
   __libc_single_threaded = 0;
   starting_up = true;
 }
 
 void FinishStartUp() {
-  __tsan_init();
+  __qqc_start(nullptr, nullptr);
   starting_up = false;
   finished_start_up = true;
   KeepStartUpMappings();

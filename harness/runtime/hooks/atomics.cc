@@ -1,4 +1,4 @@
-// Atomic operations: ThreadSanitizer's hooks, and libatomic's functions for odd sizes.
+// Atomic operations: the compiler pass's hooks, and libatomic's functions for odd sizes.
 #include <mutex>
 #include <optional>
 
@@ -61,22 +61,27 @@ bool RunAtomicBytes(EventKind kind, void* object, size_t size, int order, int or
 
 // NOLINTBEGIN(bugprone-macro-parentheses): T is a type.
 #define QQC_UPDATE_HOOK(bits, T, name, kind, expression)                                        \
-  QQC_HOOK T __tsan_atomic##bits##_##name(volatile T* object, T value, int order) {             \
+  QQC_HOOK T __qqc_atomic##bits##_##name(volatile T* object, T value, int order) {              \
     return RunAtomic(                                                                           \
         EventKind::kind, object, order, order, QQC_CALLER,                                      \
         [value]([[maybe_unused]] T old) { return std::optional(static_cast<T>(expression)); }); \
   }
 
 #define QQC_ATOMIC_HOOKS(bits, T)                                                                  \
-  QQC_HOOK T __tsan_atomic##bits##_load(const volatile T* object, int order) {                     \
+  QQC_HOOK T __qqc_atomic##bits##_load(const volatile T* object, int order) {                      \
     return RunAtomic(EventKind::kLoad, object, order, order, QQC_CALLER,                           \
                      [](T) { return std::optional<T>(); });                                        \
   }                                                                                                \
-  QQC_HOOK T __tsan_atomic##bits##_compare_exchange_val(volatile T* object, T expected, T desired, \
-                                                        int order, int failure) {                  \
+  QQC_HOOK T __qqc_atomic##bits##_compare_exchange(volatile T* object, T expected, T desired,      \
+                                                   int order, int failure) {                       \
     return RunAtomic(EventKind::kCompareExchange, object, order, failure, QQC_CALLER, [=](T old) { \
       return old == expected ? std::optional(desired) : std::nullopt;                              \
     });                                                                                            \
+  }                                                                                                \
+  QQC_HOOK T __qqc_atomic##bits##_update(volatile T* object, T value, int order,                   \
+                                         T (*combine)(T, T)) {                                     \
+    return RunAtomic(EventKind::kUpdate, object, order, order, QQC_CALLER,                         \
+                     [=](T old) { return std::optional(combine(old, value)); });                   \
   }                                                                                                \
   QQC_UPDATE_HOOK(bits, T, store, kStore, value)                                                   \
   QQC_UPDATE_HOOK(bits, T, exchange, kExchange, value)                                             \
@@ -94,14 +99,12 @@ QQC_ATOMIC_HOOKS(32, uint32_t)
 QQC_ATOMIC_HOOKS(64, uint64_t)
 QQC_ATOMIC_HOOKS(128, __uint128_t)
 
-QQC_HOOK void __tsan_atomic_thread_fence(int order) {
+QQC_HOOK void __qqc_fence(int order) {
   VirtualThread* const self = thread_under_test;
   if (self == nullptr) return std::atomic_thread_fence(std::memory_order_seq_cst);
   const HarnessScope scope;
   memory.Fence(*self, ToOrder(order));
 }
-
-QQC_HOOK void __tsan_atomic_signal_fence(int /*order*/) {}
 
 // These names are the compiler's builtins, so they can only be given as labels.
 QQC_HOOK void LoadBytes(size_t size, void* object, void* result, int order) asm("__atomic_load");

@@ -1,5 +1,5 @@
-// What every hook needs. A hook takes the place of a function of ThreadSanitizer's runtime, or of
-// the C or C++ library: the runtime is loaded first, so every library finds ours.
+// What every hook needs. A hook is called by the compiler pass, or takes the place of a function
+// of the C or C++ library: the runtime is loaded first, so every library finds ours.
 #ifndef QQC_HARNESS_RUNTIME_HOOKS_HOOK_H_
 #define QQC_HARNESS_RUNTIME_HOOKS_HOOK_H_
 

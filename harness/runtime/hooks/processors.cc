@@ -24,7 +24,7 @@ uint32_t ChooseProcessor(const Caller& caller) {
   const uint32_t allowed = state.settings.processors;
   const auto count = static_cast<uint32_t>(std::popcount(allowed));
   // A loop that waits to be moved may leave, however alike its rounds look.
-  if (count > 1) self.burst.stack_hash = 0;
+  if (count > 1) self.rounds.Stop();
   // The first choice is to stay, which makes for the plainest schedule.
   uint32_t moves = scheduler.Choose(ChoiceKind::kSystem, count);
   uint32_t processor = state.processor.value_or(self.id % kProcessors);

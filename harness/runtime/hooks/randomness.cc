@@ -18,7 +18,7 @@ uint64_t NextRandom(const Caller& caller) {
     library_state.random = Random(scheduler.Choose(ChoiceKind::kSeed, kSeeds));
   scheduler.Touch(Footprint::kHeap);
   // A loop that draws numbers may leave, however alike its rounds look.
-  caller.thread().burst.stack_hash = 0;
+  caller.thread().rounds.Stop();
   return library_state.random->Next();
 }
 

@@ -3,6 +3,9 @@
 // A scenario is a sequence of calls, in the order in which they are made, and a thread for each.
 // If the structure never asks which thread it is on, one thread for each call is enough: that has
 // every history, and the most races. Otherwise every way to share the calls among threads is run.
+//
+// It starts again when it learns of a new switch point. It gives more loop turns only once all the
+// scenarios have been run, as a loop that never stops counting would keep it in the first.
 #include <algorithm>
 
 #include "absl/container/flat_hash_set.h"
@@ -14,6 +17,8 @@
 
 namespace qqc::runtime::jobs {
 namespace {
+
+using search::exhaustive::ExhaustiveSearch;
 
 constexpr size_t kMostDistinctCalls = 4096;
 constexpr size_t kMostCountedHistories = size_t{1} << 25;
@@ -48,13 +53,24 @@ class Explorer {
   }
 
   void Run() {
-    End end = End::kRestart;
-    while (end == End::kRestart) {
-      result_ = {};
-      histories_.clear();
-      executions_with_reuse_ = finished_size_ = 0;
-      covered_ = {.finished = true};
-      end = target_.has_operations() ? ExploreSizes() : ExploreScenario({});
+    End end = ExploreAll();
+    while (end == End::kDone && covered_.cut_loops &&
+           environment_.loop_turns < Environment::kMostLoopTurns) {
+      const uint32_t turns = std::exchange(
+          environment_.loop_turns, ExhaustiveSearch::MoreLoopTurns(environment_.loop_turns));
+      const protocol::Explored finished = result_;
+      const uint32_t size = finished_size_;
+      absl::flat_hash_set<uint64_t> histories = std::move(histories_);
+      end = ExploreAll();
+      if (end == End::kDone) continue;
+      // It has covered what the last round did, and has found what either did.
+      const std::map<std::string, uint64_t> violations = std::move(result_.violations);
+      result_ = finished;
+      result_.violations.insert(violations.begin(), violations.end());
+      histories_ = std::move(histories);
+      finished_size_ = size;
+      covered_.cut_loops = true;
+      environment_.loop_turns = turns;
     }
     result_.complete = end == End::kDone && covered_.complete();
     result_.distinct_histories = histories_.size();
@@ -66,6 +82,18 @@ class Explorer {
 
  private:
   enum class End : uint8_t { kDone, kStopped, kRestart };
+
+  End ExploreAll() {
+    End end = End::kRestart;
+    while (end == End::kRestart) {
+      result_ = {};
+      histories_.clear();
+      other_executions_ = finished_size_ = 0;
+      covered_ = {.finished = true};
+      end = target_.has_operations() ? ExploreSizes() : ExploreScenario({});
+    }
+    return end;
+  }
 
   std::vector<Call> DistinctCalls(uint32_t size) const {
     std::vector<Call> calls;
@@ -152,12 +180,13 @@ class Explorer {
                [](const Operation& operation) { return static_cast<ThreadId>(operation.process); });
   }
 
-  End ExploreScenario(const Scenario& scenario) {
+  End ExploreScenario(Scenario scenario) {
     ++result_.scenarios;
-    search::exhaustive::ExhaustiveSearch search(
+    scenario.environment = environment_;
+    ExhaustiveSearch search(
         scenario, {.reduce = reduce_,
                    .max_preemptions = static_cast<uint32_t>(request_.max_preemptions),
-                   .also_with_reuse = true,
+                   .widens_memory = true,
                    .held_back = [this](const Execution& so_far) { return HeldBack(so_far); }});
     const search::exhaustive::Completeness& completeness = search.completeness();
     const Execution& execution = trial_.execution;
@@ -168,9 +197,13 @@ class Explorer {
       }
       session_.judge().Try(search.scenario(), search, trial_);
       search.Advance(execution);
-      if (completeness.needs_no_reduction) {
-        reduce_ = false;
-        return End::kRestart;
+      if (AddSources(environment_.switch_points, execution.racing_sources)) {
+        // It may be the only execution within the budget that shows its race.
+        if (execution.ending != Ending::kAbandoned && IsWithinBounds(execution)) {
+          Count();
+          session_.Account(trial_, "exhaustive");
+        }
+        return session_.ShouldStop() ? End::kStopped : End::kRestart;
       }
       if (execution.traits.knew_its_thread && scenario.threads > 0 &&
           !std::exchange(threads_matter_, true))
@@ -184,8 +217,9 @@ class Explorer {
   }
 
   void Count() {
-    if (trial_.execution.scenario.reuse_memory) {
-      ++executions_with_reuse_;
+    const Environment& environment = trial_.execution.scenario.environment;
+    if (environment.reuse_memory || !environment.dirty_memory) {
+      ++other_executions_;
     } else {
       ++result_.executions;
       result_.judged += trial_.judged ? 1 : 0;
@@ -201,7 +235,9 @@ class Explorer {
   }
 
   std::string DescribeCoverage(End end) const {
-    std::string schedules = "every schedule";
+    const bool has_gaps = covered_.has_gaps || covered_.cut_loops;
+    const bool says_covered = end == End::kDone || target_.has_operations();
+    std::string schedules = has_gaps && says_covered ? "some schedules" : "every schedule";
     if (request_.max_preemptions >= 0) {
       absl::StrAppend(&schedules, " with at most ", request_.max_preemptions, " preemptions");
     }
@@ -226,14 +262,18 @@ class Explorer {
     }
     if (reduce_)
       text += " Of schedules that differ only in the order of independent steps, one was run.";
-    if (executions_with_reuse_ > 0) {
-      absl::StrAppend(&text, " Another ", executions_with_reuse_,
-                      " executions reused freed memory.");
+    if (!environment_.switch_points.empty())
+      text += " Threads were also switched at the plain accesses that race.";
+    if (other_executions_ > 0) {
+      absl::StrAppend(&text, " Another ", other_executions_,
+                      " executions reused freed memory, or zeroed new memory.");
     }
-    if (covered_.cut_loops)
-      text +=
-          " A loop that had gone round twice with no change was not interrupted in its further "
-          "rounds.";
+    if (covered_.cut_loops) {
+      absl::StrAppend(&text,
+                      " Not everything was tried: a loop that sees nothing new, and is not proved "
+                      "only to wait, could be interrupted only in its first ",
+                      environment_.loop_turns, " such steps.");
+    }
     if (covered_.has_gaps) {
       text +=
           " Not everything was tried: some executions drew random numbers, or were too long to "
@@ -246,13 +286,14 @@ class Explorer {
   const protocol::Request& request_;
   Session session_;
   judge::Trial trial_;
+  Environment environment_ = {.loop_turns = ExhaustiveSearch::kFirstLoopTurns};
   bool reduce_ = false;
   bool threads_matter_ = false;
   search::exhaustive::Completeness covered_;
   std::vector<ThreadId> caller_;  // Of each call of the scenario, in the order of calling.
   protocol::Explored result_;
   absl::flat_hash_set<uint64_t> histories_;
-  uint64_t executions_with_reuse_ = 0;
+  uint64_t other_executions_ = 0;  // With reuse of memory, or with zeroed memory.
   uint32_t finished_size_ = 0;
 };
 

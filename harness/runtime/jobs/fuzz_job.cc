@@ -38,7 +38,7 @@ void FuzzAtRandom(Session& session, StrategyId id) {
   judge::Judge& judge = session.judge();
   Random random(session.request().seed);
   search::random::ScenarioGenerator generator(
-      judge.target(), search::random::ShapeOf(session.request()), judge.effort(), random);
+      judge.target(), search::random::ShapeOf(session.request()), judge.context(), random);
   const std::unique_ptr<Strategy> walk = search::random::MakeWalk(id, random);
   Scenario scenario;
   judge::Trial trial;

@@ -6,6 +6,7 @@
 #include "harness/runtime/jobs/jobs.h"
 #include "harness/runtime/search/exhaustive/exhaustive_search.h"
 #include "harness/runtime/search/minimize/minimizer.h"
+#include "harness/runtime/search/random/environments.h"
 #include "harness/runtime/search/random/schedule_edits.h"
 #include "harness/runtime/search/random/walks.h"
 #include "harness/runtime/workload/scenario.h"
@@ -21,6 +22,7 @@ constexpr double kShareOfExhaustive = 0.7;  // Of the time.
 protocol::Request RequestFor(const protocol::Counterexample& recorded, protocol::Request request) {
   if (protocol::ParseProperty(recorded.kind)) request.condition = recorded.kind;
   request.assume = recorded.assuming;
+  request.volatile_is_atomic = recorded.schedule.volatile_is_atomic;
   request.races = recorded.kind == NameOf(FailureKind::kRace);
   return request;
 }
@@ -84,8 +86,7 @@ class Replayer {
     if (completeness_.complete()) {
       return {protocol::ReplayOutcome::kFixed,
               absl::StrCat(change, ", and no schedule of its scenario fails (", executions_,
-                           " executions covered them all",
-                           completeness_.cut_loops ? ", with waiting loops cut short" : "", ")."),
+                           " executions covered them all)."),
               AsRecorded()};
     }
     return {protocol::ReplayOutcome::kUndecided,
@@ -135,7 +136,8 @@ class Replayer {
 
   void TryAtRandom() {
     Plan varied = plan_;
-    if (random_.OneIn(4)) varied.scenario.reuse_memory = !varied.scenario.reuse_memory;
+    if (random_.OneIn(3))
+      search::random::DrawEnvironment(judge_.context(), random_, varied.scenario.environment);
     search::random::EditSchedule(varied.slices, random_);
     search::random::Truncate(varied.slices,
                              random_.Below(2 * search::random::CountSteps(varied.slices) + 1));
@@ -144,14 +146,14 @@ class Replayer {
     Fails(varied.scenario, follower);
   }
 
-  search::exhaustive::Completeness TryAll(bool reduce, const base::Stopwatch& searching) {
-    search::exhaustive::ExhaustiveSearch search({plan_.scenario.calls, plan_.scenario.threads},
-                                                {.reduce = reduce, .also_with_reuse = true});
+  search::exhaustive::Completeness TryAll(const base::Stopwatch& searching) {
+    search::exhaustive::ExhaustiveSearch search(
+        {plan_.scenario.calls, plan_.scenario.threads},
+        {.widens_memory = true, .widens_switch_points = true, .widens_loop_turns = true});
     while (!search.completeness().finished) {
       if (Fails(search.scenario(), search) || StopRequested()) break;
       if (executions_ % 256 == 0 && searching.Seconds() > kShareOfExhaustive * seconds_) break;
       search.Advance(trial_.execution);
-      if (search.completeness().needs_no_reduction) return TryAll(false, searching);
     }
     return search.completeness();
   }
@@ -160,7 +162,7 @@ class Replayer {
     const base::Stopwatch searching;
     while (!failing_ && !StopRequested() && executions_ < kQuickTries) TryAtRandom();
     if (failing_) return;
-    completeness_ = TryAll(true, searching);
+    completeness_ = TryAll(searching);
     while (!failing_ && !completeness_.complete() && !StopRequested()) TryAtRandom();
   }
 
@@ -192,6 +194,7 @@ void RecoverJob(const workload::Workload& workload, const protocol::Request& req
   protocol::Finding finding;
   protocol::Counterexample& found = finding.trace.counterexample =
       workload::Outline(workload.target(), execution->ToPlan());
+  found.schedule.volatile_is_atomic = request.volatile_is_atomic;
   found.kind = found.cause = request.recovered_kind;
   found.reason = request.recovered_reason;
   found.size = workload.SizeOf(*execution);

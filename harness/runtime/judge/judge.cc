@@ -55,22 +55,23 @@ Judge::Judge(const workload::Workload& workload, const protocol::Request& reques
       reports_races_(request.races &&
                      std::ranges::count(AllowedRaces(target(), request), "*") == 0),
       capacity_(target().spec.capacity),
-      runner_(workload, UsualOptions(reports_races_ || always_watch_races), request.flight_file,
-              symbolizer_),
+      runner_(workload, UsualOptions(request), request.flight_file, symbolizer_),
       properties_(workload, Judges(protocol::AsProperty(Condition::kSequential)),
                   runner_.context()),
       failures_(AllowedRaces(target(), request), runner_, symbolizer_, causes_) {
   for (const workload::Claim& claim : claims_) causes_.Add(Cause::Of(claim));
+  if (!reports_races_ && !always_watch_races) runner_.WatchRacesSeldom();
 }
 
-RunOptions Judge::UsualOptions(bool watches_races) const {
+RunOptions Judge::UsualOptions(const protocol::Request& request) const {
   // This changes how loops are scheduled, so it must not depend on which claim is being judged.
   const bool require_progress = Judges(PropertyId::kObstructionFree) ||
                                 std::ranges::count(target().claims, PropertyId::kObstructionFree,
                                                    &workload::Claim::property) > 0;
-  return {.race_level = watches_races ? RaceLevel::kExact : RaceLevel::kOff,
+  return {.race_level = RaceLevel::kExact,
           .require_progress = require_progress,
-          .may_wait = target().may_wait()};
+          .may_wait = target().may_wait(),
+          .volatile_is_atomic = request.volatile_is_atomic || target().volatile_is_atomic};
 }
 
 bool Judge::Judges(PropertyId property) const {

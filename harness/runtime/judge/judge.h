@@ -31,8 +31,8 @@ struct Trial {
 
 class Judge {
  public:
-  // Any method may throw UnusableError. With `always_watch_races`, executions have their races even
-  // if the request has them off.
+  // Any method may throw UnusableError. Races that are not reported are looked for only now and
+  // then, to learn the switch points, unless `always_watch_races` is set.
   Judge(const workload::Workload& workload, const protocol::Request& request,
         bool always_watch_races = false);
 
@@ -55,7 +55,8 @@ class Judge {
   std::span<const workload::Claim> claims() const { return claims_; }
   bool Judges(protocol::PropertyId property) const;
   const Cause& cause(CauseId id) const { return causes_[id]; }
-  const Effort& effort() { return runner_.context().effort; }
+  const RunContext& context() { return runner_.context(); }
+  const Effort& effort() { return context().effort; }
 
   Runner& runner() { return runner_; }
   PropertyJudge& properties() { return properties_; }
@@ -63,7 +64,7 @@ class Judge {
   Symbolizer& symbolizer() { return symbolizer_; }
 
  private:
-  RunOptions UsualOptions(bool watches_races) const;
+  RunOptions UsualOptions(const protocol::Request& request) const;
   bool MayWait(const Execution& execution);
   void JudgeClaims(Trial& trial);
 

@@ -97,7 +97,7 @@ TEST_CASE("an execution without a whole history is not judged by it") {
 }
 
 TEST_CASE("races are watched and reported as the request says") {
-  const auto [races, allowed, always_watch, watched, causes] =
+  const auto [races, allowed, always_watch, always_watched, causes] =
       GENERATE(table<bool, std::string, bool, bool, std::string>({
           {true, "other.h", false, true, "race an unknown line an unknown line"},
           {true, "*", false, false, ""},
@@ -113,7 +113,12 @@ TEST_CASE("races are watched and reported as the request says") {
   request.allowed_races = {allowed};
   Judge judge(toy, request, always_watch);
   CHECK(CausesShown(judge, LostUpdate()) == causes);
-  CHECK((toy.runs.front().race_level != RaceLevel::kOff) == watched);
+  // Even races that are not reported must be found now and then, to become switch points.
+  for (int i = 0; i < 2000; ++i) CausesShown(judge, LostUpdate());
+  const auto unwatched =
+      std::ranges::count(std::span(toy.runs).last(100), RaceLevel::kOff, &RunOptions::race_level);
+  CHECK((unwatched == 0) == always_watched);
+  CHECK(unwatched < 100);
 }
 
 TEST_CASE("a test's behaviour is what its threads saw") {

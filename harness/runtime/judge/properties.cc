@@ -193,6 +193,7 @@ bool PropertyJudge::MayWait(std::optional<uint32_t> capacity) {
     }
     return std::ranges::all_of(operations, [&](const Operation& operation) {
       if (!operation.pending()) return true;
+      if (!target_.MayWaitIn(operation.method)) return false;
       return operation.method == Method::kAdd ? capacity && size >= *capacity : size <= 0;
     });
   }

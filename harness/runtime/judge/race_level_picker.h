@@ -11,7 +11,11 @@ namespace qqc::runtime::judge {
 
 class RaceLevelPicker {
  public:
+  void SkipMost() { skips_most_ = true; }
+
   RaceLevel Next(ThreadId threads) {
+    if (skips_most_ && ++runs_ > kFirstWatched && runs_ % kOddsOfWatching != 0)
+      return RaceLevel::kOff;
     if (exact_runs_left_ > 0) {
       --exact_runs_left_;
       return RaceLevel::kExact;
@@ -33,7 +37,11 @@ class RaceLevelPicker {
   static constexpr uint32_t kCostOfDoubt = 6;
   static constexpr uint32_t kMostDebt = 64;
   static constexpr uint32_t kExactStretch = 256;
+  static constexpr uint64_t kFirstWatched = 1024;
+  static constexpr uint64_t kOddsOfWatching = 17;  // A prime, so that no strategy is always missed.
 
+  bool skips_most_ = false;
+  uint64_t runs_ = 0;
   uint32_t exact_runs_left_ = 16;  // So that a short job, such as a replay, runs nothing twice.
   uint32_t debt_ = 0;
   bool has_tripped_ = false;

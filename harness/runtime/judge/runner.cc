@@ -24,12 +24,13 @@ Runner::Runner(const workload::Workload& workload, const RunOptions& options,
 
 void Runner::Run(const Scenario& scenario, Strategy& strategy, Execution& execution) {
   Execute(scenario, strategy, options_, execution);
-  if (execution.ending == Ending::kFailed) ConfirmLimit(execution);
+  if (execution.ending == Ending::kFailed || execution.traits.counting_loop != 0)
+    ConfirmLimit(execution);
 }
 
 void Runner::Execute(const Scenario& scenario, Strategy& strategy, RunOptions options,
                      Execution& execution) {
-  if (options.race_level != RaceLevel::kOff)
+  if (options_.race_level != RaceLevel::kOff)
     options.race_level =
         options.detailed ? RaceLevel::kExact : race_levels_.Next(scenario.threads + 1);
   flight_.Begin(scenario);
@@ -38,6 +39,8 @@ void Runner::Execute(const Scenario& scenario, Strategy& strategy, RunOptions op
   if (execution.traits.races_in_doubt) [[unlikely]]
     SettleRaces(execution);
   flight_.End();
+  if (!execution.racing_sources.empty())
+    AddSources(context_.racing_sources, execution.racing_sources);
   if (execution.ending != Ending::kUnusable) return;
   throw UnusableError(absl::StrCat(workload_.target().name, " cannot be run: at ",
                                    symbolizer_.UserLocation(execution.failure.stack).Short(), ", ",
@@ -63,18 +66,26 @@ void Runner::SettleRaces(Execution& execution) {
 // What a limit has ended is given more before it counts against anyone. Once that has not helped,
 // it is not tried again, and once it has, all executions get more.
 void Runner::ConfirmLimit(Execution& execution) {
-  const bool is_livelock = execution.FailedWith(FailureKind::kLivelock);
-  bool& confirmed = is_livelock ? confirmed_livelock_ : confirmed_step_limit_;
-  const bool is_doubtful =
-      is_livelock ? !execution.traits.proved_stuck : execution.FailedWith(FailureKind::kStepLimit);
+  const auto doubt_of = [](const Execution& doubted) -> uint64_t {
+    constexpr uint64_t kLivelock = uint64_t{1} << 32;
+    constexpr uint64_t kStepLimit = uint64_t{2} << 32;
+    if (doubted.FailedWith(FailureKind::kStepLimit)) return kStepLimit;
+    const bool may_end = doubted.FailedWith(FailureKind::kLivelock) && !doubted.traits.proved_stuck;
+    return (may_end ? kLivelock : 0) | doubted.traits.counting_loop;
+  };
+  const uint64_t doubt = doubt_of(execution);
   RunOptions options = execution.options;
-  if (!is_doubtful || confirmed || options.step_limit == kHighestStepLimit) return;
+  if (doubt == 0 || options.step_limit == kHighestStepLimit || confirmed_.contains(doubt) ||
+      execution.ending == Ending::kAbandoned)
+    return;
   options.step_limit = kHighestStepLimit;
   const bool was_extended = !Repeat(execution, options) || execution.traits.was_extended;
-  confirmed = again_.EndsLike(execution);
+  const bool confirmed = again_.EndsLike(execution) && (again_.traits.counting_loop != 0) ==
+                                                           (execution.traits.counting_loop != 0);
+  if (confirmed) confirmed_.insert(doubt);
   if (!confirmed) std::swap(execution, again_);
   if (!confirmed && execution.ending != Ending::kAbandoned) options_.step_limit = kHighestStepLimit;
-  execution.traits.was_extended = was_extended;
+  if (!confirmed) execution.traits.was_extended = was_extended;
 }
 
 void Runner::ForbidWaiting(Execution& execution) {

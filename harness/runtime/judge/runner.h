@@ -1,11 +1,12 @@
 // Runs a workload, and makes sure of each execution before anyone judges it.
 //
 // A race that a cheap level only suspects is looked for again with the exact detector, and an
-// execution that hits the usual step limit is run on with the highest. Every such second run must
-// repeat the first, or nothing that is said of the target could be trusted.
+// execution that gave up on a loop, or hit the usual step limit, is run on with the highest. Every
+// such second run must repeat the first, or nothing that is said of the target could be trusted.
 #ifndef QQC_HARNESS_RUNTIME_JUDGE_RUNNER_H_
 #define QQC_HARNESS_RUNTIME_JUDGE_RUNNER_H_
 
+#include "absl/container/flat_hash_set.h"
 #include "harness/runtime/core/symbolizer.h"
 #include "harness/runtime/judge/race_level_picker.h"
 #include "harness/runtime/workload/flight_recorder.h"
@@ -28,6 +29,8 @@ class Runner {
   // Throws if it does anything else when it is run again.
   void CheckThatItRepeats(const Execution& execution);
 
+  // From now on, most executions are not watched for races.
+  void WatchRacesSeldom() { race_levels_.SkipMost(); }
   RunContext& context() { return context_; }
 
  private:
@@ -45,8 +48,8 @@ class Runner {
   workload::FlightRecorder flight_;
   RunContext context_;
   RaceLevelPicker race_levels_;
-  bool confirmed_livelock_ = false;
-  bool confirmed_step_limit_ = false;
+  // What the highest limit has not changed: a loop's pc, or one of the kinds in ConfirmLimit().
+  absl::flat_hash_set<uint64_t> confirmed_;
   // Buffers, for Repeat() and for SettleRaces().
   Plan repeated_, in_doubt_;
   Execution again_, exact_;

@@ -3,6 +3,7 @@
 #ifndef QQC_HARNESS_RUNTIME_MEMORY_ADDRESS_TABLE_H_
 #define QQC_HARNESS_RUNTIME_MEMORY_ADDRESS_TABLE_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -12,6 +13,18 @@
 namespace qqc::runtime::memory {
 
 inline constexpr size_t kWord = 8;
+
+constexpr Address WordOf(Address address) { return address & ~(kWord - 1); }
+// From the beginning of its first word.
+constexpr AddressRange WordsOf(AddressRange range) {
+  return {WordOf(range.begin), range.end() - WordOf(range.begin)};
+}
+// The bytes of a word that are in the range, as a mask. Some must be.
+constexpr uint8_t BytesIn(Address word, AddressRange range) {
+  const Address begin = std::max(word, range.begin);
+  const size_t count = std::min(word + kWord, range.end()) - begin;
+  return static_cast<uint8_t>(((1U << count) - 1) << (begin - word));
+}
 
 template <class Value>
 class AddressTable {
@@ -32,25 +45,26 @@ class AddressTable {
     return entry.value;
   }
 
-  // Calls `visit` with each value in the range, which must begin at a word.
+  // Calls `visit` with each address in the range, and its value.
   template <class Visitor>
   void ForEach(AddressRange range, Visitor visit) {
     if (range.size / kWord > entries_.size()) {
       for (Entry& entry : entries_) {
-        if (range.Has(entry.address)) visit(entry.value);
+        if (range.Has(entry.address)) visit(entry.address, entry.value);
       }
       return;
     }
-    for (Address at = range.begin; at < range.end(); at += kWord) {
+    for (Address at = WordOf(range.begin); at < range.end(); at += kWord) {
       for (uint32_t link = Head(at); link != 0; link = entries_[link - 1].next) {
         Entry& entry = entries_[link - 1];
-        if (entry.address - at < kWord && range.Has(entry.address)) visit(entry.value);
+        if (entry.address - at < kWord && range.Has(entry.address))
+          visit(entry.address, entry.value);
       }
     }
   }
 
   void Forget(AddressRange range) {
-    ForEach(range, [](Value& value) { value = {}; });
+    ForEach(range, [](Address /*address*/, Value& value) { value = {}; });
   }
 
  private:

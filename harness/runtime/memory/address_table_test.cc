@@ -30,7 +30,7 @@ TEST_CASE("an AddressTable holds what a std::map does") {
     } else if (action < 30) {
       std::vector<int> visited;
       std::vector<int> expected;
-      table->ForEach(range, [&](int found) { visited.push_back(found); });
+      table->ForEach(range, [&](Address /*address*/, int found) { visited.push_back(found); });
       for (const auto& [address, kept] : plain) {
         if (range.Has(address)) expected.push_back(kept);
       }

@@ -12,6 +12,8 @@ namespace {
 constexpr size_t kSmallHeapChunk = size_t{16} << 10;
 constexpr size_t kHeapChunk = size_t{1} << 20;
 constexpr size_t kSmallBlock = 64;
+// glibc maps a larger one afresh, and so it is always zeroed.
+constexpr size_t kLargestDirtyBlock = size_t{32} << 20;
 // Past this size freed blocks are always reused, and memory is given back after the execution.
 constexpr size_t kLargeHeap = size_t{128} << 20;
 
@@ -21,7 +23,7 @@ constexpr size_t RoundUp(size_t value, size_t power_of_two) {
 
 }  // namespace
 
-void Heap::Reset(bool reuse) {
+void Heap::Reset(bool reuse, bool dirty) {
   if (mapped_ > kLargeHeap) {
     munmap(PointerTo(kHeap.begin), mapped_);
     mapped_ = 0;
@@ -34,6 +36,7 @@ void Heap::Reset(bool reuse) {
   live_blocks_ = 0;
   filled_lists_ = 0;
   reuse_ = reuse;
+  filling_ = dirty ? kDirt : 0;
   could_have_reused_ = false;
 }
 
@@ -72,10 +75,13 @@ Heap::Block* Heap::TakeFreeBlock(size_t capacity, size_t alignment) {
   if (end - used_ <= kSmallBlock && used_ + kSmallBlock <= mapped_) {
     // A fixed size takes no loop and no call. What lies past `end` is not yet in use.
     std::fill_n(owners + used_ / kGranule, kSmallBlock / kGranule, index);
-    std::memset(PointerTo(kHeap.begin + used_), 0, kSmallBlock);
+    std::memset(PointerTo(kHeap.begin + used_), filling_, kSmallBlock);
   } else {
     std::fill(owners + used_ / kGranule, owners + end / kGranule, index);
-    if (offset < dirty_end) std::memset(PointerTo(kHeap.begin + offset), 0, dirty_end - offset);
+    if (filling_ != 0 && capacity <= kLargestDirtyBlock) {
+      std::memset(PointerTo(kHeap.begin + offset), filling_, capacity);
+    } else if (offset < dirty_end)
+      std::memset(PointerTo(kHeap.begin + offset), 0, dirty_end - offset);
   }
   used_ = end;
   Block& block = blocks_.emplace_back();

@@ -38,9 +38,13 @@ class Heap {
     bool is_root = false;  // It holds a thread_local, and so is no leak.
   };
 
-  void Reset(bool reuse);
+  // What new blocks hold if they are dirty. As a pointer it is invalid, and as a number it is
+  // large.
+  static constexpr uint8_t kDirt = 0xa5;
 
-  // Null if the heap is full. A new block is zeroed; a reused one keeps what it held.
+  void Reset(bool reuse, bool dirty = false);
+
+  // Null if the heap is full. A new block is zeroed or dirty; a reused one keeps what it held.
   Block* Allocate(size_t size, size_t alignment, bool& reused);
   void Free(Block& block, Site site);
   // Ends the life of a root. It is never reused, and what it points to is still no leak.
@@ -82,6 +86,7 @@ class Heap {
   size_t mapped_ = 0;
   uint32_t live_blocks_ = 0;
   bool reuse_ = false;
+  uint8_t filling_ = 0;
   bool could_have_reused_ = false;
   uint64_t filled_lists_ = 0;  // The other entries of free_lists_ are stale.
   std::array<uint32_t, kFreeLists> free_lists_{};

@@ -2,13 +2,18 @@
 //
 // It is sequentially consistent: a read sees the last write. Memory orders matter only to the race
 // detector. Every call needs a HarnessScope.
+//
+// A plain access is no step, which loses no outcome unless it races. Those that have raced become
+// the *switch points* of later executions, and there they are steps.
 #ifndef QQC_HARNESS_RUNTIME_MEMORY_MEMORY_H_
 #define QQC_HARNESS_RUNTIME_MEMORY_MEMORY_H_
 
+#include <bitset>
 #include <cstdint>
 #include <cstring>
 #include <optional>
 
+#include "harness/runtime/memory/dead_locals.h"
 #include "harness/runtime/memory/globals.h"
 #include "harness/runtime/memory/heap.h"
 #include "harness/runtime/memory/race_watch.h"
@@ -26,6 +31,14 @@ struct AtomicCall {
   Address address;
   MemoryOrder order;
   MemoryOrder order_if_unwritten;
+  Address pc;
+};
+
+// A plain or volatile access.
+struct PlainCall {
+  AddressRange range;
+  bool writes;
+  SourceId source;
   Address pc;
 };
 
@@ -47,7 +60,11 @@ class Memory {
   // For an execution whose scenario and options are set.
   void Begin(const Execution& execution) {
     globals_.Restore();
-    heap_.Reset(execution.scenario.reuse_memory);
+    const Environment& environment = execution.scenario.environment;
+    heap_.Reset(environment.reuse_memory, environment.dirty_memory);
+    saw_dirt_ = false;
+    dead_locals_.Reset();
+    if (switch_points_ != environment.switch_points) SetSwitchPoints(environment.switch_points);
     sync_objects_.Clear();
     races_.Reset(execution.options, execution.scenario.threads + 1);
   }
@@ -55,7 +72,9 @@ class Memory {
   void End(Execution& execution) {
     execution.traits.could_have_reused = heap_.could_have_reused();
     execution.traits.races_in_doubt = races_.in_doubt();
-    if (!races_.races().empty() || !execution.stuck_threads.empty() || execution.options.detailed)
+    execution.traits.saw_dirty_memory = saw_dirt_ && execution.scenario.environment.dirty_memory;
+    if (!races_.races().empty() || !races_.racing_sources().empty() ||
+        !execution.stuck_threads.empty() || execution.options.detailed)
       AddRareParts(execution);
   }
 
@@ -68,6 +87,7 @@ class Memory {
     Check(call.address, sizeof(T), call.kind);
     T before;
     std::memcpy(&before, PointerTo(call.address), sizeof before);
+    if (call.kind != EventKind::kStore) saw_dirt_ |= static_cast<uint8_t>(before) == Heap::kDirt;
     const std::optional<T> after = update(before);
     if (after) std::memcpy(PointerTo(call.address), &*after, sizeof before);
     RecordAtomic(self, call, step, Fold(before), Fold(after.value_or(before)), after.has_value());
@@ -82,29 +102,43 @@ class Memory {
   void Fence(VirtualThread& self, MemoryOrder order);
 
   // These come before the access, which the code under test then makes itself.
-  void Plain(VirtualThread& self, Address address, size_t size, bool writes, Address pc);
+  void Plain(VirtualThread& self, const PlainCall& call);
   // Plain() for the usual access, which needs no call and so no HarnessScope. Returns false, and
   // does nothing, for any other.
   [[gnu::always_inline]] bool TryPlain(VirtualThread& self, Address address, size_t size,
-                                       bool writes) {
-    if (self.plain_accesses == kLongComputation - 1) return false;
-    if (writes && scheduler.recorder().detailed()) return false;
+                                       bool writes, SourceId source) {
+    if (self.plain_accesses == kLongComputation - 1 || SwitchesAt(source)) return false;
+    if (writes && (scheduler.recorder().detailed() || self.rounds.is_on())) return false;
     const Heap::Block* const block = heap_.Find(address);
-    if (block != nullptr ? !block->Holds(address, size) : address < kHeap.end()) return false;
+    if (block != nullptr ? !block->Holds(address, size) : NeedsCheckOutsideBlocks(address))
+      return false;
     if (!races_.TryPlainAccess(self.id, address, size, writes)) return false;
     ++self.plain_accesses;
+    if (!writes && block != nullptr) NoteRead({address, size});
     if (writes && (block != nullptr || !self.stack.Has(address))) self.spin.Forget();
     return true;
   }
-  // A step, since old code spins on volatile flags; but it orders nothing.
-  void Volatile(VirtualThread& self, Address address, uint8_t size, bool writes, Address pc);
+  // A step, since old code spins on volatile flags. It orders nothing, unless the options say so.
+  // `stored` is what a write stores, if that is known.
+  void Volatile(VirtualThread& self, const PlainCall& call, std::optional<uint64_t> stored);
+  bool SwitchesAt(SourceId source) const { return is_switch_point_[source]; }
 
-  // Fails the execution if the memory is freed, or is past the end of its block.
+  // Of a local. The beginning needs no HarnessScope.
+  void BeginLife(VirtualThread& self, AddressRange local) {
+    if (!kStacks.Has(local.begin)) return;
+    dead_locals_.Remove(local);
+    if (self.rounds.is_on()) self.rounds.NoteBirth(local);
+  }
+  void EndLife(VirtualThread& self, AddressRange local, Address pc);
+  // Frames that tell us nothing of their locals may now be on the thread's stack.
+  void ReuseStack(const VirtualThread& self) { dead_locals_.Reset(self.id); }
+
+  // Fails the execution if the memory is freed or dead, or is past the end of its block.
   [[gnu::always_inline]] void Check(Address address, size_t size, EventKind kind) {
     if (const Heap::Block* block = heap_.Find(address)) {
       if (!block->Holds(address, size)) [[unlikely]]
         FailAccess(*block, address, size, kind);
-    } else if (address < kHeap.end()) {
+    } else if (NeedsCheckOutsideBlocks(address)) {
       CheckOutsideBlocks(address, size, kind);
     }
   }
@@ -142,22 +176,34 @@ class Memory {
                                            uint64_t before, uint64_t after, bool wrote) {
     const MemoryOrder order = wrote ? call.order : call.order_if_unwritten;
     const Site site = scheduler.Record(self, step, {before, after, wrote, order});
-    // Of an object that is no number, only the first byte is watched.
-    const auto size = static_cast<uint8_t>(step.is_number ? step.size : 1);
-    const RaceLevel level = races_.level();
-    races_.OnAtomicAccess(self.id,
-                          {call.address, size, call.kind != EventKind::kStore, wrote, order}, site);
-    if (level == RaceLevel::kExact) KeepLoopProvable(self);
+    races_.OnAtomicAccess(
+        self.id, {call.address, step.size, call.kind != EventKind::kStore, wrote, order}, site);
   }
-  [[gnu::always_inline]] static void KeepLoopProvable(const VirtualThread& self) {
-    if (self.burst.left > 0) Scheduler::ClearDeadStack();
+  bool NeedsCheckOutsideBlocks(Address address) const {
+    return address < kHeap.end() || (kStacks.Has(address) && dead_locals_.Has(address));
   }
+  // Of the heap.
+  [[gnu::always_inline]] void NoteRead(AddressRange range) {
+    const auto* const bytes = PointerTo<const uint8_t>(range.begin);
+    saw_dirt_ |= bytes[0] == Heap::kDirt || bytes[range.size - 1] == Heap::kDirt ||
+                 (range.size > kWord && std::memchr(bytes, Heap::kDirt, range.size) != nullptr);
+  }
+  void SetSwitchPoints(const std::vector<SourceId>& points);
+  // A plain access as a step of that kind.
+  void PlainStep(VirtualThread& self, const PlainCall& call, EventKind kind,
+                 std::optional<uint64_t> stored = std::nullopt);
+  // The step before a free or the end of a local, if those are switch points.
+  std::optional<Site> StepToFree(VirtualThread& self, AddressRange range, Address pc);
   void AddRareParts(Execution& execution);
   void CheckOutsideBlocks(Address address, size_t size, EventKind kind);
   [[noreturn]] static void FailAccess(const Heap::Block& block, Address address, size_t size,
                                       EventKind kind);
 
   Heap heap_;
+  bool saw_dirt_ = false;
+  std::vector<SourceId> switch_points_;
+  std::bitset<UINT16_MAX + 1> is_switch_point_;
+  DeadLocals dead_locals_;
   Globals globals_;
   RaceWatch races_;
   AddressTable<SyncObject> sync_objects_;

@@ -5,23 +5,45 @@
 namespace qqc::runtime::memory {
 
 [[gnu::noinline]] void RaceDetector::OnPlainAccess(const HappensBefore& order, ThreadId thread,
-                                                   AddressRange range, bool writes, Site site) {
-  for (Address at = range.begin; at < range.end(); at = (at | (kWord - 1)) + 1) {
-    const Access access = MakeAccess(order, thread, BytesOf(at, range.end()), writes, site);
-    Cell& cell = CellAt(at);
+                                                   AddressRange range, bool writes, Site site,
+                                                   SourceId source) {
+  for (Address word = WordOf(range.begin); word < range.end(); word += kWord) {
+    const Access access = MakeAccess(order, thread, BytesIn(word, range), writes, site, source);
+    Cell& cell = CellAt(word);
     if (cell.atomic_accesses != 0) [[unlikely]]
       CheckAgainstAtomics(order, cell, access);
     CheckAndRemember(order, cell.plain_accesses, access);
   }
 }
 
-void RaceDetector::OnFree(const HappensBefore& order, ThreadId thread, AddressRange block,
-                          Site site) {
-  const Access access = MakeAccess(order, thread, 0xff, true, site);
-  cells_.ForEach(block, [&](const Cell& cell) {
+void RaceDetector::OnFree(const HappensBefore& order, ThreadId thread, AddressRange range,
+                          Site site, SourceId source, bool is_local) {
+  cells_.ForEach(WordsOf(range), [&](Address word, const Cell& cell) {
+    const Access access =
+        MakeAccess(order, thread, BytesIn(word_ = word, range), true, site, source);
     CheckAgainst(order, cell.plain_accesses, access);
-    CheckAgainst(order, cell.atomic_accesses, access);
+    if (!is_local) CheckAgainst(order, cell.atomic_accesses, access);
   });
+}
+
+void RaceDetector::Forget(AddressRange range) {
+  cells_.ForEach(WordsOf(range), [&](Address word, Cell& cell) {
+    const auto kept = static_cast<uint8_t>(~BytesIn(word, range));
+    if (kept == 0) cell = {};
+    for (uint32_t* link : {&cell.plain_accesses, &cell.atomic_accesses}) {
+      while (*link != 0) {
+        Access& access = accesses_[*link];
+        if ((access.bytes &= kept) == 0) {
+          *link = access.next;
+        } else {
+          link = &access.next;
+        }
+      }
+    }
+  });
+  for (AddressRange& benign : std::span(benign_).subspan(benign_for_good_)) {
+    if (range.Has(benign.begin)) benign = {};
+  }
 }
 
 // It also drops each access that a later one of its thread stands for, so the list stays short.
@@ -40,7 +62,18 @@ void RaceDetector::CheckAgainstAtomics(const HappensBefore& order, Cell& cell, A
   CheckAgainst(order, cell.atomic_accesses, access);
 }
 
-void RaceDetector::Report(Site first, Site second) {
+void RaceDetector::Report(const Access& earlier, Access later) {
+  for (const SourceId source : {earlier.source, later.source}) {
+    if (source != protocol::kNoSource) AddSources(racing_sources_, {&source, 1});
+  }
+  // An overlap is enough, as one annotation names only a variable's first byte.
+  const auto excuses = [&](AddressRange benign) {
+    return benign.begin < word_ + kWord && word_ < benign.end() &&
+           (BytesIn(word_, benign) & earlier.bytes & later.bytes) != 0;
+  };
+  if (std::ranges::any_of(benign_, excuses)) return;
+  const Site first = earlier.site;
+  const Site second = later.site;
   const Race race = {first, second, HashCallers()};
   const auto same = [&](const Race& other) {
     return other.first == first && other.second == second && other.context == race.context;

@@ -23,23 +23,34 @@ class RaceDetector {
     cells_.Clear();
     accesses_.resize(1);
     races_.clear();
+    racing_sources_.clear();
+    benign_.resize(benign_for_good_);
   }
 
+  // `source` is of an access that is no step, and otherwise kNoSource.
   void OnPlainAccess(const HappensBefore& order, ThreadId thread, AddressRange range, bool writes,
-                     Site site);
+                     Site site, SourceId source);
   [[gnu::always_inline]] void OnAtomicAccess(const HappensBefore& order, ThreadId thread,
                                              AddressRange range, bool writes, Site site) {
-    CheckAtomic(order, CellAt(range.begin),
-                MakeAccess(order, thread, BytesOf(range.begin, range.end()), writes, site));
-    if (range.size > kWord)
-      CheckAtomic(order, CellAt(range.begin + kWord),
-                  MakeAccess(order, thread, 0xff, writes, site));
+    for (Address word = WordOf(range.begin); word < range.end(); word += kWord) {
+      CheckAtomic(
+          order, CellAt(word),
+          MakeAccess(order, thread, BytesIn(word, range), writes, site, protocol::kNoSource));
+    }
   }
-  // Freeing writes the whole block.
-  void OnFree(const HappensBefore& order, ThreadId thread, AddressRange block, Site site);
-  void Forget(AddressRange range) { cells_.Forget(range); }
+  // Freeing writes the whole block. The end of a local races only with plain accesses: a flag that
+  // another thread sets with its last, relaxed store does no harm.
+  void OnFree(const HappensBefore& order, ThreadId thread, AddressRange range, Site site,
+              SourceId source, bool is_local);
+  void Forget(AddressRange range);
+  // Races there are left out of races(), in this execution or in all.
+  void DeclareBenign(AddressRange range, bool for_good) {
+    benign_.insert(for_good ? benign_.begin() : benign_.end(), range);
+    if (for_good) ++benign_for_good_;
+  }
 
   std::span<const Race> races() const { return races_; }
+  const std::vector<SourceId>& racing_sources() const { return racing_sources_; }
 
  private:
   // Lists of one word's accesses. A link is an index, and 0 is none.
@@ -55,18 +66,13 @@ class RaceDetector {
     uint8_t thread = 0;
     uint8_t bytes = 0;
     bool writes = false;
+    SourceId source = protocol::kNoSource;
   };
 
-  // Those of the word at `begin`, as a mask.
-  static uint8_t BytesOf(Address begin, Address end) {
-    const size_t count = std::min<size_t>(end - begin, kWord);
-    return static_cast<uint8_t>(((1U << count) - 1) << (begin % kWord));
-  }
-
-  [[gnu::always_inline]] Cell& CellAt(Address address) { return cells_.At(address & ~(kWord - 1)); }
+  [[gnu::always_inline]] Cell& CellAt(Address word) { return cells_.At(word_ = word); }
   static Access MakeAccess(const HappensBefore& order, ThreadId thread, uint8_t bytes, bool writes,
-                           Site site) {
-    return {0, order.EpochOf(thread), site, static_cast<uint8_t>(thread), bytes, writes};
+                           Site site, SourceId source) {
+    return {0, order.EpochOf(thread), site, static_cast<uint8_t>(thread), bytes, writes, source};
   }
   static bool Conflict(const Access& a, const Access& b) {
     return (a.bytes & b.bytes) != 0 && (a.writes || b.writes);
@@ -78,7 +84,7 @@ class RaceDetector {
       const Access& earlier = accesses_[index];
       if (Conflict(earlier, access) &&
           !order.Precedes(earlier.thread, earlier.epoch, access.thread)) [[unlikely]] {
-        Report(earlier.site, access.site);
+        Report(earlier, access);
       }
     }
   }
@@ -93,7 +99,7 @@ class RaceDetector {
       const uint32_t next = earlier.next;
       if (!order.Precedes(earlier.thread, earlier.epoch, access.thread)) {
         if (Conflict(earlier, access)) [[unlikely]]
-          Report(earlier.site, access.site);
+          Report(earlier, access);
         link = &earlier.next;
       } else if ((earlier.bytes & ~access.bytes) != 0 || (earlier.writes && !access.writes)) {
         link = &earlier.next;
@@ -134,14 +140,19 @@ class RaceDetector {
     to.thread = access.thread;
     to.bytes = access.bytes;
     to.writes = access.writes;
+    to.source = access.source;
   }
 
   void CheckAgainstAtomics(const HappensBefore& order, Cell& cell, Access access);
-  void Report(Site first, Site second);
+  void Report(const Access& earlier, Access later);
 
   size_t most_races_ = 0;
   std::vector<Access> accesses_;
   std::vector<Race> races_;
+  std::vector<SourceId> racing_sources_;
+  std::vector<AddressRange> benign_;
+  size_t benign_for_good_ = 0;  // These come first.
+  Address word_ = 0;            // The one that is being checked.
   AddressTable<Cell> cells_;
 };
 

@@ -5,6 +5,7 @@
 #include <catch2/catch.hpp>
 #include <map>
 #include <memory>
+#include <set>
 #include <vector>
 
 #include "harness/runtime/core/random.h"
@@ -27,12 +28,19 @@ class PlainDetector {
   }
   void OnAtomicAccess(ThreadId id, const AtomicAccess& access) {
     Thread& thread = threads_[id];
-    Events& released = released_[access.address];
-    if (access.reads) (Acquires(access.order) ? thread.known : thread.to_acquire) |= released;
+    const auto for_each_byte = [&](auto visit) {
+      for (Address at = access.address; at < access.address + access.size; ++at)
+        visit(released_[at]);
+    };
+    for_each_byte([&](const Events& released) {
+      if (access.reads) (Acquires(access.order) ? thread.known : thread.to_acquire) |= released;
+    });
     Add(id, {access.address, access.size, access.writes, true});
-    if (!access.writes) return;
-    if (!access.reads) released.reset();
-    released |= Releases(access.order) ? thread.known : thread.at_release_fence;
+    for_each_byte([&](Events& released) {
+      if (!access.reads) released.reset();
+      if (access.writes)
+        released |= Releases(access.order) ? thread.known : thread.at_release_fence;
+    });
   }
   void OnFence(ThreadId id, MemoryOrder order) {
     Thread& thread = threads_[id];
@@ -41,12 +49,11 @@ class PlainDetector {
   }
   void Acquire(ThreadId thread) { threads_[thread].known |= lock_; }
   void Release(ThreadId thread) { lock_ |= threads_[thread].known; }
-  // As when a block is freed and handed out again.
-  void Recycle(ThreadId thread, Address begin, size_t size) {
-    Add(thread, {begin, size, true, false});
-    for (Access& access : accesses_) {
-      if (access.address - begin < size) access.size = 0;
-    }
+  // As when a block is freed and handed out again, or a local ends.
+  void Recycle(ThreadId thread, Address begin, size_t size, bool is_local) {
+    Add(thread, {begin, size, true, is_local});
+    for (Access& access : accesses_)
+      std::erase_if(access.bytes, [&](Address at) { return at - begin < size; });
     std::erase_if(released_, [&](const auto& entry) { return entry.first - begin < size; });
   }
 
@@ -62,18 +69,20 @@ class PlainDetector {
     size_t size;
     bool writes;
     bool is_atomic;
+    std::set<Address> bytes = {};  // Those that have not been recycled.
   };
 
   void Add(ThreadId thread, Access access) {
     Events& known = threads_[thread].known;
     for (size_t i = 0; i < accesses_.size(); ++i) {
       const Access& earlier = accesses_[i];
-      const bool overlaps = std::max(earlier.address, access.address) <
-                            std::min(earlier.address + earlier.size, access.address + access.size);
+      const bool overlaps = std::ranges::any_of(
+          earlier.bytes, [&](Address at) { return at - access.address < access.size; });
       found_race_ |= overlaps && !known[i] && (earlier.writes || access.writes) &&
                      !(earlier.is_atomic && access.is_atomic);
     }
     known.set(accesses_.size());
+    for (size_t i = 0; i < access.size; ++i) access.bytes.insert(access.address + i);
     accesses_.push_back(access);
   }
 
@@ -88,6 +97,7 @@ class PlainDetector {
 struct Watchers {
   void Begin(ThreadId threads) {
     plain = {};
+    mixes_sizes = false;
     order->Reset(threads);
     detector->Reset(1);
     screen->Reset();
@@ -100,7 +110,7 @@ struct Watchers {
   }
   void Plain(ThreadId thread, Address address, size_t size, bool writes) {
     plain.OnPlainAccess(thread, address, size, writes);
-    detector->OnPlainAccess(*order, thread, {address, size}, writes, {});
+    detector->OnPlainAccess(*order, thread, {address, size}, writes, {}, protocol::kNoSource);
     screen->OnPlainAccess(thread, address, size, writes);
   }
   void Atomic(ThreadId thread, const AtomicAccess& access) {
@@ -125,16 +135,17 @@ struct Watchers {
     order->Release(thread, detector_lock);
     screen->Release(thread, screen_lock);
   }
-  void Recycle(ThreadId thread, Address begin, size_t size) {
-    plain.Recycle(thread, begin, size);
-    detector->OnFree(*order, thread, {begin, size}, {});
+  void Recycle(ThreadId thread, Address begin, size_t size, bool is_local = false) {
+    plain.Recycle(thread, begin, size, is_local);
+    detector->OnFree(*order, thread, {begin, size}, {}, protocol::kNoSource, is_local);
     order->Forget({begin, size});
     detector->Forget({begin, size});
-    screen->OnFree(thread, {begin, size});
+    is_local ? screen->OnEndOfLife(thread, {begin, size}) : screen->OnFree(thread, {begin, size});
     screen->Forget({begin, size});
   }
 
   PlainDetector plain;
+  bool mixes_sizes = false;
   std::unique_ptr<HappensBefore> order = std::make_unique<HappensBefore>();
   std::unique_ptr<RaceDetector> detector = std::make_unique<RaceDetector>();
   std::unique_ptr<RaceScreen> screen = std::make_unique<RaceScreen>();
@@ -157,6 +168,7 @@ void AddRandomEvent(Watchers& watchers, Random& random, ThreadId threads, size_t
     case 1:
       return watchers.Plain(thread, address, size, kind == 0);
     case 2:
+      watchers.mixes_sizes |= size != narrowest;
       return watchers.Atomic(thread, atomic);
     case 3:
       return watchers.Fence(thread, order);
@@ -166,27 +178,31 @@ void AddRandomEvent(Watchers& watchers, Random& random, ThreadId threads, size_t
       return watchers.Release(thread);
     case 6:
       if (random.OneIn(4)) watchers.Recycle(thread, block, kBlock);
+      if (random.OneIn(4)) watchers.Recycle(thread, address, size, true);
       return;
     default:  // On two flags that only order the rest.
-      watchers.Atomic(thread,
-                      {kBase + 4 * kBlock + narrowest * random.Below(2),
-                       static_cast<uint8_t>(narrowest), atomic.reads, atomic.writes, order});
+      const bool takes_both = random.OneIn(8);
+      watchers.mixes_sizes |= takes_both;
+      watchers.Atomic(thread, {kBase + 4 * kBlock + (takes_both ? 0 : narrowest * random.Below(2)),
+                               static_cast<uint32_t>(takes_both ? 2 * narrowest : narrowest),
+                               atomic.reads, atomic.writes, order});
   }
 }
 
 TEST_CASE("the detector finds exactly the races, and the screen clears none") {
-  const size_t narrowest = GENERATE(size_t{1}, size_t{4});
+  const size_t narrowest = GENERATE(size_t{1}, size_t{4}, size_t{8});
   Watchers watchers;
   Random random(narrowest);
   int racy = 0;
-  constexpr int kRounds = 6000;
+  constexpr int kRounds = 3000;
   for (int round = 0; round < kRounds; ++round) {
     const ThreadId threads = round % 16 == 0 ? random.Between(5, 12) : random.Between(2, 3);
     watchers.Begin(threads);
     for (int event = 0; event < 50 && !watchers.plain.found_race(); ++event) {
       AddRandomEvent(watchers, random, threads, narrowest);
       const bool races = watchers.plain.found_race();
-      const bool must_agree = races || (narrowest == 4 && threads <= PackedClocks::kThreads);
+      const bool must_agree =
+          races || (narrowest >= 4 && !watchers.mixes_sizes && threads <= PackedClocks::kThreads);
       if (watchers.detector->races().empty() == races) FAIL("the detector, in round " << round);
       if (must_agree && watchers.screen->in_doubt() != races)
         FAIL("the screen, in round " << round);

@@ -3,7 +3,8 @@
 // It follows the rules of happens-before with packed clocks. For every 4 bytes of
 // memory it keeps the join of the clocks of all earlier accesses, by kind, so an access is a few
 // vector instructions. Each thing that it leaves out can only add doubt: accesses within 4 bytes
-// count as overlapping, and atomics that share 4 bytes lose each other's releases. What it has no
+// count as overlapping, atomics that share 4 bytes lose each other's releases, and one that is
+// wider than its neighbours is taken in parts. What it has no
 // room for is doubt outright. So it never clears an execution in which RaceDetector finds a race.
 #ifndef QQC_HARNESS_RUNTIME_MEMORY_RACE_SCREEN_H_
 #define QQC_HARNESS_RUNTIME_MEMORY_RACE_SCREEN_H_
@@ -12,6 +13,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <utility>
 
 #include "harness/runtime/memory/happens_before.h"
 
@@ -56,27 +58,55 @@ class RaceScreen {
   }
 
   [[gnu::always_inline]] void OnAtomicAccess(ThreadId thread, const AtomicAccess& access) {
-    Cell& cell = CellAt(access.address);
-    const size_t half = access.address / kHalf % 2;
-    const auto offset = static_cast<uint8_t>(access.address % kHalf);
-    Clock& released = cell.released[half];
-    if (cell.released_by[half] != offset) [[unlikely]] {
-      cell.released_by[half] = offset;
-      released = Clock{};
+    const Address address = access.address;
+    if (access.size > kWord || !std::has_single_bit(access.size) || address % access.size != 0)
+      return OnAtomicInParts(thread, address, access.size, access.reads, access.writes,
+                             access.order);
+    Cell& cell = CellAt(address);
+    const size_t half = address / kHalf % 2;
+    const auto unit = static_cast<uint8_t>(
+        access.size == kWord ? kWholeWord : address % kHalf << 4 | access.size);
+    if (cell.units[half] != unit) {
+      if (unit == kWholeWord)
+        return OnAtomicInParts(thread, address, access.size, access.reads, access.writes,
+                               access.order);
+      cell.Split();
+      if (std::exchange(cell.units[half], unit) != unit) cell.released[half] = Clock{};
     }
-    order_.OnAtomic(thread, access, released, [&]() __attribute__((always_inline)) {
-      const Clock now = order_.now(thread);
-      CheckAtomic(cell, HalvesOf(access.address, access.size), access.writes, now);
-      if (access.size > kWord)
-        CheckAtomic(CellAt(access.address + kWord), ~Clock{}, access.writes, now);
-    });
+    order_.Read(thread, access, cell.released[half]);
+    CheckAtomic(cell, HalvesOf(address, access.size), access.writes, order_.now(thread));
+    order_.Write(thread, access, cell.released[half]);
+    order_.EndAtomic(thread, access);
   }
 
   void OnFree(ThreadId thread, AddressRange block) {
-    ForEachCell(block, [&](const Cell& cell) { Require(cell.All(), order_.now(thread)); });
+    ForEachCell(block, [&](Address /*word*/, const Cell& cell) {
+      Require(cell.All(), order_.now(thread));
+    });
+  }
+  void OnEndOfLife(ThreadId thread, AddressRange local) {
+    ForEachCell(local, [&](Address word, const Cell& cell) {
+      const uint8_t bytes = BytesIn(word, local);
+      Require(HalvesWhere((bytes & 0x0f) != 0, (bytes & 0xf0) != 0) &
+                  Max(cell.plain_reads, cell.plain_writes),
+              order_.now(thread));
+    });
   }
   void Forget(AddressRange range) {
-    ForEachCell(range, [](Cell& cell) { cell = {.tag = cell.tag}; });
+    ForEachCell(range, [&](Address word, Cell& cell) {
+      const uint8_t bytes = BytesIn(word, range);
+      if (bytes == 0xff) {
+        cell = {.tag = cell.tag};
+        return;
+      }
+      cell.Split();
+      if ((bytes & 0x0f) != 0) cell.released[0] = Clock{};
+      if ((bytes & 0xf0) != 0) cell.released[1] = Clock{};
+      const Clock kept = ~HalvesWhere((bytes & 0x0f) == 0x0f, (bytes & 0xf0) == 0xf0);
+      for (Clock* clock :
+           {&cell.plain_reads, &cell.plain_writes, &cell.atomic_reads, &cell.atomic_writes})
+        *clock &= kept;
+    });
   }
 
   void Acquire(ThreadId thread, ClockId from) { order_.Acquire(thread, sync_clocks_[from]); }
@@ -94,6 +124,7 @@ class RaceScreen {
   using Halves = PackedClocks::Halves;
 
   static constexpr size_t kHalf = kWord / 2;
+  static constexpr uint8_t kWholeWord = 0;
   static constexpr size_t kCells = 1 << 13;
   static constexpr uint64_t kGenerations = 1 << 20;
 
@@ -101,9 +132,17 @@ class RaceScreen {
     Clock All() const {
       return Max(Max(plain_reads, plain_writes), Max(atomic_reads, atomic_writes));
     }
+    // Gives each half a clock of releases.
+    void Split() {
+      if (units[0] != kWholeWord) return;
+      units = {kHalf, kHalf};
+      released[1] = released[0];
+    }
 
-    uint64_t tag = 0;                      // Its word, and the execution in which it counts.
-    std::array<uint8_t, 2> released_by{};  // The atomic's place within that half.
+    uint64_t tag = 0;  // Its word, and the execution in which it counts.
+    // The offset and the size of the atomic in each half. With kWholeWord the first stands for
+    // both.
+    std::array<uint8_t, 2> units{};
     Clock plain_reads{};
     Clock plain_writes{};
     Clock atomic_reads{};
@@ -113,12 +152,21 @@ class RaceScreen {
 
   static Clock Max(Clock a, Clock b) { return PackedClocks::Max(a, b); }
   static void Join(Clock& into, Clock from) { into = Max(into, from); }
+  static Clock HalvesWhere(bool low, bool high) {
+    constexpr uint64_t kAll = ~uint64_t{0};
+    return std::bit_cast<Clock>(Halves{low ? kAll : 0, high ? kAll : 0});
+  }
   static Clock HalvesOf(Address address, size_t size) {
     if (size >= kWord) return ~Clock{};
-    constexpr uint64_t kAll = ~uint64_t{0};
-    const size_t offset = address % kWord;
-    return std::bit_cast<Clock>(
-        Halves{offset < kHalf ? kAll : 0, offset + size > kHalf ? kAll : 0});
+    return HalvesWhere(address % kWord<kHalf, address % kWord + size> kHalf);
+  }
+
+  // It takes the access in parts too, so that the hooks need not build one.
+  [[gnu::noinline]] void OnAtomicInParts(ThreadId thread, Address address, uint32_t size,
+                                         bool reads, bool writes, MemoryOrder order) {
+    if ((address | size) % kHalf != 0) return Doubt();
+    for (Address at = address; at < address + size; at += kHalf)
+      OnAtomicAccess(thread, {at, kHalf, reads, writes, order});
   }
 
   void Doubt() { in_doubt_ = true; }
@@ -154,15 +202,17 @@ class RaceScreen {
 
   template <class Visitor>
   void ForEachCell(AddressRange range, Visitor visit) {
+    range = WordsOf(range);
     if (range.size / kWord > used_count_) {
       for (size_t i = 0; i < used_count_; ++i) {
         Cell& cell = cells_[used_[i]];
-        if (range.Has(cell.tag / kGenerations * kWord)) visit(cell);
+        if (const Address word = cell.tag / kGenerations * kWord; range.Has(word))
+          visit(word, cell);
       }
       return;
     }
     for (Address at = range.begin; at < range.end(); at += kWord) {
-      if (Cell& cell = cells_[IndexOf(at)]; cell.tag == TagOf(at)) visit(cell);
+      if (Cell& cell = cells_[IndexOf(at)]; cell.tag == TagOf(at)) visit(at, cell);
     }
   }
 

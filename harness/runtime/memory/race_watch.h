@@ -33,7 +33,13 @@ class RaceWatch {
   std::span<const Race> races() const {
     return is_exact_ ? detector_.races() : std::span<const Race>();
   }
+  std::span<const SourceId> racing_sources() const {
+    return is_exact_ ? detector_.racing_sources() : std::span<const SourceId>();
+  }
 
+  void DeclareBenign(AddressRange range, bool for_good) {
+    if (for_good || is_exact_) detector_.DeclareBenign(range, for_good);
+  }
   void StopWatching() { asked_ = level_ = RaceLevel::kOff; }
   void OnSpawn(ThreadId parent, ThreadId child) {
     level_ = asked_;
@@ -45,11 +51,12 @@ class RaceWatch {
     if (--unjoined_threads_ == 0) level_ = RaceLevel::kOff;
   }
 
-  void OnPlainAccess(ThreadId thread, Address address, size_t size, bool writes, Site site) {
+  void OnPlainAccess(ThreadId thread, Address address, size_t size, bool writes, Site site,
+                     SourceId source = protocol::kNoSource) {
     if (level_ == RaceLevel::kTripwire) tripped_ = true;
     if (level_ == RaceLevel::kScreen) screen_.OnPlainAccess(thread, address, size, writes);
     if (level_ == RaceLevel::kExact)
-      detector_.OnPlainAccess(order_, thread, {address, size}, writes, site);
+      detector_.OnPlainAccess(order_, thread, {address, size}, writes, site, source);
   }
   // The same, if that can be done without a call and a site. Returns whether it was.
   [[gnu::always_inline]] bool TryPlainAccess(ThreadId thread, Address address, size_t size,
@@ -79,10 +86,15 @@ class RaceWatch {
   void OnRemoteFence(ThreadId caller, ThreadId other) {
     if (level_ == RaceLevel::kExact) order_.OnRemoteFence(caller, other);
   }
-  void OnFree(ThreadId thread, AddressRange block, Site site) {
+  void OnFree(ThreadId thread, AddressRange block, Site site,
+              SourceId source = protocol::kNoSource) {
     if (level_ == RaceLevel::kTripwire) tripped_ = true;
     if (level_ == RaceLevel::kScreen) screen_.OnFree(thread, block);
-    if (level_ == RaceLevel::kExact) detector_.OnFree(order_, thread, block, site);
+    if (level_ == RaceLevel::kExact) detector_.OnFree(order_, thread, block, site, source, false);
+  }
+  void OnEndOfLife(ThreadId thread, AddressRange local, Site site, SourceId source) {
+    if (level_ == RaceLevel::kScreen) screen_.OnEndOfLife(thread, local);
+    if (level_ == RaceLevel::kExact) detector_.OnFree(order_, thread, local, site, source, true);
   }
   // The memory now holds something else.
   void Forget(AddressRange range) {
@@ -101,7 +113,7 @@ class RaceWatch {
 
  private:
   // It takes the access in parts, so that the hooks need not build one.
-  [[gnu::noinline]] void DetectAtomic(ThreadId thread, Address address, uint8_t size, bool reads,
+  [[gnu::noinline]] void DetectAtomic(ThreadId thread, Address address, uint32_t size, bool reads,
                                       bool writes, MemoryOrder order, Site site) {
     order_.OnAtomic(thread, {address, size, reads, writes, order}, [&] {
       detector_.OnAtomicAccess(order_, thread, {address, size}, writes, site);

@@ -1,5 +1,5 @@
 qqc_runtime_library(threads
-  SOURCES scheduler.cc waiting.cc watchdog.cc
+  SOURCES round_watch.cc scheduler.cc waiting.cc watchdog.cc
   DEPS qqc_runtime_core Boost::context)
 
 qqc_test(runtime_threads_test SANITIZE

@@ -51,6 +51,7 @@ void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Executi
   context_ = &context;
   ++runs_;
   steps_.novel = steps_.stale = 0;
+  watched_ = {};
   steps_.effort = context.effort;
   ++steps_.effort.executions;
   step_limit_ = execution.options.step_limit;
@@ -113,6 +114,7 @@ VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument, size_t
     return nullptr;
   }
   threads_.SetState(self, kFinished);
+  self.rounds.Stop();
   self.finished_at = now();
   steps_.NoteProgress();
   if (!self.joined) {
@@ -145,21 +147,58 @@ VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument, size_t
 [[gnu::noinline]] Site Scheduler::RecordAny(VirtualThread& self, uint64_t before, uint64_t after,
                                             bool wrote, MemoryOrder order) {
   const Action step = self.pending;
-  const uint64_t bit = NoteStep(self, step, wrote);
+  const uint64_t bits = NoteStep(self, step, wrote);
   const bool changes = before != after;
+  const bool has_loop_turn = waiting_.HasLoopTurn(self);
   const bool novel =
-      self.spin.Observe(SpinDetector::Place(step, self.step_frame), before, bit, changes);
+      self.spin.Observe(SpinDetector::Place(step, self.step_frame), before, bits, changes);
+  if (!watched_.empty()) TellRoundWatches(self, bits, {before, after, wrote, order}, novel);
   if (novel) {
     steps_.NoteProgress();
   } else if (self.burst.left > 0 && (!changes || execution().options.require_progress)) {
     return recorder_.detailed() ? self.stopped_at : Site{step.pc};
+  } else if (has_loop_turn) {
+    ++steps_.effort.loop_turns;
   } else if (++steps_.stale > step_limit_ && threads_.live() == 1) {
     FailAsStuck();
   }
   self.burst.left = 0;
-  if (changes) waiting_.WakeWatchers(bit, novel);
+  if (changes) waiting_.WakeWatchers(bits, novel);
   if (novel && ++steps_.novel > step_limit_) Fail({FailureKind::kStepLimit});
   return recorder_.AddStep(EventOf(self, step, {before, after, wrote, order}), self.operation);
+}
+
+void Scheduler::TellRoundWatches(VirtualThread& self, uint64_t bits, const Effect& effect,
+                                 bool is_novel) {
+  // Mostly a loop that retried has succeeded, and the watch would only cost time.
+  if (is_novel && effect.before != effect.after) self.rounds.Stop();
+  for (const ThreadId id : watched_) {
+    RoundWatch& rounds = threads_[id].rounds;
+    if (!rounds.is_on()) {
+      watched_.Remove(id);
+    } else if (id == self.id) {
+      rounds.NoteStep(self.pending, bits, effect.before, effect.after, effect.wrote);
+    } else {
+      rounds.NoteStepOfOther(bits);
+    }
+  }
+}
+
+RoundWatch::Token Scheduler::EndRound(VirtualThread& self, RoundWatch::Token token,
+                                      protocol::KeptRegisters kept, uint32_t pc) {
+  watched_.Add(self.id);
+  const RoundWatch::Round round = self.rounds.EndRound(token, kept);
+  if (!round.is_idle) return round.token;
+  if (round.is_removable) self.spin.NoteProof(round.steps);
+  Burst& burst = self.burst;
+  if (round.repeats_exactly && burst.left > 0 && round.steps <= burst.length - burst.left)
+    burst.is_endless = round.steps > 0 || burst.is_endless;
+  if (round.steps == 0 && self.plain_accesses > 0) {
+    // It waits on plain memory, so another thread must get a turn.
+    Step(self, {.pc = pc, .kind = EventKind::kYield});
+    Record(self, {});
+  }
+  return round.token;
 }
 
 bool Scheduler::Block(VirtualThread& self, const Wait& wait) {
@@ -187,6 +226,7 @@ bool Scheduler::MustGoOnAlone(const VirtualThread& self) const {
 }
 
 void Scheduler::InterruptComputation(VirtualThread& self) {
+  self.rounds.Stop();
   self.plain_accesses = 0;
   steps_.novel += kStepsPerInterruption;
   if (steps_.novel > step_limit_) Fail({FailureKind::kStepLimit});
@@ -198,36 +238,21 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
   Reschedule(self);
 }
 
-[[gnu::noinline]] void Scheduler::ClearDeadStack() {
-  std::array<char, 512> dead{};
-  asm volatile("" : : "r"(dead.data()) : "memory");
-}
-
-// Its frame holds the callee-saved registers and nothing else.
 [[gnu::noinline]] void Scheduler::StepInLoop(VirtualThread& self) {
-  constexpr size_t kSavedRegisterBytes = 5 * sizeof(void*);
-  __builtin_unwind_init();
-  StepInLoop(self, AddressOf(__builtin_frame_address(0)) - kSavedRegisterBytes);
-  ClearDeadStack();
-}
-
-[[gnu::noinline]] void Scheduler::StepInLoop(VirtualThread& self, Address stack_bottom) {
   const Action& step = self.pending;
   const uint64_t place = SpinDetector::Place(step, self.step_frame);
-  const uint64_t stack_hash = SeeksProof(self.burst, place) ? HashStack(self, stack_bottom) : 0;
   const SpinDetector::Sighting* const seen = self.spin.Find(place, Peek(step));
-  if (seen == nullptr) {
+  if (seen == nullptr || (self.burst.left == 0 && !waiting_.HoldsBack(self))) {
     self.burst.left = 0;
     if (threads_.live() > 1) Reschedule(self);
     return;
   }
-  execution().traits.cut_a_loop = true;
   if (self.burst.left > 0) ++steps_.effort.burst_steps;
   if (self.burst.left > 0 && (!seen->changes || MustGoOnAlone(self))) {
-    if (seen->changes) self.burst.stack_hash = 0;  // Only a loop that just looks has a proof.
-    if (ContinueBurst(self.burst, place, seen->changes ? 0 : stack_hash)) return;
+    if (ContinueBurst(self.burst, place)) return;
     if (MustGoOnAlone(self)) {
       execution().obstructed_at = self.stopped_at;
+      waiting_.GiveUpOn(ThreadSet::Only(self.id));
     } else {
       self.parked_at = steps_.effort.progress;
       threads_.SetState(self, kParked);
@@ -259,6 +284,8 @@ void Scheduler::FailAsStuck() {
       moving == threads_.Where(moving, [](const VirtualThread& thread) {
         return thread.state == kParked && thread.burst.is_endless;
       });
+  execution().traits.counting_loop = 0;
+  waiting_.GiveUpOn(moving);
   Fail({moving.empty() ? FailureKind::kDeadlock : FailureKind::kLivelock});
 }
 

@@ -57,8 +57,8 @@ class Scheduler {
   // The same, for a caller that still has the step. A novel one usually takes no call.
   [[gnu::always_inline]] Site Record(VirtualThread& self, Action step, Effect effect) {
     const uint64_t place = SpinDetector::Place(step, self.step_frame);
-    if (steps_.novel >= step_limit_ || !threads_.looping().empty() || self.spin.MayHaveSeen(place))
-        [[unlikely]]
+    if (steps_.novel >= step_limit_ || !(threads_.looping() | watched_).empty() ||
+        self.spin.MayHaveSeen(place)) [[unlikely]]
       return Record(self, effect);
     self.spin.Remember(place, effect.before, NoteStep(self, step, effect.wrote),
                        effect.before != effect.after);
@@ -78,6 +78,7 @@ class Scheduler {
     Touch(Footprint::kHistory);
     steps_.NoteProgress();
     self.spin.Forget();
+    self.rounds.Stop();
     return recorder_.NextInHistory();
   }
   void Touch(uint64_t footprint_bits) { chooser_.Touch(footprint_bits); }
@@ -93,9 +94,9 @@ class Scheduler {
   }
   // The thread has computed for long without a step, and may be waiting on a plain variable.
   void InterruptComputation(VirtualThread& self);
-  // For after a call that leaves values on the stack which differ from round to round of a loop.
-  // Later frames would take them in as padding, and so spoil the proof that the loop is endless.
-  static void ClearDeadStack();
+  // The thread goes back to the top of a loop. Returns the token for its next round.
+  RoundWatch::Token EndRound(VirtualThread& self, RoundWatch::Token token,
+                             protocol::KeptRegisters kept, uint32_t pc);
 
   // Returns false if the deadline came first. The thread has just been picked when this returns.
   bool Block(VirtualThread& self, const Wait& wait);
@@ -144,14 +145,14 @@ class Scheduler {
     VirtualThread& next = PickNext(self);
     if (&next != &self) fibers_.Switch(self.context, next);
   }
-  // Returns the step's Footprint bit.
+  // Returns the step's Footprint bits.
   uint64_t NoteStep(VirtualThread& self, Action step, bool wrote) {
-    const uint64_t bit = Footprint::Bit(step.address);
+    const uint64_t bits = Footprint::Bits({step.address, step.size});
     Footprint& footprint = chooser_.decision().last;
-    (wrote ? footprint.writes : footprint.reads) |= bit;
+    (wrote ? footprint.writes : footprint.reads) |= bits;
     execution().traits.synchronized = true;
     self.plain_accesses = 0;
-    return bit;
+    return bits;
   }
   Event EventOf(const VirtualThread& self, Action step, Effect effect) const {
     return {step.address,
@@ -174,7 +175,7 @@ class Scheduler {
   Site RecordAny(VirtualThread& self, uint64_t before, uint64_t after, bool wrote,
                  MemoryOrder order);
   void StepInLoop(VirtualThread& self);
-  void StepInLoop(VirtualThread& self, Address stack_bottom);
+  void TellRoundWatches(VirtualThread& self, uint64_t bits, const Effect& effect, bool is_novel);
   void NoteStop(VirtualThread& self, Address address, uint32_t size);
   bool MustGoOnAlone(const VirtualThread& self) const;
   static void RunLastCleanup(VirtualThread& self, std::vector<Cleanup>& cleanups);
@@ -186,6 +187,7 @@ class Scheduler {
   StepCounts steps_;
   uint64_t step_limit_ = 0;
   uint64_t runs_ = 0;
+  ThreadSet watched_;  // It has every thread whose RoundWatch is on.
   Fibers fibers_;
   EventRecorder recorder_;
   WaitingPolicy waiting_{threads_, chooser_, steps_};

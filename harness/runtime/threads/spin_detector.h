@@ -2,7 +2,8 @@
 //
 // It remembers the thread's recent steps, each with the value that it saw. A step that is not among
 // them is *novel*. A thread is looping once it has come round twice with no novel step between.
-// That is a hint and no proof, since the loop may count its rounds and give up.
+// That is only a hint: the loop may be working through an array, or count its rounds and give up.
+// RoundWatch has the proof.
 #ifndef QQC_HARNESS_RUNTIME_THREADS_SPIN_DETECTOR_H_
 #define QQC_HARNESS_RUNTIME_THREADS_SPIN_DETECTOR_H_
 
@@ -35,6 +36,7 @@ class SpinDetector {
     count_ = 0;
     rounds_ = 0;
     watched_ = 0;
+    repeats_ = {};
   }
 
   // Something that it watches has changed, so it must go round again to count as looping.
@@ -49,6 +51,8 @@ class SpinDetector {
       if (seen->novelty == novelty_) ++rounds_;
       seen->novelty = novelty_;
       watched_ |= address_bit;
+      ++repeats_.all;
+      ++repeats_.unproved;
       return false;
     }
     Remember(place, value, address_bit, changes);
@@ -60,6 +64,7 @@ class SpinDetector {
   void Remember(uint64_t place, uint64_t value, uint64_t address_bit, bool changes) {
     Disturb();
     watched_ = address_bit;
+    repeats_ = {};
     filter_ |= FilterBit(place);
     recent_[count_++ % recent_.size()] = {place, value, novelty_, changes};
   }
@@ -74,11 +79,28 @@ class SpinDetector {
     return nullptr;
   }
 
+  // It has just ended a removable round of that many steps.
+  void NoteProof(uint32_t steps) {
+    repeats_.unproved = 0;
+    repeats_.proved_round = steps;
+  }
+
   bool looping() const { return rounds_ >= 2; }
+  // Whether it is in the round that follows a proof, and has seen nothing new.
+  bool is_proved_to_wait() const { return repeats_.unproved < repeats_.proved_round; }
+  // The steps since the last novel one, and those of them since the last proof.
+  uint32_t repeats() const { return repeats_.all; }
+  uint32_t unproved_repeats() const { return repeats_.unproved; }
   // The Footprint bits of what the loop touches.
   uint64_t watched() const { return watched_; }
 
  private:
+  struct Repeats {
+    uint32_t all = 0;
+    uint32_t unproved = 0;
+    uint32_t proved_round = 0;
+  };
+
   static uint64_t FilterBit(uint64_t place) {
     return uint64_t{1} << (place * 0x9e3779b97f4a7c15 >> 58);
   }
@@ -88,6 +110,7 @@ class SpinDetector {
   uint32_t count_ = 0;
   uint32_t novelty_ = 0;
   uint32_t rounds_ = 0;
+  Repeats repeats_;
   std::array<Sighting, 64> recent_{};
 };
 

@@ -33,6 +33,7 @@ class ThreadTable {
     thread.locals.clear();
     thread.cleanups.clear();
     thread.spin.Forget();
+    thread.rounds.Stop();
     thread.pending = {};
     ready_.Add(id);
     ++live_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "harness/runtime/core/execution.h"
+#include "harness/runtime/threads/round_watch.h"
 #include "harness/runtime/threads/spin_detector.h"
 
 namespace qqc::runtime::threads {
@@ -24,8 +25,7 @@ struct ThreadLocalSlot {
 struct Burst {
   uint64_t length = 0;
   uint64_t left = 0;
-  uint64_t anchor = 0;      // One step of the loop,
-  uint64_t stack_hash = 0;  // and the thread's stack when it was last there.
+  uint64_t anchor = 0;  // The step of the loop at which it ends.
   uint64_t steps_since_anchor = 0;
   bool is_endless = false;  // Proved, unless another thread writes.
 };
@@ -73,6 +73,7 @@ struct VirtualThread {
   std::vector<Cleanup> cleanups;  // Run in reverse when it ends.
 
   SpinDetector spin;
+  RoundWatch rounds;
 };
 
 // The virtual thread whose code is running on this real thread. It is null in the harness's own

@@ -34,6 +34,7 @@ NextTurn WaitingPolicy::PickAfter(const VirtualThread& self) {
       chooser_.Touch(Footprint::kEverything);
       return Resume(hopeful.First(), step_limit);
     }
+    GiveUpOn(threads_.looping());
   }
   if (steps_.stale >= kStaleLimit || execution_->traits.outran_log) return PickFairly();
 
@@ -44,7 +45,7 @@ NextTurn WaitingPolicy::PickAfter(const VirtualThread& self) {
     for (const ThreadId id : timers) {
       if (DeadlineOf(id) != earliest || !(none_moves || clock_.MayFireEarly(earliest))) continue;
       due.Add(id);
-      if (threads_[id].spin.looping()) polling.Add(id);
+      if (HoldsBack(threads_[id])) polling.Add(id);
     }
   }
   ThreadSet ready = threads_.ready();
@@ -71,6 +72,12 @@ NextTurn WaitingPolicy::PickAfter(const VirtualThread& self) {
 NextTurn WaitingPolicy::PickFairly() {
   chooser_.Touch(Footprint::kEverything);
   chooser_.BeginSlice();
+  // The strategy has no say in these picks, though a thread may be getting somewhere.
+  for (const ThreadId id : threads_.ready()) {
+    const SpinDetector& spin = threads_[id].spin;
+    execution_->traits.cut_a_loop |=
+        spin.unproved_repeats() > loop_turns_ && !spin.is_proved_to_wait();
+  }
   const ThreadSet timers = threads_.timers();
   ThreadSet candidates =
       threads_.ready() | threads_.Where(threads_.looping(), [&](const VirtualThread& thread) {
@@ -79,21 +86,24 @@ NextTurn WaitingPolicy::PickFairly() {
   const ThreadSet patient_timers =
       threads_.Where(timers, [](const VirtualThread& thread) { return !thread.spin.looping(); });
   const bool has_safety_net = !patient_timers.empty() && IsSafetyNet(EarliestTimer(patient_timers));
-  const bool idle = steps_.stale >= (has_safety_net ? kPollingOutlastsSafetyNet : kPollingIsIdle);
+  const bool idle = HasPolledFor(has_safety_net ? kPollingOutlastsSafetyNet : kPollingIsIdle);
   if (execution_->traits.outran_log && !timers.empty()) {
     const Wait& next = threads_[EarliestTimer(timers)].wait;
     const Instant step =
         next.reason == WaitReason::kSleep ? kStepBeforeSleepEnds : kStepBeforeTimeout;
     clock_.SkipTo(now() + std::min(next.deadline - now(), step), false);
   }
-  if (idle && !patient_timers.empty()) return Resume(EarliestTimer(patient_timers), 0);
+  if (idle && !patient_timers.empty()) {
+    GiveUpOn(Movers());
+    return Resume(EarliestTimer(patient_timers), 0);
+  }
   if (!timers.empty()) {
     const ThreadId timer = idle ? chooser_.PickFairly(timers) : EarliestTimer(timers);
     if (idle || candidates.empty() || clock_.MayFireEarly(DeadlineOf(timer))) candidates.Add(timer);
   }
   const bool only_daemons_poll = idle && threads_[0].WaitsFor(WaitReason::kOtherThreads);
   const bool waited_enough =
-      execution_->options.may_wait && patient_timers.empty() && steps_.stale >= kPollingIsWaiting;
+      execution_->options.may_wait && patient_timers.empty() && HasPolledFor(kPollingIsWaiting);
   if (candidates.empty() || only_daemons_poll || waited_enough ||
       steps_.stale > execution_->options.step_limit) {
     return PickWhenAllWait();
@@ -113,10 +123,14 @@ NextTurn WaitingPolicy::PickWhenAllWait() {
     steps_.NoteProgress();
     return Resume(0, 0);
   }
-  if (execution_->options.may_wait) return {.ending = Ending::kWaiting};
-  const ThreadSet hopeful = MightGiveUp(execution_->options.step_limit);
-  if (hopeful.empty()) return {.ending = Ending::kFailed};
-  return Resume(hopeful.First(), execution_->options.step_limit);
+  const RunOptions& options = execution_->options;
+  ThreadSet hopeful = MightGiveUp(options.step_limit);
+  if (options.may_wait)
+    hopeful = options.step_limit == kHighestStepLimit ? Counting(hopeful) : ThreadSet();
+  if (!hopeful.empty()) return Resume(hopeful.First(), options.step_limit);
+  if (!options.may_wait) return {.ending = Ending::kFailed};
+  GiveUpOn(Movers());
+  return {.ending = Ending::kWaiting};
 }
 
 // Lets a thread run that is not ready.
@@ -153,10 +167,10 @@ uint32_t WaitingPolicy::Wake(WaitReason reason, Address address, uint32_t count)
   return woken;
 }
 
-void WaitingPolicy::WakeWatchers(uint64_t bit, bool by_novel_step) {
+void WaitingPolicy::WakeWatchers(uint64_t bits, bool by_novel_step) {
   for (const ThreadId id : threads_.looping()) {
     VirtualThread& thread = threads_[id];
-    if ((thread.spin.watched() & bit) == 0) continue;
+    if ((thread.spin.watched() & bits) == 0) continue;
     if (by_novel_step) {
       thread.spin.Disturb();
       threads_.SetState(thread, State::kReady);
@@ -164,6 +178,40 @@ void WaitingPolicy::WakeWatchers(uint64_t bit, bool by_novel_step) {
       threads_.SetState(thread, State::kSpinning);
     }
   }
+}
+
+bool WaitingPolicy::HoldsBack(const VirtualThread& thread) {
+  if (!thread.spin.looping() || HasLoopTurn(thread)) return false;
+  // With one thread there is no other schedule.
+  execution_->traits.cut_a_loop |= !thread.spin.is_proved_to_wait() && threads_.live() > 1;
+  return true;
+}
+
+void WaitingPolicy::GiveUpOn(ThreadSet threads) {
+  const ThreadSet counting = Counting(threads);
+  if (!counting.empty())
+    execution_->traits.counting_loop = threads_[counting.First()].pending.pc | 1;
+}
+
+// Those whose rounds differ, as far as we know, so that they may yet get somewhere.
+ThreadSet WaitingPolicy::Counting(ThreadSet among) const {
+  return threads_.Where(among, [](const VirtualThread& thread) {
+    const bool is_endless = thread.state == State::kParked && thread.burst.is_endless;
+    return !is_endless && !thread.rounds.Idles(thread.spin.repeats());
+  });
+}
+
+// The threads that go round a loop.
+ThreadSet WaitingPolicy::Movers() const {
+  return threads_.Where(threads_.ready() | threads_.looping() | threads_.timers(),
+                        [](const VirtualThread& thread) { return thread.spin.looping(); });
+}
+
+// An execution that is run again to be sure has far more patience with threads that count.
+bool WaitingPolicy::HasPolledFor(uint64_t steps) const {
+  return steps_.stale >= steps &&
+         (execution_->options.step_limit < kHighestStepLimit ||
+          steps_.stale >= kHighestStepLimit / 2 || Counting(Movers()).empty());
 }
 
 // Reads take ever longer in a loop that waits for the clock.

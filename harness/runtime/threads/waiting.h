@@ -33,6 +33,7 @@ class WaitingPolicy {
 
   void Begin(Execution& execution) {
     execution_ = &execution;
+    loop_turns_ = execution.scenario.environment.loop_turns;
     clock_ = {};
   }
 
@@ -40,8 +41,17 @@ class WaitingPolicy {
   NextTurn PickAfter(const VirtualThread& self);
   // Returns how many it woke. If it cannot wake all, the strategy chooses.
   uint32_t Wake(WaitReason reason, Address address, uint32_t count);
-  // Something with this Footprint bit has changed.
-  void WakeWatchers(uint64_t bit, bool by_novel_step);
+  // Something with these Footprint bits has changed.
+  void WakeWatchers(uint64_t bits, bool by_novel_step);
+
+  // Whether its next step is like any other, even if it repeats an earlier one.
+  bool HasLoopTurn(const VirtualThread& thread) const {
+    return thread.spin.unproved_repeats() < loop_turns_ && !thread.spin.is_proved_to_wait();
+  }
+  // Whether it is to be treated as waiting. The execution records it if that is only a guess.
+  bool HoldsBack(const VirtualThread& thread);
+  // These are taken to loop for ever. The execution records it if one of them may not.
+  void GiveUpOn(ThreadSet threads);
 
   Instant ReadClock(const VirtualThread& self);
   Instant now() const { return clock_.now(); }
@@ -54,11 +64,15 @@ class WaitingPolicy {
   Instant DeadlineOf(ThreadId id) { return threads_[id].wait.deadline; }
   bool IsSafetyNet(ThreadId timer);
   ThreadSet MightGiveUp(uint64_t burst) const;
+  ThreadSet Counting(ThreadSet among) const;
+  ThreadSet Movers() const;
+  bool HasPolledFor(uint64_t steps) const;
 
   ThreadTable& threads_;
   Chooser& chooser_;
   StepCounts& steps_;
   Execution* execution_ = nullptr;
+  uint32_t loop_turns_ = 0;
   VirtualClock clock_;
 };
 

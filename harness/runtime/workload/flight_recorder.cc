@@ -28,7 +28,10 @@ std::optional<Execution> FlightRecorder::Recover(const Target& target) const {
   Execution execution;
   execution.scenario = {{record_->calls.begin(), record_->calls.begin() + record_->call_count},
                         record_->threads,
-                        record_->reuse_memory != 0};
+                        {record_->reuse_memory != 0, record_->dirty_memory != 0,
+                         std::min(record_->loop_turns, Environment::kMostLoopTurns)}};
+  AddSources(execution.scenario.environment.switch_points,
+             std::span(record_->switch_points).first(record_->switch_point_count));
   for (const Call& call : execution.scenario.calls) {
     if (call.method >= target.methods.size() ||
         (call.lane > record_->threads && call.lane != kDrainLane)) {

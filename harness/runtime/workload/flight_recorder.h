@@ -22,7 +22,13 @@ class FlightRecorder {
     std::ranges::copy(scenario.calls, record_->calls.begin());
     record_->call_count = static_cast<uint32_t>(scenario.calls.size());
     record_->threads = scenario.threads;
-    record_->reuse_memory = scenario.reuse_memory ? 1 : 0;
+    const Environment& environment = scenario.environment;
+    record_->reuse_memory = environment.reuse_memory ? 1 : 0;
+    record_->dirty_memory = environment.dirty_memory ? 1 : 0;
+    record_->loop_turns = environment.loop_turns;
+    record_->switch_point_count = static_cast<uint16_t>(environment.switch_points.size());
+    std::copy_n(environment.switch_points.begin(), record_->switch_point_count,
+                record_->switch_points.begin());
     record_->in_flight = 1;
     ++record_->executions;
   }
@@ -41,10 +47,14 @@ class FlightRecorder {
     uint64_t executions;  // It also shows a supervisor that the process is alive.
     uint8_t in_flight;    // No bool, as the file may hold anything.
     uint8_t reuse_memory;
+    uint8_t dirty_memory;
+    uint16_t switch_point_count;
+    uint32_t loop_turns;
     uint32_t threads;
     uint32_t call_count;
     std::array<Call, kMaxCalls> calls;
     ChoiceLog choices;
+    std::array<SourceId, UINT16_MAX> switch_points;
   };
 
   Record* record_ = nullptr;

@@ -27,7 +27,8 @@ struct FlightFixture {
   const int file = memfd_create("flight", 0);
   const std::string path = "/proc/self/fd/" + std::to_string(file);
   FlightRecorder recorder{path};
-  Scenario scenario = {{{kPrefixLane, kEnq, {3}}, {2, kDeq}, {kDrainLane, kDeq}}, 2, true};
+  Scenario scenario = {
+      {{kPrefixLane, kEnq, {3}}, {2, kDeq}, {kDrainLane, kDeq}}, 2, {true, true, 64, {1, 900}}};
   const std::vector<Choice> choices = {
       {1, ChoiceKind::kThread}, {5, ChoiceKind::kNumber}, {2, ChoiceKind::kThread, true}};
 };

@@ -102,10 +102,12 @@ TargetDefinition* DefineTest(const char* name, void (*body)()) {
 }
 
 void AddMethod(TargetDefinition* target, const MethodDefinition& definition) {
-  workload::TargetMethod method = {.name = definition.name,
-                                   .arity = static_cast<size_t>(definition.arity),
-                                   .invoke = definition.invoke,
-                                   .invoke_specification = definition.invoke_specification};
+  workload::TargetMethod method = {
+      .name = definition.name,
+      .arity = static_cast<size_t>(definition.arity),
+      .can_refuse = definition.can_return_nothing || definition.returns_bool,
+      .invoke = definition.invoke,
+      .invoke_specification = definition.invoke_specification};
   if (target->FindMethod(method.name))
     return workload::NoteMistake(target, "two operations have one name");
   if (target->methods.size() == workload::kMaxMethods) {
@@ -176,7 +178,8 @@ void SetCapacity(TargetDefinition* target, int capacity) {
 }
 
 void SetSummary(TargetDefinition* target, const char* summary) { target->summary = summary; }
-void SetBlocking(TargetDefinition* target) { target->blocking = true; }
+void SetBlocking(TargetDefinition* target) { target->blocking = target->declared_blocking = true; }
+void SetVolatileIsAtomic(TargetDefinition* target) { target->volatile_is_atomic = true; }
 void SetMayWaitForever(TargetDefinition* target) { target->may_wait_forever = true; }
 void AllowLeaks(TargetDefinition* target) { target->allows_leaks = true; }
 

@@ -70,7 +70,7 @@ protocol::Counterexample Outline(const Target& target, const Plan& plan) {
   protocol::Counterexample outline;
   outline.target = target.name;
   if (target.has_operations()) outline.spec = target.spec.kind;
-  outline.schedule = {plan.slices, {}, plan.scenario.reuse_memory};
+  outline.schedule = {plan.slices, {}, plan.scenario.environment};
   for (const Choice choice : plan.choices) outline.schedule.choices.push_back(choice.value);
   protocol::NamedScenario& named = outline.scenario;
   named.threads.resize(plan.scenario.threads);
@@ -94,7 +94,7 @@ Plan PlanOf(const Target& target, const protocol::Counterexample& counterexample
   Plan plan = {{}, counterexample.schedule.slices};
   for (const uint32_t value : counterexample.schedule.choices) plan.choices.push_back({value});
   plan.scenario.threads = static_cast<uint32_t>(named.threads.size());
-  plan.scenario.reuse_memory = counterexample.schedule.reuse_memory;
+  plan.scenario.environment = counterexample.schedule.environment;
   const auto add_lane = [&](size_t lane, const std::vector<protocol::NamedCall>& calls) {
     for (const protocol::NamedCall& named_call : calls) {
       const std::optional<uint8_t> method = target.FindMethod(named_call.method);

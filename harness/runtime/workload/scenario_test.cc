@@ -89,7 +89,7 @@ struct OutlineFixture {
 
   const Target target = QueueTarget();
   const Plan plan = {
-      {{{kPrefixLane, kEnq, {-7}}, {1, kDeq}, {3, kEnq, {9}}, {kDrainLane, kDeq}}, 3, true},
+      {{{kPrefixLane, kEnq, {-7}}, {1, kDeq}, {3, kEnq, {9}}, {kDrainLane, kDeq}}, 3, {true}},
       {{3, 2}, {1, 1}},
       {{4, ChoiceKind::kNumber}}};
   protocol::Counterexample file = Outline(target, plan);
@@ -100,7 +100,7 @@ TEST_CASE_METHOD(OutlineFixture, "a plan comes back from its outline, but for ki
   CHECK(file.spec == SpecKind::kQueue);
   CHECK(file.scenario == protocol::NamedScenario{
                              {{"enq", {-7}}}, {{{"deq", {}}}, {}, {{"enq", {9}}}}, {{"deq", {}}}});
-  CHECK(file.schedule == protocol::Schedule{{{3, 2}, {1, 1}}, {4}, true});
+  CHECK(file.schedule == protocol::Schedule{{{3, 2}, {1, 1}}, {4}, {true}});
   const Plan read = PlanOf(target, file);
   CHECK(read.scenario == plan.scenario);
   CHECK(read.slices == plan.slices);

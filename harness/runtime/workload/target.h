@@ -34,6 +34,7 @@ struct TargetMethod {
   size_t arity = 0;
   std::array<ArgumentRange, 2> ranges{};
   int fresh_argument = -1;
+  bool can_refuse = false;  // It returns an optional or a bool.
   internal::Invoker invoke = nullptr;
   internal::Invoker invoke_specification = nullptr;
 };
@@ -71,6 +72,11 @@ struct Target {
   bool is_collection() const { return support::IsCollection(spec.kind); }
   // Whether a call may wait for another, or for ever.
   bool may_wait() const { return blocking || may_wait_forever || spec.capacity.has_value(); }
+  // The same, of one method of a collection. Each waits only if it has no way to refuse.
+  bool MayWaitIn(Method method) const {
+    const std::optional<uint8_t> index = FindMethod(method, &TargetMethod::method);
+    return declared_blocking || !index || !methods[*index].can_refuse;
+  }
   // By its name or by its meaning.
   template <class Key, class Field>
   std::optional<uint8_t> FindMethod(const Key& key, Field TargetMethod::* field) const {
@@ -93,7 +99,9 @@ struct Target {
   std::vector<TargetInvariant> invariants;
   std::vector<std::string> allowed_races;
   bool allows_leaks = false;
-  bool blocking = false;
+  bool volatile_is_atomic = false;
+  bool blocking = false;  // As declared, or because a removal cannot refuse.
+  bool declared_blocking = false;
   bool may_wait_forever = false;
   std::string mistake;  // The first thing that is wrong with the definition.
 };

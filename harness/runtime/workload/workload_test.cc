@@ -14,15 +14,15 @@
 #include "harness/runtime/workload/testing/targets.h"
 
 extern "C" {
-uint32_t __tsan_atomic32_load(const volatile uint32_t* object, int order);
-uint32_t __tsan_atomic32_store(volatile uint32_t* object, uint32_t value, int order);
-uint32_t __tsan_atomic32_exchange(volatile uint32_t* object, uint32_t value, int order);
-uint8_t __tsan_atomic8_fetch_sub(volatile uint8_t* object, uint8_t value, int order);
-uint32_t __tsan_atomic32_compare_exchange_val(volatile uint32_t* object, uint32_t expected,
-                                              uint32_t desired, int order, int failure);
-void __tsan_atomic_thread_fence(int order);
-void __tsan_read4(void* address);
-void __tsan_write4(void* address);
+uint32_t __qqc_atomic32_load(const volatile uint32_t* object, int order);
+uint32_t __qqc_atomic32_store(volatile uint32_t* object, uint32_t value, int order);
+uint32_t __qqc_atomic32_exchange(volatile uint32_t* object, uint32_t value, int order);
+uint8_t __qqc_atomic8_fetch_sub(volatile uint8_t* object, uint8_t value, int order);
+uint32_t __qqc_atomic32_compare_exchange(volatile uint32_t* object, uint32_t expected,
+                                         uint32_t desired, int order, int failure);
+void __qqc_fence(int order);
+void __qqc_read4(void* address, uint16_t source = 2);
+void __qqc_write4(void* address, uint16_t source = 2);
 }
 
 namespace qqc::runtime::workload {
@@ -71,13 +71,13 @@ template <int kStoreOrder>
 void PassMessage() {
   auto* const words = static_cast<uint32_t*>(std::malloc(8));
   const auto send = [](void* block) -> void* {
-    __tsan_write4(static_cast<uint32_t*>(block) + 1);
-    __tsan_atomic32_store(static_cast<uint32_t*>(block), 7, kStoreOrder);
+    __qqc_write4(static_cast<uint32_t*>(block) + 1);
+    __qqc_atomic32_store(static_cast<uint32_t*>(block), 7, kStoreOrder);
     return nullptr;
   };
   pthread_t sender;
   pthread_create(&sender, nullptr, send, words);
-  if (__tsan_atomic32_load(words, __ATOMIC_ACQUIRE) == 7) __tsan_read4(words + 1);
+  if (__qqc_atomic32_load(words, __ATOMIC_ACQUIRE) == 7) __qqc_read4(words + 1);
   pthread_join(sender, nullptr);
   std::free(words);
 }
@@ -133,10 +133,10 @@ TEST_CASE("a race names its two events") {
 TEST_CASE("an atomic step has its own bytes, and the order that applied") {
   const auto body = [] {
     auto* const word = static_cast<uint32_t*>(std::malloc(4));
-    __tsan_atomic8_fetch_sub(reinterpret_cast<uint8_t*>(word) + 1, 1, __ATOMIC_SEQ_CST);
-    __tsan_atomic32_compare_exchange_val(word, 0, 1, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);
-    __tsan_atomic32_compare_exchange_val(word, 0xff00, 1, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);
-    __tsan_atomic_thread_fence(__ATOMIC_SEQ_CST);
+    __qqc_atomic8_fetch_sub(reinterpret_cast<uint8_t*>(word) + 1, 1, __ATOMIC_SEQ_CST);
+    __qqc_atomic32_compare_exchange(word, 0, 1, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);
+    __qqc_atomic32_compare_exchange(word, 0xff00, 1, __ATOMIC_ACQ_REL, __ATOMIC_RELAXED);
+    __qqc_fence(__ATOMIC_SEQ_CST);
     std::free(word);
   };
   const Execution execution = Follow(*TestOf(body), {}, kInDetail);
@@ -155,7 +155,7 @@ TEST_CASE("a failure of the heap names the block's events") {
   const auto body = [] {
     void* const block = std::malloc(4);
     std::free(block);
-    __tsan_read4(PointerTo(kBlock));
+    __qqc_read4(PointerTo(kBlock));
   };
   const Execution execution = Follow(*TestOf(body), {}, kInDetail);
   CHECK(execution.FailedWith(FailureKind::kUseAfterFree));
@@ -238,15 +238,14 @@ Target SlotTarget() {
   target.structure = {[] { return std::malloc(4); }, [](void* slot) { std::free(slot); }};
   target.methods[kEnq].invoke = [](void* object, void*, int64_t value, int64_t) {
     auto* const slot = static_cast<uint32_t*>(object);
-    if (__tsan_atomic32_load(slot, __ATOMIC_RELAXED) != 0)
-      return Returned{Returned::Kind::kBool, 0};
-    __tsan_atomic32_store(slot, static_cast<uint32_t>(value), __ATOMIC_RELEASE);
+    if (__qqc_atomic32_load(slot, __ATOMIC_RELAXED) != 0) return Returned{Returned::Kind::kBool, 0};
+    __qqc_atomic32_store(slot, static_cast<uint32_t>(value), __ATOMIC_RELEASE);
     internal::MarkEmitted(internal::CurrentOperation());
     return Returned{Returned::Kind::kBool, 1};
   };
   target.methods[kDeq].invoke = [](void* slot, void*, int64_t, int64_t) {
     const uint32_t value =
-        __tsan_atomic32_exchange(static_cast<uint32_t*>(slot), 0, __ATOMIC_ACQUIRE);
+        __qqc_atomic32_exchange(static_cast<uint32_t*>(slot), 0, __ATOMIC_ACQUIRE);
     return value == 0 ? Returned{} : Returned{Returned::Kind::kInt, value};
   };
   return target;

@@ -1,8 +1,16 @@
-set(cases library_cases primitive_cases progress_cases search_cases structure_cases)
+set(cases access_cases library_cases schedule_cases
+          primitive_cases progress_cases search_cases structure_cases)
 foreach(name IN LISTS cases)
   qqc_target_binary(${name} SOURCES ${name}.cc OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endforeach()
+qqc_target_binary(access_cases_fortified SOURCES access_cases.cc
+                  OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_options(access_cases_fortified PRIVATE -O2 -fno-builtin -U_FORTIFY_SOURCE
+                       -D_FORTIFY_SOURCE=2 -D_FILE_OFFSET_BITS=64)
+list(APPEND cases access_cases_fortified)
 
+qqc_test(random_program_test SOURCES enumeration.cc random_program.cc random_program_test.cc
+         DEPS qqc_launch NEEDS product)
 qqc_test(runtime_test SOURCES cases_test.cc jobs_test.cc search_test.cc DEPS qqc_launch NEEDS ${cases})
 
 # The cases of posix_cases.h, under the scheduler and on the real glibc.

@@ -50,6 +50,15 @@ inline protocol::Request FuzzRequest(const std::string& target, uint64_t runs, u
   return request;
 }
 
+// Its findings have only their kinds and schedules.
+inline protocol::Request ExploreRequest(const std::string& target, uint64_t runs) {
+  protocol::Request request = FuzzRequest(target, runs);
+  request.job = protocol::Job::kExplore;
+  request.minimize = false;
+  request.max_ops = request.max_open = 2;
+  return request;
+}
+
 inline std::vector<protocol::Trace> FindingsOf(const tool::launch::RequestResult& result) {
   std::vector<protocol::Trace> traces;
   for (const protocol::Reply& reply : result.replies) {

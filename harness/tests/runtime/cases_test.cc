@@ -12,7 +12,8 @@ namespace qqc::tests {
 namespace {
 
 // "file.cc:12" for each line that is marked with the target's name.
-std::vector<std::string> MarkedLines(const std::string& binary, const std::string& target) {
+std::vector<std::string> MarkedLines(std::string binary, const std::string& target) {
+  binary = binary.substr(0, binary.find("_cases")) + "_cases";  // One source may have two builds.
   std::ifstream source(QQC_SOURCE_DIR "/harness/tests/runtime/" + binary + ".cc");
   REQUIRE(source.is_open());
   std::vector<std::string> marked;
@@ -60,7 +61,20 @@ void CheckCase(const CaseBinary& binary, const protocol::TargetInfo& target) {
   }
 }
 
-void CheckCases(const CaseBinary& binary) {
+// An exhaustive search must find the same, and must be complete where there is nothing to find.
+void CheckCaseExhaustively(const CaseBinary& binary, const protocol::TargetInfo& target) {
+  const tool::launch::RequestResult result =
+      binary.Run(ExploreRequest(target.name, 100'000)).value();
+  REQUIRE(result.Last<protocol::Explored>() != nullptr);
+  const protocol::Explored& explored = *result.Last<protocol::Explored>();
+  std::set<std::string> kinds;
+  for (const protocol::Trace& trace : FindingsOf(result)) kinds.insert(trace.counterexample.kind);
+  INFO(explored.coverage);
+  CHECK(absl::StrJoin(kinds, " ") == target.summary);
+  if (kinds.empty()) CHECK(explored.complete);
+}
+
+void CheckCases(const CaseBinary& binary, bool also_explore = false) {
   static std::map<std::string, std::vector<protocol::Reply>>
       described;  // Catch comes here for each section.
   std::vector<protocol::Reply>& replies = described[binary.name()];
@@ -69,13 +83,19 @@ void CheckCases(const CaseBinary& binary) {
   for (const protocol::Reply& reply : replies) {
     const auto* const target = std::get_if<protocol::TargetInfo>(&reply);
     if (target == nullptr) continue;
-    DYNAMIC_SECTION(target->name) { CheckCase(binary, *target); }
+    DYNAMIC_SECTION(target->name) {
+      CheckCase(binary, *target);
+      if (also_explore) CheckCaseExhaustively(binary, *target);
+    }
   }
 }
 
 TEST_CASE("Primitives") { CheckCases(CaseBinary("primitive_cases")); }
 TEST_CASE("Libraries") { CheckCases(CaseBinary("library_cases")); }
 TEST_CASE("Progress and memory") { CheckCases(CaseBinary("progress_cases")); }
+TEST_CASE("Accesses") { CheckCases(CaseBinary("access_cases"), true); }
+TEST_CASE("Accesses under other flags") { CheckCases(CaseBinary("access_cases_fortified")); }
+TEST_CASE("Loops and switch points") { CheckCases(CaseBinary("schedule_cases"), true); }
 TEST_CASE("Structures") { CheckCases(CaseBinary("structure_cases")); }
 
 }  // namespace

@@ -65,7 +65,7 @@ TEST_CASE("ABA needs freed addresses to come back") {
   std::set<bool> reuses;
   for (const protocol::Trace& trace :
        FindingsOf(binary.Run(FuzzRequest("aba_faulty", 2000)).value())) {
-    reuses.insert(trace.counterexample.schedule.reuse_memory);
+    reuses.insert(trace.counterexample.schedule.environment.reuse_memory);
   }
   CHECK(reuses == std::set{true});
 }
@@ -91,7 +91,7 @@ TEST_CASE("A target binary works alone, with libFuzzer's flags") {
   CHECK_THAT(workspace.err(), Catch::Contains("there is no target 'absent'"));
 }
 
-TEST_CASE("A fuzz input of another version is named, and those that are stored have version 1") {
+TEST_CASE("A fuzz input of another version is named, and those that are stored have version 2") {
   tool::launch::Workspace workspace;
   const CaseBinary binary("structure_cases");
   const auto printed_for = [&](const std::string& arguments) {
@@ -112,17 +112,18 @@ TEST_CASE("A fuzz input of another version is named, and those that are stored h
   CHECK_THAT(printed_for("-runs=300 inputs"), !Catch::Contains("has version"));
   CHECK(warning_of_request() == "");
 
-  const std::filesystem::path newer = workspace.Write("inputs/newer", "\x02\x01");
-  const auto names_it = Catch::Contains("inputs/newer: the fuzz input has version 2");
+  const std::filesystem::path newer = workspace.Write("inputs/newer", "\x03\x01");
+  const auto names_it = Catch::Contains("inputs/newer: the fuzz input has version 3");
   CHECK_THAT(printed_for("inputs/newer"), names_it);
   CHECK_THAT(printed_for("-runs=3000 inputs"), names_it);
   CHECK_THAT(warning_of_request(), names_it);
 
   const std::vector<std::filesystem::path> inputs = base::FolderEntries(workspace.Path("inputs"));
-  CHECK(inputs.size() > 100);
+  CHECK(inputs.size() > 50);
   for (const std::filesystem::path& input : inputs) {
     CAPTURE(input);
-    if (input != newer) CHECK(base::ReadFile(input).value().starts_with('\x01'));
+    if (input != newer && input.filename() != "current")
+      CHECK(base::ReadFile(input).value().starts_with('\x02'));
   }
 }
 

@@ -388,3 +388,12 @@ QQC_TEST(exits, .Summary("crash")) {
 QQC_TEST(asks_for_too_much, .Summary("out-of-memory")) {
   Together({[] { std::free(Opaque(std::malloc(size_t{1} << 40))); }});  // <asks_for_too_much>
 }
+
+// These loops see nothing new for long, and still end.
+QQC_TEST(slow_counting_under_a_safety_net) {
+  const std::atomic<int> one = 1;
+  WithSafetyNet([&] {
+    std::mutex mutex;
+    for (int sum = 0; sum < 40'000; sum += one) const std::lock_guard lock(mutex);
+  });
+}

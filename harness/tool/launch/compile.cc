@@ -60,6 +60,7 @@ class TargetBuild {
     CacheKey key;
     key.AddIdentity(compiler_);
     key.AddIdentity(installation_.runtime);
+    key.AddIdentity(installation_.pass());
     key.Add(directory_.native());  // Debug information has it.
     for (const std::string& word :
          Joined({CompileCommand(flags_.sources.front()), flags_.sources, LinkCommand({})})) {
@@ -89,11 +90,12 @@ class TargetBuild {
     std::erase_if(own, [is_c](const std::string& word) {
       return word.starts_with("-std=") && absl::StrContains(word, "++") == is_c;
     });
-    return Joined({{compiler_},
-                   own,
-                   absl::StrSplit(QQC_INSTRUMENTATION_FLAGS, ' '),
-                   {"-I", installation_.api_headers, "-idirafter", installation_.library_headers,
-                    "-x", is_c ? "c" : "c++", source}});
+    return Joined(
+        {{compiler_},
+         own,
+         absl::StrSplit(QQC_INSTRUMENTATION_FLAGS, ' '),
+         {"-fpass-plugin=" + installation_.pass().string(), "-I", installation_.api_headers,
+          "-idirafter", installation_.library_headers, "-x", is_c ? "c" : "c++", source}});
   }
 
   // The runtime comes first among the libraries, so that its definitions replace theirs.

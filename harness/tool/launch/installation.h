@@ -12,6 +12,9 @@ namespace qqc::tool::launch {
 inline constexpr std::string_view kRuntimeLibraryName = "libqqc_runtime.so";
 
 struct Installation {
+  // The compiler pass.
+  std::filesystem::path pass() const { return runtime.parent_path() / "libqqc_instrument.so"; }
+
   std::filesystem::path command;  // `qqc` itself.
   std::filesystem::path runtime;
   std::filesystem::path built_in_targets;  // A folder of target binaries. It may be missing.

@@ -148,6 +148,7 @@ MethodDefinition DefineMethod(const char* name) {
   return {.name = name,
           .arity = kArity,
           .can_return_nothing = OptionalNumber<ResultOf<Adapter, Caller, kArity>>,
+          .returns_bool = std::is_same_v<ResultOf<Adapter, Caller, kArity>, bool>,
           .invoke = Invoke<Adapter, Caller, kArity>};
 }
 

@@ -31,6 +31,7 @@ struct MethodDefinition {
   int64_t min_argument = 1;
   int64_t max_argument = 3;
   bool can_return_nothing = false;
+  bool returns_bool = false;
   Invoker invoke = nullptr;
   Invoker invoke_specification = nullptr;  // Of a user's specification.
 };
@@ -61,6 +62,7 @@ QQC_RUNTIME_API void SetBlocking(TargetDefinition* target);
 QQC_RUNTIME_API void SetMayWaitForever(TargetDefinition* target);
 QQC_RUNTIME_API void AllowRace(TargetDefinition* target, const char* location);
 QQC_RUNTIME_API void AllowLeaks(TargetDefinition* target);
+QQC_RUNTIME_API void SetVolatileIsAtomic(TargetDefinition* target);
 
 // Calls from inside an execution. See qqc::Choose and qqc::Probe.
 QQC_RUNTIME_API int ChooseNumber(int count);

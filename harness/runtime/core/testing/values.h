@@ -37,7 +37,8 @@ inline void CheckSameExecution(const Execution& a, const Execution& b) {
   };
   const auto traits = [](const Traits& t) {
     return std::tuple(t.synchronized, t.knew_its_thread, t.cut_a_loop, t.outran_log, t.was_extended,
-                      t.could_have_reused, t.races_in_doubt, t.proved_stuck);
+                      t.could_have_reused, t.saw_dirty_memory, t.races_in_doubt, t.proved_stuck,
+                      t.counting_loop);
   };
   CHECK(a.scenario == b.scenario);
   CHECK(a.choices == b.choices);
@@ -67,6 +68,7 @@ inline void CheckSameExecution(const Execution& a, const Execution& b) {
   }));
   CHECK(same(&Execution::races,
              [](const Race& race) { return std::tuple(race.first, race.second, race.context); }));
+  CHECK(a.racing_sources == b.racing_sources);
   CHECK(a.obstructed_at == b.obstructed_at);
   CHECK(traits(a.traits) == traits(b.traits));
 }

@@ -79,16 +79,43 @@ bool ExhaustiveSearch::Advance(const Execution& execution) {
   const Traits& traits = execution.traits;
   completeness_.has_gaps |= traits.was_extended || traits.outran_log;
   completeness_.cut_loops |= traits.cut_a_loop;
-  completeness_.needs_no_reduction |=
-      options_.reduce &&
-      (!execution.races.empty() || execution.options.race_level == RaceLevel::kOff);
   reuse_matters_ |= traits.could_have_reused;
+  dirt_matters_ |= traits.saw_dirty_memory;
   // If the job was stopped in the middle of it, the branches below were never seen.
   completeness_.has_gaps |= execution.ending == Ending::kAbandoned && !abandoned_;
-  if (Backtrack()) return true;
-  completeness_.finished =
-      !options_.also_with_reuse || !reuse_matters_ || std::exchange(scenario_.reuse_memory, true);
+  if (options_.widens_switch_points &&
+      AddSources(scenario_.environment.switch_points, execution.racing_sources)) {
+    if (options_.widens_memory) ResetMemory();
+    path_.clear();
+    sleepers_.clear();
+    return true;
+  }
+  completeness_.missed_switches |=
+      !execution.racing_sources.empty() || execution.options.race_level == RaceLevel::kOff;
+  completeness_.finished = !Backtrack() && !Widen();
   return !completeness_.finished;
+}
+
+void ExhaustiveSearch::ResetMemory() {
+  scenario_.environment.dirty_memory = true;
+  scenario_.environment.reuse_memory = false;
+}
+
+// Moves on to the next environment, if there is one.
+bool ExhaustiveSearch::Widen() {
+  Environment& environment = scenario_.environment;
+  if (options_.widens_memory) {
+    if (reuse_matters_ && !std::exchange(environment.reuse_memory, true)) return true;
+    environment.reuse_memory = false;
+    if (dirt_matters_ && std::exchange(environment.dirty_memory, false)) return true;
+    ResetMemory();
+  }
+  if (!options_.widens_loop_turns || !completeness_.cut_loops ||
+      environment.loop_turns == Environment::kMostLoopTurns)
+    return false;
+  environment.loop_turns = MoreLoopTurns(environment.loop_turns);
+  completeness_.cut_loops = false;
+  return true;
 }
 
 bool ExhaustiveSearch::Backtrack() {

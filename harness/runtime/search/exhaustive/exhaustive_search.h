@@ -3,9 +3,14 @@
 // The reduction is by sleep sets (Godefroid, "Partial-Order Methods for the Verification of
 // Concurrent Systems", 1996). Once the branch that starts with thread t is done, t sleeps in the
 // other branches until something runs that conflicts with what t did. Calls, returns and marks all
-// conflict with each other, so no history is lost. Plain accesses are not in a footprint, so it is
-// sound only if no execution has a race. It is not sound under a bound on preemptions, and is then
-// off.
+// conflict with each other, so no history is lost. It is not sound under a bound on preemptions,
+// and is then off.
+//
+// One environment does not have every outcome, so the search *widens* it, and searches again:
+// - at once, if a plain access has raced that was no switch point. Until then no step could be put
+//   before it, and no footprint had it;
+// - with zeroed memory, if dirt may have been read, and with reuse, if that gives other addresses;
+// - with ever more loop turns, for as long as a loop that was not proved to wait ran out of them.
 //
 //   ExhaustiveSearch search(scenario, {});
 //   do {
@@ -15,6 +20,7 @@
 #ifndef QQC_HARNESS_RUNTIME_SEARCH_EXHAUSTIVE_EXHAUSTIVE_SEARCH_H_
 #define QQC_HARNESS_RUNTIME_SEARCH_EXHAUSTIVE_EXHAUSTIVE_SEARCH_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -27,19 +33,22 @@ namespace qqc::runtime::search::exhaustive {
 // What a search has covered so far.
 struct Completeness {
   // The one rule for saying "every schedule".
-  bool complete() const { return finished && !has_gaps && !needs_no_reduction; }
+  bool complete() const { return covers_environment() && !cut_loops && !missed_switches; }
+  // With a reduction, that means little if it has missed switches.
+  bool covers_environment() const { return finished && !has_gaps; }
   // Takes in a later search.
   void Add(const Completeness& other) {
     finished = other.finished;
     has_gaps |= other.has_gaps;
-    needs_no_reduction |= other.needs_no_reduction;
     cut_loops |= other.cut_loops;
+    missed_switches |= other.missed_switches;
   }
 
   bool finished = false;
-  bool has_gaps = false;            // Some execution had choices that were not all tried.
-  bool needs_no_reduction = false;  // Some execution had a race, or was not watched for one.
-  bool cut_loops = false;           // No gap, but worth saying. See Traits::cut_a_loop.
+  bool has_gaps = false;   // Some execution had choices that were not all tried.
+  bool cut_loops = false;  // See Traits::cut_a_loop.
+  // Some access raced and was no switch point, or an execution was not watched for races.
+  bool missed_switches = false;
 };
 
 class ExhaustiveSearch final : public Strategy {
@@ -47,12 +56,16 @@ class ExhaustiveSearch final : public Strategy {
   static constexpr uint32_t kUnbounded = std::numeric_limits<uint32_t>::max();
   // Of a wider choice, such as a random seed, only this many are tried.
   static constexpr uint32_t kWidestChoice = 64;
+  // Enough for a loop that waits to come to its proof.
+  static constexpr uint32_t kFirstLoopTurns = 4;
 
   struct Options {
     bool reduce = true;
     uint32_t max_preemptions = kUnbounded;
-    // Whether to search once more with reuse of memory, if that would give other addresses.
-    bool also_with_reuse = false;
+    // Each is off for a caller that keeps the scenario's own environment, or widens it itself.
+    bool widens_memory = false;  // It then starts with dirty memory and no reuse.
+    bool widens_switch_points = false;
+    bool widens_loop_turns = false;
     // The threads that must not run now. It may depend only on the history so far.
     std::function<ThreadSet(const Execution& so_far)> held_back = nullptr;
   };
@@ -60,6 +73,12 @@ class ExhaustiveSearch final : public Strategy {
   ExhaustiveSearch(Scenario scenario, Options options)
       : scenario_(std::move(scenario)), options_(std::move(options)) {
     if (options_.max_preemptions != kUnbounded) options_.reduce = false;
+    if (options_.widens_memory) ResetMemory();
+  }
+
+  // The next number of loop turns to try, after these were too few.
+  static uint32_t MoreLoopTurns(uint32_t turns) {
+    return std::clamp<uint32_t>(8 * turns, kFirstLoopTurns, Environment::kMostLoopTurns);
   }
 
   void Begin(const Execution& previous) override;
@@ -92,6 +111,8 @@ class ExhaustiveSearch final : public Strategy {
 
   ThreadId Branch(const Decision& decision);
   bool Backtrack();
+  bool Widen();
+  void ResetMemory();
 
   Scenario scenario_;
   Options options_;
@@ -104,6 +125,7 @@ class ExhaustiveSearch final : public Strategy {
   bool abandoned_ = false;
   bool strayed_ = false;
   bool reuse_matters_ = false;
+  bool dirt_matters_ = false;
 };
 
 }  // namespace qqc::runtime::search::exhaustive

@@ -157,7 +157,7 @@ TEST_CASE("a bound on preemptions keeps exactly the schedules within it, and tur
   std::erase_if(within, [&](const Execution& execution) {
     return toy.SizeOf(execution).preemptions > bound;
   });
-  const Searched searched = Search(toy, {.max_preemptions = bound}, {}, {});
+  const Searched searched = Search(toy, {.max_preemptions = bound});
   CHECK(Schedules(searched.executions) == Schedules(within));
   CHECK(searched.coverage.complete());
 }
@@ -173,18 +173,22 @@ TEST_CASE("a thread that is held back does not run") {
         std::multiset<std::vector<ThreadId>>{{1, 1, 2, 2}, {1, 2, 1, 2}, {1, 2, 2, 1}});
 }
 
-TEST_CASE("a reduced search is complete only if it watched for races and saw none") {
-  const bool reduce = GENERATE(false, true);
+TEST_CASE("a search is complete only if it watched for races, and switched where they were") {
   Toy toy({{Add(0, 1)}, {Add(0, 1)}});
-  RunOptions options = kWatched;
-  SECTION("a race in the first execution") {
-    toy.amend = [&](Execution& execution) { execution.races.resize(toy.runs.size() == 1 ? 1 : 0); };
-  }
-  SECTION("no watching") { options.race_level = RaceLevel::kOff; }
-  const Completeness coverage = Search(toy, {.reduce = reduce}, {}, options).coverage;
-  CHECK(coverage.finished);
-  CHECK(coverage.needs_no_reduction == reduce);
-  CHECK(coverage.complete() == !reduce);
+  CHECK_FALSE(Search(toy, {}, {}, {.race_level = RaceLevel::kOff}).coverage.complete());
+
+  // Each race shows only once the one before has become a switch point.
+  toy.amend = [&](Execution& execution) {
+    const size_t known = execution.scenario.environment.switch_points.size();
+    if (known < 2) execution.racing_sources = {static_cast<SourceId>(9 - known)};
+  };
+  const Completeness narrow = Search(toy, {}).coverage;
+  CHECK(narrow.finished);
+  CHECK_FALSE(narrow.complete());
+  const Searched wide = Search(toy, {.widens_switch_points = true});
+  CHECK(wide.coverage.complete());
+  REQUIRE(wide.executions.size() == 4);
+  CHECK(wide.executions[2].scenario.environment.switch_points == std::vector<SourceId>{8, 9});
 }
 
 TEST_CASE("one execution whose choices were not all open leaves a gap") {
@@ -216,13 +220,25 @@ TEST_CASE("a choice that is too wide leaves a gap") {
   CHECK(searched.coverage.complete() == (count == kWidest));
 }
 
-TEST_CASE("a loop that was cut is mentioned, and is no gap") {
+TEST_CASE("a loop that was cut is a gap, unless more turns close it") {
+  const uint32_t needed = GENERATE(1U, 100U, Environment::kMostLoopTurns + 1);
   Toy toy({{Load(0)}});
-  CHECK_FALSE(Search(toy, {}).coverage.cut_loops);
-  toy.amend = [](Execution& execution) { execution.traits.cut_a_loop = true; };
-  const Completeness coverage = Search(toy, {}).coverage;
-  CHECK(coverage.cut_loops);
-  CHECK(coverage.complete());
+  toy.amend = [&](Execution& execution) {
+    execution.traits.cut_a_loop = execution.scenario.environment.loop_turns < needed;
+  };
+  CHECK_FALSE(Search(toy, {}).coverage.complete());
+  CHECK(Search(toy, {.widens_loop_turns = true}).coverage.complete() ==
+        (needed <= Environment::kMostLoopTurns));
+}
+
+TEST_CASE("memory is zeroed in a second pass if its dirt may have been read") {
+  const bool matters = GENERATE(false, true);
+  Toy toy({{Load(0)}});
+  toy.amend = [&](Execution& execution) { execution.traits.saw_dirty_memory = matters; };
+  std::vector<bool> dirty;
+  for (const Execution& execution : Search(toy, {.widens_memory = true}).executions)
+    dirty.push_back(execution.scenario.environment.dirty_memory);
+  CHECK(dirty == (matters ? std::vector{true, false} : std::vector<bool>{true}));
 }
 
 TEST_CASE("a second pass reuses memory, if that is asked for and would matter") {
@@ -232,10 +248,10 @@ TEST_CASE("a second pass reuses memory, if that is asked for and would matter") 
   toy.amend = [&](Execution& execution) {
     execution.traits.could_have_reused = matters && toy.runs.size() == 1;
   };
-  const Searched searched = Search(toy, {.also_with_reuse = is_asked});
+  const Searched searched = Search(toy, {.widens_memory = is_asked});
   std::vector<bool> reuses;
   for (const Execution& execution : searched.executions)
-    reuses.push_back(execution.scenario.reuse_memory);
+    reuses.push_back(execution.scenario.environment.reuse_memory);
   CHECK(reuses ==
         (is_asked && matters ? std::vector{false, false, true, true} : std::vector{false, false}));
   CHECK(searched.coverage.complete());

@@ -38,9 +38,9 @@ struct Branching {
   const judge::Toy& toy;
   const Execution parent;
   std::unique_ptr<InterleavingCoverage> coverage = std::make_unique<InterleavingCoverage>();
-  Effort effort;
+  RunContext context;
   Random numbers{1};
-  random::ScenarioGenerator generator{toy.target(), {}, effort, numbers};
+  random::ScenarioGenerator generator{toy.target(), {}, context, numbers};
   Brancher brancher{generator, numbers};
   TakesOver then;
   uint32_t turns_followed = 0;  // By the last child.

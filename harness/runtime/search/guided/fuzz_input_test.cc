@@ -11,7 +11,8 @@ namespace {
 using Bytes = std::vector<uint8_t>;
 
 Plan Decoded(const Bytes& bytes) {
-  Plan plan = {{{Call{}}, 0, true}, {Slice{}}, {Choice{}}};  // All of which must go.
+  Plan plan = {
+      {{Call{}}, 0, {true, true, 9, {9}}}, {Slice{}}, {Choice{}}};  // All of which must go.
   DecodeFuzzInput(bytes, plan);
   return plan;
 }
@@ -32,17 +33,22 @@ Bytes VersionOneInput() {
 
 TEST_CASE("an input of version 1 means what it always has") {
   const Plan plan = Decoded(VersionOneInput());
-  CHECK(plan.scenario.reuse_memory);
+  CHECK(plan.scenario.environment == Environment{.reuse_memory = true});
   CHECK(plan.scenario.calls == std::vector<Call>{{1, 3, {260, -2}}, {kDrainLane, 0, {0, 7}}});
   CHECK(plan.choices == std::vector<Choice>{{258}});
   CHECK(plan.slices == std::vector<Slice>{{1, 9}, {0, 2}});
-  CHECK(Encoded(plan) == VersionOneInput());
 }
 
 TEST_CASE("an input of another version is run as version 1") {
   Bytes bytes = VersionOneInput();
-  bytes[0] = 2;
-  CHECK(Encoded(Decoded(bytes)) == VersionOneInput());
+  bytes[0] = static_cast<uint8_t>(GENERATE(0, 2, 3));
+  CHECK(Encoded(Decoded(bytes)) == Encoded(Decoded(VersionOneInput())));
+}
+
+TEST_CASE("version 1 ignores the flags that version 2 has added") {
+  Bytes bytes = VersionOneInput();
+  bytes[1] = 0xff;
+  CHECK(Encoded(Decoded(bytes)) == Encoded(Decoded(VersionOneInput())));
 }
 
 TEST_CASE("a random plan survives encoding") {
@@ -50,7 +56,11 @@ TEST_CASE("a random plan survives encoding") {
   const auto any = [&] { return static_cast<int32_t>(random.Next()); };
   for (int round = 0; round < 200; ++round) {
     Plan plan;
-    plan.scenario.reuse_memory = random.OneIn(2);
+    Environment& environment = plan.scenario.environment;
+    environment = {random.OneIn(2), random.OneIn(2),
+                   random.Between(0, Environment::kMostLoopTurns)};
+    while (!random.OneIn(3))
+      AddSources(environment.switch_points, std::array{static_cast<SourceId>(any())});
     while (!random.OneIn(6)) {
       plan.scenario.calls.push_back(
           {static_cast<Lane>(any()), static_cast<uint8_t>(any()), {any(), any()}});
@@ -71,13 +81,13 @@ TEST_CASE("a long slice is stored in parts") {
 }
 
 TEST_CASE("what does not fit is left out") {
-  const Bytes whole = VersionOneInput();
+  const Bytes whole = Encoded(Decoded(VersionOneInput()));
   for (Bytes start = whole; !start.empty(); start.pop_back())
     CHECK(Encoded(Decoded(whole), start.size()) == start);
 }
 
 TEST_CASE("any bytes decode, and what is missing at the end is zero") {
-  CHECK(Encoded(Decoded({})) == Bytes{1, 0, 0, 0, 0, 0});
+  CHECK(Encoded(Decoded({})) == Bytes{2, 128, 0, 0, 0, 0, 0, 0, 0, 0});
   CHECK(Decoded({1, 0, 9, 0, 9, 0, 2, 1, 5}).scenario.calls == std::vector<Call>{{2, 1, {5, 0}}});
   CHECK(Decoded(Bytes(20 * kMaxCalls, 0xff)).scenario.calls.size() == kMaxCalls);
   Random random(2);
@@ -103,15 +113,16 @@ TEST_CASE("the version check names the first file of another version, and counts
   const auto check = [](const std::vector<std::filesystem::path>& paths) {
     return CheckFuzzInputVersions(paths).value_or("nothing");
   };
-  write("current", "\x01\x02");
+  write("current", "\x02\x80");
+  write("older", "\x01\x01");
   write("empty", "");
   CHECK(check({folder, folder / "current", folder / "empty", folder / "absent"}) == "nothing");
 
   std::filesystem::create_directory(folder / "inner");
-  write("inner/newer", "\x02\x01");
+  write("inner/newer", "\x03\x01");
   const auto names_newer =
       Catch::StartsWith((folder / "inner/newer").string() +
-                        ": the fuzz input has version 2, and this qqc knows only version 1.");
+                        ": the fuzz input has version 3, and this qqc knows only versions 1 to 2.");
   CHECK_THAT(check({folder}), names_newer);
   CHECK_THAT(check({folder}), !Catch::Contains("other input"));
   CHECK_THAT(check({folder / "absent", folder / "current", folder / "inner/newer"}), names_newer);

@@ -26,7 +26,7 @@ GuidedSearch::GuidedSearch(judge::Judge& judge, const protocol::Request& request
       effort_(judge.effort()),
       options_(std::move(options)),
       random_(request.seed),
-      generator_(judge.target(), random::ShapeOf(request), effort_, random_),
+      generator_(judge.target(), random::ShapeOf(request), judge.context(), random_),
       brancher_(generator_, random_) {}
 
 void GuidedSearch::RunBlind() {

@@ -13,9 +13,9 @@ struct Breeder {
   explicit Breeder(workload::Target of) : target(std::move(of)) {}
 
   const workload::Target target;
-  Effort effort;
+  RunContext context;
   Random numbers{1};
-  random::ScenarioGenerator generator{target, {}, effort, numbers};
+  random::ScenarioGenerator generator{target, {}, context, numbers};
 };
 
 TEST_CASE("generations of mutations and crossings give only scenarios that the target accepts") {

@@ -28,7 +28,7 @@ constexpr double kMostSecondsForSlowFailures = 2;
 class Minimizer {
  public:
   Minimizer(judge::Judge& judge, judge::CauseId cause)
-      : judge_(judge), cause_(cause), generator_(judge.target(), {}, judge.effort(), random_) {
+      : judge_(judge), cause_(cause), generator_(judge.target(), {}, judge.context(), random_) {
     using enum FailureKind;
     const std::optional<FailureKind> kind = judge.cause(cause).failure;
     is_slow_ =
@@ -48,6 +48,7 @@ class Minimizer {
       if (fresh >= 0) call.arguments[static_cast<size_t>(fresh)] = workload::kFreshValue;
     }
     Follow(renamed, Accept::kIfNoLarger);
+    SimplifyEnvironment();
     const auto cut_all = [&](uint64_t effort) { return CutCalls(effort) || JoinLanes(effort); };
     do {
       while (cut_all(0) || cut_all(kForShortSearch) || CutPairs(0)) {
@@ -129,7 +130,7 @@ class Minimizer {
     if (Persist(effort / 4, vary)) return true;
     exhaustive::ExhaustiveSearch search(plan.scenario, {});
     if (Exhaust(search, effort / 2, Accept::kIfSmaller)) return true;
-    if (search.completeness().complete()) {
+    if (search.completeness().covers_environment() && !search.completeness().missed_switches) {
       exhausted_.insert(plan.scenario.calls);
       return false;
     }
@@ -149,7 +150,7 @@ class Minimizer {
         if (picks[i] == lane) picks[i] = kNoThread;
       }
     }
-    Plan plan = {{{}, best_.scenario.threads, best_.scenario.reuse_memory}, {}, best_.choices};
+    Plan plan = {{{}, best_.scenario.threads, best_.scenario.environment}, {}, best_.choices};
     for (size_t i = 0; i < best_.scenario.calls.size(); ++i) {
       if (!is_cut(i)) plan.scenario.calls.push_back(best_.scenario.calls[i]);
     }
@@ -236,7 +237,7 @@ class Minimizer {
       const uint32_t largest = size_.operations - 1;
       ++spent_;
       generator_.GenerateOfSize(random_.OneIn(4) ? random_.Between(1, largest) : largest, scenario);
-      scenario.reuse_memory = best_.scenario.reuse_memory;
+      scenario.environment = best_.scenario.environment;
       return workload::FitsRoles(judge_.target(), scenario) && Try(scenario, walks_.DrawEvenly());
     };
     return Persist(effort, try_fresh) ||
@@ -280,7 +281,7 @@ class Minimizer {
   bool RuleOut(uint32_t preemptions, Accept accept) {
     exhaustive::ExhaustiveSearch search(best_.scenario, {.max_preemptions = preemptions});
     Exhaust(search, 2 * kForLongSearch, accept);
-    return search.completeness().complete();
+    return search.completeness().covers_environment();
   }
 
   bool SimplifySchedule() {
@@ -294,10 +295,35 @@ class Minimizer {
     return size_ < before;
   }
 
-  void MakeCanonical() {
+  // Takes that environment if it has a failing schedule which is no worse.
+  void TryEnvironment(const Environment& environment) {
+    if (OutOfTime() || environment == best_.scenario.environment) return;
     Plan plan = best_;
-    plan.scenario.reuse_memory = false;
-    Follow(plan, Accept::kIfNoLarger);
+    plan.scenario.environment = environment;
+    if (Follow(plan, Accept::kIfNoLarger)) return;
+    // Its turns may have shifted.
+    const std::set<std::vector<Call>> exhausted = std::exchange(exhausted_, {});
+    FindSchedule(plan, kForShortSearch * (1 + size_.preemptions));
+    exhausted_ = exhausted;
+  }
+
+  void SimplifyEnvironment() {
+    const auto try_with = [&](auto change) {
+      Environment environment = best_.scenario.environment;
+      change(environment);
+      TryEnvironment(environment);
+    };
+    try_with([](Environment& environment) { environment.switch_points.clear(); });
+    for (const SourceId point : std::vector(best_.scenario.environment.switch_points))
+      try_with([&](Environment& environment) { std::erase(environment.switch_points, point); });
+    try_with([](Environment& environment) { environment.loop_turns = 0; });
+    try_with([](Environment& environment) { environment.dirty_memory = false; });
+    try_with([](Environment& environment) { environment.reuse_memory = false; });
+  }
+
+  void MakeCanonical() {
+    SimplifyEnvironment();
+    Plan plan;
     for (size_t i = best_.choices.size(); i-- > 0 && !OutOfTime();) {
       plan = best_;
       if (i < plan.choices.size() && std::exchange(plan.choices[i].value, 0) != 0)

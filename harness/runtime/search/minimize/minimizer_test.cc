@@ -51,7 +51,7 @@ Scenario ManyIncrements() {
   Scenario scenario = ScenarioOf({{0, 0, 0}, {0, 0, 0}, {0, 0}, {0, 0, 0}});
   scenario.calls.insert(scenario.calls.begin(), 2, {kPrefixLane});
   scenario.calls.push_back({kDrainLane});
-  scenario.reuse_memory = true;
+  scenario.environment.reuse_memory = true;
   return scenario;
 }
 
@@ -101,11 +101,12 @@ TEST_CASE("a test's schedule loses its needless preemptions, and its needless ch
 TEST_CASE("a choice and reuse of memory stay if the failure needs them") {
   Toy toy({{judge::Choose(5), judge::Store(0, 0)}});
   toy.amend = [](Execution& execution) {
-    const bool fails = execution.scenario.reuse_memory && execution.events.at(0).after == 3;
+    const bool fails =
+        execution.scenario.environment.reuse_memory && execution.events.at(0).after == 3;
     if (fails) judge::MakeFail(execution, {FailureKind::kCrash});
   };
-  const Plan plan = Shrinking(toy, {.calls = {}, .reuse_memory = true}).Shrink();
-  CHECK(plan.scenario.reuse_memory);
+  const Plan plan = Shrinking(toy, {.calls = {}, .environment = {.reuse_memory = true}}).Shrink();
+  CHECK(plan.scenario.environment.reuse_memory);
   CHECK(plan.choices == std::vector<Choice>{{3, ChoiceKind::kNumber}});
 }
 

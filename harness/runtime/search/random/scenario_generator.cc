@@ -5,6 +5,7 @@
 #include <bitset>
 
 #include "absl/strings/str_cat.h"
+#include "harness/runtime/search/random/environments.h"
 
 namespace qqc::runtime::search::random {
 namespace {
@@ -38,8 +39,8 @@ void FitArguments(const workload::TargetMethod& method, Call& call) {
 }  // namespace
 
 ScenarioGenerator::ScenarioGenerator(const workload::Target& target, const ScenarioShape& shape,
-                                     const Effort& effort, Random& random)
-    : target_(target), shape_(shape), effort_(effort), random_(random) {
+                                     const RunContext& context, Random& random)
+    : target_(target), shape_(shape), context_(context), random_(random) {
   if (!target.has_operations()) return;
   for (size_t i = 0; i < target.methods.size(); ++i) {
     const workload::MethodSet bit = workload::MethodSet{1} << i;
@@ -109,7 +110,7 @@ void ScenarioGenerator::AddDrain(Scenario& scenario) {
 void ScenarioGenerator::DrawRestAnew(const Scenario& parent, std::span<const uint16_t> begun,
                                      Scenario& scenario) {
   scenario.calls.clear();
-  scenario.reuse_memory = parent.reuse_memory;
+  scenario.environment = parent.environment;
   scenario.threads = parent.threads;
   if (shape_.threads == 0 && target_.roles.empty() && scenario.threads < max_threads_ &&
       random_.OneIn(4)) {
@@ -143,7 +144,7 @@ void ScenarioGenerator::DrawRestAnew(const Scenario& parent, std::span<const uin
 
 void ScenarioGenerator::Generate(Scenario& scenario) {
   scenario.calls.clear();
-  scenario.reuse_memory = random_.OneIn(2);
+  DrawEnvironment(context_, random_, scenario.environment);
   if (!target_.has_operations()) return;
   const auto draw = [&](const auto& numbers) -> uint32_t {
     return numbers[random_.Below(numbers.size())];
@@ -156,7 +157,7 @@ void ScenarioGenerator::Generate(Scenario& scenario) {
     AddCalls(scenario, kPrefixLane, only_adds ? adders_ : all_methods_, length);
   }
   const bool is_large = target_.spec.kind != SpecKind::kCustom && ++generated_ > kSmallAtFirst &&
-                        random_.OneIn(2) && !effort_.checks_dominate();
+                        random_.OneIn(2) && !context_.effort.checks_dominate();
   scenario.threads =
       shape_.threads != 0
           ? shape_.threads
@@ -191,7 +192,8 @@ void ScenarioGenerator::Mutate(Plan& plan) {
   Scenario& scenario = plan.scenario;
   std::vector<Call>& calls = scenario.calls;
   if (calls.empty() || random_.OneIn(12)) {
-    scenario.reuse_memory = !scenario.reuse_memory;
+    if (random_.OneIn(2)) return DrawEnvironment(context_, random_, scenario.environment);
+    scenario.environment.reuse_memory = !scenario.environment.reuse_memory;
     return;
   }
   const auto chosen = calls.begin() + random_.Below(calls.size());

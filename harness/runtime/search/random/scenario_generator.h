@@ -32,9 +32,9 @@ inline constexpr int kRunsPerScenario = 8;
 class ScenarioGenerator {
  public:
   // Throws UnusableError if no scenario has that shape. Scenarios stay small while checking their
-  // histories dominates `effort`.
+  // histories dominates the context's effort.
   ScenarioGenerator(const workload::Target& target, const ScenarioShape& shape,
-                    const Effort& effort, Random& random);
+                    const RunContext& context, Random& random);
 
   void Generate(Scenario& scenario);
   // With exactly this many calls, whatever the shape. It may not fit the roles.
@@ -61,7 +61,7 @@ class ScenarioGenerator {
 
   const workload::Target& target_;
   const ScenarioShape shape_;
-  const Effort& effort_;
+  const RunContext& context_;
   Random& random_;
   workload::MethodSet all_methods_ = 0;
   workload::MethodSet adders_ = 0;

@@ -20,7 +20,7 @@ workload::Target QueueWithRoles() {
 
 struct SeededGenerator {
   explicit SeededGenerator(workload::Target of, const ScenarioShape& shape = {})
-      : target(std::move(of)), generator(target, shape, effort, random) {}
+      : target(std::move(of)), generator(target, shape, context, random) {}
 
   Scenario Generate() {
     Scenario scenario;
@@ -29,7 +29,7 @@ struct SeededGenerator {
   }
 
   const workload::Target target;
-  Effort effort;
+  RunContext context;
   Random random{1};
   ScenarioGenerator generator;
 };
@@ -101,14 +101,14 @@ TEST_CASE("a test has no calls") {
 TEST_CASE("scenarios vary in size, and stay small while checking dominates") {
   SeededGenerator fixture(CollectionTarget(SpecKind::kStack));
   const bool checks_dominate = GENERATE(false, true);
-  fixture.effort.checking = checks_dominate ? 1 : 0;
+  fixture.context.effort.checking = checks_dominate ? 1 : 0;
   std::set<uint32_t> threads;
   std::set<Lane> lanes;
   std::set<bool> reuses;
   for (int round = 0; round < 300; ++round) {
     const Scenario scenario = fixture.Generate();
     threads.insert(scenario.threads);
-    reuses.insert(scenario.reuse_memory);
+    reuses.insert(scenario.environment.reuse_memory);
     for (const Call& call : scenario.calls) lanes.insert(call.lane);
   }
   CHECK(*threads.begin() == 2);
