@@ -26,8 +26,10 @@ bool LooksLikeInteger(std::string_view text) {
   return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
 }
 
+// 007 is a name: no integer is printed so.
 bool IsValueName(std::string_view text) {
-  return !text.empty() && text != "_" && !LooksLikeInteger(text) &&
+  const bool is_padded = text.size() > 1 && text[0] == '0';
+  return !text.empty() && text != "_" && (is_padded || !LooksLikeInteger(text)) &&
          std::ranges::all_of(text, [](char letter) {
            const auto byte = static_cast<unsigned char>(letter);
            return absl::ascii_isalnum(byte) || byte == '_' || byte == '.' || byte >= 0x80;
@@ -102,7 +104,7 @@ class BracketParser {
   }
 
   std::optional<std::string> ParseValue(std::string_view text, Value& value) {
-    if (LooksLikeInteger(text)) {
+    if (LooksLikeInteger(text) && (kind_ == SpecKind::kCounter || !IsValueName(text))) {
       int64_t number = 0;
       if (std::from_chars(text.data(), text.data() + text.size(), number).ec != std::errc()) {
         return "the number is out of range for 64 bits";

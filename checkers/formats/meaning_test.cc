@@ -116,6 +116,8 @@ TEST_CASE("events whose times go backwards are ordered by time, or refused") {
   CHECK_THAT(Meaning(events + "1,invoke,inc,,9\n1,ok,inc,0,8\n"), RefusedAt(5, "backwards"));
   CHECK_THAT(Meaning(events + "1,invoke,inc,,noon\n"), RefusedAt(4, "'noon'"));
   CHECK_THAT(Meaning(events + "1,invoke,inc,,10:00:00\n"), RefusedAt(4, "cannot be compared"));
+  CHECK(Meaning("process,type,f,value,start,end\n0,invoke,inc,,3,\n0,ok,inc,1,,4\n"
+                "1,invoke,inc,,1,\n1,ok,inc,0,,2\n") == "inc → 0; inc → 1");
   std::string log;
   for (const char* line :
        {"3,0] jepsen.util 0 :invoke :inc nil", "4,0] jepsen.util 0 :ok :inc 1",
@@ -129,10 +131,12 @@ TEST_CASE("a value is a number only if it is spelled as one is printed") {
   CHECK(Meaning(Rows("f,value", "push,007/push,0e12/push,12e3/push,+7/push,-0/push,7.0/push,-7")) ==
         R"(push("007"); push("0e12"); push("12e3"); push("+7"); push("-0"); push(7); push(-7))");
   CHECK(Meaning("[1] call push(01)\n") == R"(push("01"))");
+  CHECK(Meaning("# stack\n+01") == R"(push("01"))");
   CHECK(Meaning("push 01 01 02\n") == R"(push("01"))");
   CHECK(Meaning(EdnCall("push", "01", "01")) == R"(push("01"))");
   CHECK(IsLinearizable(Rows("f,key,value", R"(append,k,"a "/append,k,b/get,k,a b)")));
-  CHECK_THAT(Meaning(Rows("f,key,value", "append,k,1/get,k,1.0")), RefusedAt(3, "7.0"));
+  CHECK_THAT(Meaning(Rows("f,key,value", "append,k,1.0/append,k,a/get,k,1.0a")),
+             RefusedAt(2, "7.0"));
 }
 
 TEST_CASE("a keyword is no string, and :empty is nil only where nothing else fits") {
@@ -170,6 +174,8 @@ TEST_CASE("fields that tell how an operation ended are understood") {
   CHECK(Meaning(Rows("f,value,result,ok", "contains,1,false,true/add,1,,false")) ==
         "contains(1) → false");
   CHECK(Meaning(Rows("f,expected,value,ok", "cas,1,2,1")) == "cas(1, 2) → true");
+  CHECK(Meaning("process,type,f,value,value2,result\n0,invoke,cas,1,2,\n0,ok,cas,,,false\n") ==
+        "cas(1, 2) → false");
   const std::string call = Event(0, "invoke", "add", "5");
   CHECK(Meaning(call + R"({"process": 0, "type": "return", "ret": false})", set) ==
         "add(5) → false");
@@ -193,8 +199,8 @@ TEST_CASE("a field that may tell how an operation ended, and is not clear, is re
   CHECK_THAT(refusal("f,key,value", "contains,5,1"), RefusedAt(2, "`result`"));
   CHECK_THAT(Meaning("f,value,start,end\npop,7,1,\n"), RefusedAt(2, "no end"));
   CHECK_THAT(Meaning("push 1 1 2 false\n"), RefusedAt(1, "how the operation ended"));
-  CHECK(MustRead(Rows("f,value,shard", "push,1,a")).notes ==
-        std::vector<std::string>{"ignored the field 'shard'"});
+  CHECK(MustRead(Rows("f,value,shard,capacity", "push,1,a,2")).notes ==
+        std::vector<std::string>{"ignored the fields 'shard', 'capacity'"});
 }
 
 TEST_CASE("what a removal from a map or a set returns is not dropped") {

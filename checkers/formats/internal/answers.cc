@@ -1,5 +1,6 @@
 #include "checkers/formats/internal/answers.h"
 
+#include <algorithm>
 #include <set>
 
 #include "checkers/formats/internal/refusal.h"
@@ -16,6 +17,15 @@ class AnswerSettler {
   AnswerSettler(Draft& draft, const Spec& spec) : draft_(draft), spec_(spec) {}
 
   void Run() {
+    const auto says_more = [&](Wording wording) {
+      return wording.success != Said::kNothing || wording.found != Said::kNothing ||
+             wording.flag != 0 || wording.result_is_stated || wording.compared_unequal ||
+             wording.verb == Verb::kIsEmpty;
+    };
+    if (spec_.kind != SpecKind::kSet && spec_.kind != SpecKind::kKeyValue &&
+        std::ranges::none_of(draft_.wordings, says_more)) {
+      return;
+    }
     ForEachCompleted([&] { Survey(); });
     ForEachCompleted([&] {
       ReadNumber();

@@ -45,7 +45,7 @@ void Assembler::Add(const Record& record) {
   // An event may well have extra fields with names such as `start` or `from`.
   if (record.Has(Field::kStart) && events_ == 0 && !IsCall(record)) return AddRow(record);
   if (rows_ > 0) Refuse(record.line(), "an event, or a row without a start, among interval rows");
-  if (record[Field::kType].blank() && record[Field::kStatus].blank()) {
+  if (SaysNothing(record[Field::kType]) && SaysNothing(record[Field::kStatus])) {
     Refuse(record.line(), "the event has no `type`: invoke, ok, fail or info");
   }
   IsCall(record) ? AddCall(record) : AddReturn(record);
@@ -91,7 +91,7 @@ void Assembler::AddCall(const Record& record) {
   }
   const OperationId id = open->second = operations_.Start(record, process);
   operations.back().call = events_++;
-  intervals_.AddEvent(id, /*is_call=*/true, record[Field::kTime], record.line());
+  intervals_.AddEvent(id, /*is_call=*/true, record.EventTime(Field::kStart), record.line());
   unknown_fields_.Watch(record, nullptr);
 }
 
@@ -110,7 +110,7 @@ void Assembler::AddReturn(const Record& record) {
   if (outcome.type == EventType::kOk) {
     operations_.Complete(id, record, outcome);
     draft_.history.operations[id].ret = events_++;
-    intervals_.AddEvent(id, /*is_call=*/false, record[Field::kTime], record.line());
+    intervals_.AddEvent(id, /*is_call=*/false, record.EventTime(Field::kEnd), record.line());
   } else if (outcome.type == EventType::kInfo) {
     operations_.CheckUnfinished(id, record, outcome);
     timed_out_[process] = id;

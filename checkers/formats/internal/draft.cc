@@ -33,9 +33,7 @@ Value Draft::ReadValue(const Scalar& scalar, uint32_t line) {
     case Scalar::Kind::kBool:
       return Value::Bool(scalar.number != 0);
     case Scalar::Kind::kInt:
-      if (decimal_line == 0 && scalar.text.find_first_of(".,+") != scalar.text.npos) {
-        decimal_line = line;
-      }
+      if (decimal_line == 0 && Contains(scalar.text, '.')) decimal_line = line;
       return Value::Int(scalar.number);
     case Scalar::Kind::kText:
       return ReadText(scalar, line);

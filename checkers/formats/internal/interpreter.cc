@@ -1,5 +1,6 @@
 #include "checkers/formats/internal/interpreter.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -23,7 +24,9 @@ class Interpreter {
     }
     SettleAnswers(draft_, spec_);
     if (!options.initial) spec_.initial = InferInitial();
-    ForEachKept([&] { Survey(); });
+    if (spec_.kind != SpecKind::kRegister && !support::IsCollection(spec_.kind)) {
+      ForEachKept([&] { Survey(); });
+    }
     ForEachKept([&] { Normalize(); });
     if (Appends()) SpellNumbers();
     if (spec_.kind == SpecKind::kTransactions) FoldKeysIntoTransactions();
@@ -352,7 +355,8 @@ class Interpreter {
 
   // Where values are appended to they are strings, even those that a table shows as numbers.
   void SpellNumbers() {
-    if (draft_.decimal_line != 0) {
+    const auto has_point = [](const std::string& text) { return Contains(text, '.'); };
+    if (draft_.decimal_line != 0 && std::ranges::any_of(draft_.history.strings, has_point)) {
       Refuse(
           draft_.decimal_line,
           "a value such as 7.0 may be the number 7 or text to append; use a format with strings");

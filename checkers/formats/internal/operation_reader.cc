@@ -90,7 +90,12 @@ void OperationReader::Complete(OperationId id, const Record& record, const Outco
   const uint32_t line = operation.return_line = record.line();
   wording.success = outcome.success;
   wording.found = outcome.found;
-  const Payload payload = ReadReturnPayload(record, id);
+  Payload payload = ReadReturnPayload(record, id);
+  // In a table of events, the return of a cas has both columns, though it may not use them.
+  if (!draft_.has_rows && payload.second == &record[Field::kValue2] && payload.second->blank() &&
+      (payload.first->blank() || payload.first->kind == Scalar::Kind::kBool)) {
+    payload.second = nullptr;
+  }
   if (payload.second != nullptr && wording.has_pair &&
       (draft_.ReadValue(*payload.first, line) != operation.argument ||
        draft_.ReadValue(*payload.second, line) != operation.argument2)) {

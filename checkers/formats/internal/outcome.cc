@@ -26,10 +26,6 @@ std::optional<bool> TruthOf(const Scalar& scalar) {
   return std::nullopt;
 }
 
-bool SaysNothing(const Scalar& scalar) {
-  return scalar.blank() || (scalar.kind == Scalar::Kind::kText && scalar.text.empty());
-}
-
 // False if `scalar` is no such word. The first field to say fail or info decides.
 bool TakeWord(const Scalar& scalar, uint32_t line, Outcome& outcome) {
   const std::optional<StatusWord> word = WordOf(scalar);
@@ -80,7 +76,7 @@ void ReadTruth(const Record& record, Field field, Said& said, Outcome& outcome) 
 }  // namespace
 
 bool IsCall(const Record& record) {
-  const Scalar& type = record[record[Field::kType].blank() ? Field::kStatus : Field::kType];
+  const Scalar& type = record[SaysNothing(record[Field::kType]) ? Field::kStatus : Field::kType];
   return type.kind == Scalar::Kind::kText && FindEventType(type.text) == EventType::kInvoke;
 }
 

@@ -30,11 +30,13 @@ void Record::PutAgain(FieldName name, std::string_view spelling, const Scalar& v
 }
 
 void Record::Complete() {
-  const Scalar& type = (*this)[Field::kType];
+  for (size_t field = Index(Field::kSpec); present_ >> field != 0 && Has(Field::kFunction);
+       ++field) {
+    if ((present_ >> field & 1) != 0) unknown_.push_back({names_[field].spelling, fields_[field]});
+  }
   if (Has(Field::kReturn)) {
     constexpr uint8_t kLastRank = UINT8_MAX;
-    const bool is_end = Has(Field::kStart) && !Has(Field::kEnd) &&
-                        (type.blank() || (*this)[Field::kReturn].kind != Scalar::Kind::kBool);
+    const bool is_end = Has(Field::kStart) && !Has(Field::kEnd);
     Put(FieldName{is_end ? Field::kEnd : Field::kResult, kLastRank},
         names_[Index(Field::kReturn)].spelling, (*this)[Field::kReturn]);
   }

@@ -54,6 +54,13 @@ class Record {
   // Settles the fields whose meaning depends on others. Call it after the last Put().
   void Complete();
 
+  // An event's `time`, or else its `side`, kStart or kEnd, if that is plainly named so.
+  const Scalar& EventTime(Field side) const {
+    const bool uses_side =
+        !Has(Field::kTime) && Has(side) && IsPlainTimeName(names_[Index(side)].rank);
+    return (*this)[uses_side ? side : Field::kTime];
+  }
+
   // Whether the items of a list in this field are needed.
   static bool KeepsLists(std::optional<FieldName> name) {
     return name && (name->field == Field::kValue || name->field == Field::kResult ||

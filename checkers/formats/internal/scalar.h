@@ -46,6 +46,10 @@ Scalar ReadNumber(std::string_view text);
 // An integer must be spelled as one is printed, 7 or 7.0: 007, +7 and 7e0 are text.
 Scalar ReadWord(std::string_view text);
 
+inline bool SaysNothing(const Scalar& scalar) {
+  return scalar.blank() || (scalar.kind == Scalar::Kind::kText && scalar.text.empty());
+}
+
 // Whether both are the same nil, Boolean, integer or string.
 bool SameValue(const Scalar& a, const Scalar& b);
 

@@ -158,7 +158,6 @@ class TableReader {
     const std::vector<std::string_view>& cells = splitter_.cells();
     for (size_t column = 0; column < std::min(cells.size(), header_.columns.size()); ++column) {
       const auto& [name, field] = header_.columns[column];
-      if (field && field->field >= Field::kSpec) continue;
       record_.Put(field, name, field ? ReadCell(column, field->field) : ReadWord(cells[column]));
     }
     record_.Complete();

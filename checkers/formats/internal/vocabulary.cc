@@ -36,6 +36,8 @@ constexpr std::string_view kFieldNames[kFieldCount] = {
     "version",
 };
 
+constexpr uint8_t kRankWithUnit = 100;
+
 constexpr std::string_view kEventTypeNames[] = {
     "invoke call invocation start begin",
     "ok return ret response end success done",
@@ -97,13 +99,15 @@ std::optional<FieldName> FindField(std::string_view name) {
     if (!place) continue;
     const auto field = static_cast<Field>(place->row);
     if (field == Field::kReturn)
-      return FieldName{Field::kEnd, static_cast<uint8_t>(place->rank + 150)};
+      return FieldName{Field::kEnd, static_cast<uint8_t>(place->rank + 2 * kRankWithUnit)};
     if (field == Field::kStart || field == Field::kEnd || field == Field::kTime) {
-      return FieldName{field, static_cast<uint8_t>(place->rank + 100)};
+      return FieldName{field, static_cast<uint8_t>(place->rank + kRankWithUnit)};
     }
   }
   return std::nullopt;
 }
+
+bool IsPlainTimeName(uint8_t rank) { return rank <= 1 || rank >= kRankWithUnit; }
 
 std::optional<EventType> FindEventType(std::string_view name) {
   if (name == "invoke") return EventType::kInvoke;

@@ -47,6 +47,8 @@ struct FieldName {
   uint8_t rank;
 };
 std::optional<FieldName> FindField(std::string_view name);
+// Whether a name of this rank for a start or an end can mean nothing else, unlike `from` and `to`.
+bool IsPlainTimeName(uint8_t rank);
 
 // FindField() for maps, whose keys tend to come in the same order each time.
 class FieldNameCache {
