@@ -197,6 +197,8 @@ TEST_CASE("a field that may tell how an operation ended, and is not clear, is re
   CHECK_THAT(refusal("f,value,result", "read,,ok/write,ok,"), RefusedAt(2, "may be a status"));
   CHECK_THAT(refusal("f,value,item", "push,1,2"), RefusedAt(2, "differ"));
   CHECK_THAT(refusal("f,key,value", "contains,5,1"), RefusedAt(2, "`result`"));
+  CHECK_THAT(refusal("f,value,result", "contains,5,failure"), RefusedAt(2, "may be its answer"));
+  CHECK_THAT(Meaning("f,value,start_ms,end_us\npush,7,1,2\n"), RefusedAt(2, "units"));
   CHECK_THAT(Meaning("f,value,start,end\npop,7,1,\n"), RefusedAt(2, "no end"));
   CHECK_THAT(Meaning("push 1 1 2 false\n"), RefusedAt(1, "how the operation ended"));
   CHECK(MustRead(Rows("f,value,shard,capacity", "push,1,a,2")).notes ==

@@ -26,6 +26,7 @@ class AnswerSettler {
         std::ranges::none_of(draft_.wordings, says_more)) {
       return;
     }
+    RefuseUnclearFailures();
     ForEachCompleted([&] { Survey(); });
     ForEachCompleted([&] {
       ReadNumber();
@@ -71,6 +72,16 @@ class AnswerSettler {
   bool SaysNo() const {
     if (!Looks()) return operation_->result == Value::Bool(false);
     return operation_->result.is_nil() && spec_.kind != SpecKind::kRegister;
+  }
+
+  void RefuseUnclearFailures() {
+    for (size_t i = 0; i < draft_.wordings.size(); ++i) {
+      operation_ = &draft_.history.operations[i];
+      if (!draft_.wordings[i].result_says_fail || !Tests()) continue;
+      Refuse(operation_->call_line, "'", VerbName(draft_.wordings[i].verb),
+             "' has a result of fail, which may be its answer; write false, or use `status` if the "
+             "operation did not take place");
+    }
   }
 
   // A return's value of 1 may repeat an argument of 1, unless the method's others show that it does

@@ -19,13 +19,15 @@ bool IsNemesis(const Scalar& process) {
          (SameIgnoringCase(process.text, "nemesis") || process.text == ":nemesis");
 }
 
-[[noreturn]] void RefuseNestedHistory(const Record& record) {
+// For a record that is no operation.
+void CheckNotNested(const Record& record) {
   const bool is_counterexample = std::ranges::any_of(
       record.unknown(), [](const auto& field) { return field.value.text == "qqc-counterexample"; });
   // Its history is not enough: the target holds the capacity, the first value or the whole model.
   if (is_counterexample) {
     Refuse(record.line(), "this is a counterexample, and not a history; give it to `qqc replay`");
   }
+  if (!record.Has(Field::kHistory)) return;
   Refuse(record.line(),
          "the operations are inside a field such as `history`; give that list alone, as `jq "
          ".history` prints it");
@@ -39,7 +41,7 @@ void Assembler::Add(const Record& record) {
     return Skip("nemesis event", record.line());
   }
   if (!record.Has(Field::kFunction) && !record.Has(Field::kType)) {
-    if (record.Has(Field::kHistory)) RefuseNestedHistory(record);
+    CheckNotNested(record);
     if (record.Has(Field::kSpec)) return AddHeader(record);
   }
   // An event may well have extra fields with names such as `start` or `from`.
@@ -149,6 +151,7 @@ Outcome Assembler::ReadOutcome(OperationId id, const Record& record) {
     outcome = {.uses_up_result = true};
     wording.compared_unequal = true;
   }
+  wording.result_says_fail = outcome.type == EventType::kFail && outcome.uses_up_result;
   wording.failed = outcome.type == EventType::kFail;
   unknown_fields_.Watch(record, outcome.type == EventType::kOk ? &wording : nullptr);
   return outcome;

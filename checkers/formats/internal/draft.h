@@ -70,6 +70,7 @@ struct Wording {
   bool has_result : 1 = false;
   bool result_is_stated : 1 = false;  // It has a field of its own, and so repeats no argument.
   bool compared_unequal : 1 = false;  // See ReadOptions::failed_cas_compared.
+  bool result_says_fail : 1 = false;
   bool failed : 1 = false;
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "checkers/formats/internal/answers.h"
+#include "checkers/formats/internal/initial_value.h"
 #include "checkers/formats/internal/refusal.h"
 #include "checkers/formats/internal/text.h"
 #include "checkers/support/spec_kinds.h"
@@ -20,10 +21,10 @@ class Interpreter {
     AssignMethods();
     ReadWordsForNil();
     if (support::HasReads(spec_.kind) && options.initial) {
-      spec_.initial = ReadInitial(*options.initial);
+      spec_.initial = ReadInitial(draft_, spec_.kind, *options.initial);
     }
     SettleAnswers(draft_, spec_);
-    if (!options.initial) spec_.initial = InferInitial();
+    if (!options.initial) spec_.initial = InferInitial(draft_, spec_.kind);
     if (spec_.kind != SpecKind::kRegister && !support::IsCollection(spec_.kind)) {
       ForEachKept([&] { Survey(); });
     }
@@ -77,43 +78,6 @@ class Interpreter {
         if (operation.result == word) operation.result = Value::Nil();
       }
     }
-  }
-
-  Value ReadInitial(std::string_view text) {
-    if (spec_.kind == SpecKind::kAccumulator && ReadWord(text).kind != Scalar::Kind::kInt) {
-      Refuse(0, "the initial value ", Excerpt(text), " is not a 64-bit integer");
-    }
-    if (text.size() >= 2 && text.starts_with('"') && text.ends_with('"')) {
-      return draft_.strings.Intern(text.substr(1, text.size() - 2));
-    }
-    const Scalar scalar = text.empty() ? Scalar::Text(text) : ReadWord(text);
-    if (scalar.kind == Scalar::Kind::kNil) return Value::Nil();
-    if (scalar.kind == Scalar::Kind::kBool) return Value::Bool(scalar.number != 0);
-    if (scalar.kind == Scalar::Kind::kInt) return Value::Int(scalar.number);
-    if (scalar.kind == Scalar::Kind::kText) {
-      // A word also names the keyword, if the file has only that.
-      const std::optional<Value> keyword = draft_.strings.Find(Concat(":", text));
-      return keyword && !draft_.strings.Find(text) ? *keyword : draft_.strings.Intern(text);
-    }
-    Refuse(0, "the initial value ", Excerpt(text), " is not a 64-bit integer or a string");
-  }
-
-  // The keys of a map start as "" if a read gives "" that nobody wrote, and none gives nil.
-  Value InferInitial() {
-    if (spec_.kind != SpecKind::kKeyValue) return Value::Nil();
-    const auto is_empty_string = [&](Value value) {
-      return value.kind() == Value::Kind::kString && draft_.Text(value).empty();
-    };
-    bool reads_empty = false;
-    bool writes_empty = false;
-    for (size_t i = 0; i < draft_.wordings.size(); ++i) {
-      const Operation& operation = draft_.history.operations[i];
-      if (operation.method == Method::kWrite) writes_empty |= is_empty_string(operation.argument);
-      if (operation.method != Method::kRead || !draft_.wordings[i].has_result) continue;
-      if (operation.result.is_nil()) return Value::Nil();
-      reads_empty |= is_empty_string(operation.result);
-    }
-    return Appends() || (reads_empty && !writes_empty) ? draft_.strings.Intern("") : Value::Nil();
   }
 
   // Whether the return's value is just the call's.

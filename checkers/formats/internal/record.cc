@@ -26,7 +26,7 @@ void Record::PutAgain(FieldName name, std::string_view spelling, const Scalar& v
   }
   if (!replaces) return;
   field = value;
-  held = {spelling, name.rank};
+  held = {spelling, name.rank, name.nanos_per_unit};
 }
 
 void Record::Complete() {
@@ -39,6 +39,12 @@ void Record::Complete() {
     const bool is_end = Has(Field::kStart) && !Has(Field::kEnd);
     Put(FieldName{is_end ? Field::kEnd : Field::kResult, kLastRank},
         names_[Index(Field::kReturn)].spelling, (*this)[Field::kReturn]);
+  }
+  const Name& start = names_[Index(Field::kStart)];
+  const Name& end = names_[Index(Field::kEnd)];
+  if (Has(Field::kStart) && Has(Field::kEnd) && start.nanos_per_unit != 0 &&
+      end.nanos_per_unit != 0 && start.nanos_per_unit != end.nanos_per_unit) {
+    Refuse(line_, Excerpt(start.spelling), " and ", Excerpt(end.spelling), " have different units");
   }
   if (!Has(Field::kExpected)) return;
   const Scalar expected = (*this)[Field::kExpected];

@@ -39,7 +39,7 @@ class Record {
   bool Has(Field field) const { return (present_ >> Index(field) & 1) != 0; }
   std::span<const UnknownField> unknown() const { return unknown_; }
 
-  // The place for `field`, which must be filled in.
+  // The place for `field`, which must be filled in. A reader uses either this or Put().
   Scalar& Set(Field field) {
     present_ |= 1U << Index(field);
     return fields_[Index(field)];
@@ -49,7 +49,7 @@ class Record {
     if (!name) return unknown_.push_back({spelling, value});
     if (Has(name->field)) return PutAgain(*name, spelling, value);
     Set(name->field) = value;
-    names_[Index(name->field)] = {spelling, name->rank};
+    names_[Index(name->field)] = {spelling, name->rank, name->nanos_per_unit};
   }
   // Settles the fields whose meaning depends on others. Call it after the last Put().
   void Complete();
@@ -80,6 +80,7 @@ class Record {
   struct Name {
     std::string_view spelling;
     uint8_t rank;
+    uint32_t nanos_per_unit;
   };
 
   static size_t Index(Field field) { return static_cast<size_t>(field); }

@@ -91,17 +91,22 @@ std::optional<FieldName> FindField(std::string_view name) {
     return FieldName{static_cast<Field>(place->row), place->rank};
   }
   // A timestamp may name its unit, as in `start_ns` or `End (ms)`.
-  for (const std::string_view unit :
-       {"ns", "us", "µs", "ms", "s", "ts", "at", "nanos", "micros", "millis"}) {
+  constexpr std::pair<std::string_view, uint32_t> kUnits[] = {
+      {"ns", 1},         {"nanos", 1},      {"us", 1'000},         {"µs", 1'000},
+      {"micros", 1'000}, {"ms", 1'000'000}, {"millis", 1'000'000}, {"s", 1'000'000'000},
+      {"ts", 0},         {"at", 0}};
+  for (const auto& [unit, nanos] : kUnits) {
     std::string_view stem = folded;
     if (!TakeSuffix(stem, unit)) continue;
     const std::optional<support::NamePlace> place = support::FindFolded<kFieldNames>(stem);
     if (!place) continue;
     const auto field = static_cast<Field>(place->row);
-    if (field == Field::kReturn)
-      return FieldName{Field::kEnd, static_cast<uint8_t>(place->rank + 2 * kRankWithUnit)};
+    const auto rank = static_cast<uint8_t>(place->rank + kRankWithUnit);
+    if (field == Field::kReturn) {
+      return FieldName{Field::kEnd, static_cast<uint8_t>(rank + kRankWithUnit), nanos};
+    }
     if (field == Field::kStart || field == Field::kEnd || field == Field::kTime) {
-      return FieldName{field, static_cast<uint8_t>(place->rank + kRankWithUnit)};
+      return FieldName{field, rank, nanos};
     }
   }
   return std::nullopt;

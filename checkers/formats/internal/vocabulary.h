@@ -45,6 +45,7 @@ struct FieldName {
   Field field;
   // Where a record has two names for one field, the lower rank is meant. Ours has rank 0.
   uint8_t rank;
+  uint32_t nanos_per_unit = 0;  // Of a time whose name has a unit.
 };
 std::optional<FieldName> FindField(std::string_view name);
 // Whether a name of this rank for a start or an end can mean nothing else, unlike `from` and `to`.
