@@ -41,9 +41,20 @@ struct ChoiceLog {
 
 struct Execution;
 
+// What a thread's next step needs, such as a free mutex. While that is lacking, a turn only blocks
+// it.
+struct Guard {
+  bool (*holds)(const void* argument) = nullptr;
+  const void* argument = nullptr;
+};
+
 // What a strategy knows when it gives out a turn.
 struct Decision {
   const Action& NextStepOf(ThreadId id) const { return *next_steps[id]; }
+  bool WouldBlock(ThreadId id) const {
+    const Guard* const guard = guards[id];
+    return guard != nullptr && guard->holds != nullptr && !guard->holds(guard->argument);
+  }
   bool Allows(ThreadId id) const { return (ready | waiting).Has(id) || stuck.Has(id); }
 
   ThreadSet ready;  // Never empty.
@@ -60,6 +71,7 @@ struct Decision {
   Footprint last;                     // Of all that ran since the last turn began.
   const Execution* so_far = nullptr;  // Its events and its history are up to date.
   std::array<const Action*, kMaxThreads> next_steps{};
+  std::array<const Guard*, kMaxThreads> guards{};
 };
 
 class Strategy {

@@ -76,9 +76,16 @@ class Caller {
   template <class Predicate>
   bool StepWhen(EventKind kind, const volatile void* object, WaitReason reason, Instant deadline,
                 Predicate possible) const {
+    if (deadline == kForever) {
+      thread_.guard = {
+          [](const void* erased) { return (*static_cast<const Predicate*>(erased))(); }, &possible};
+    }
     while (true) {
       if (possible()) Step(kind, object);
-      if (possible()) return true;
+      if (possible()) {
+        thread_.guard.holds = nullptr;
+        return true;
+      }
       memory.Check(AddressOf(object), 1, kind);
       if (!scheduler.Block(thread_, {reason, AddressOf(object), deadline})) {
         Step(kind, object);

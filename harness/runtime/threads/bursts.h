@@ -6,9 +6,9 @@
 // after some rounds costs one turn. If the burst ends with the thread still looping, it is *parked*
 // until something that it reads is written. A strategy may pick it once more, for a long burst.
 //
-// A round within the burst that repeats exactly proves that the loop never ends by itself. That
-// only saves time: with or without it a burst stops at the same step of the loop, and a schedule
-// that picks the parked thread can be followed.
+// An idle round within the burst proves that the loop never ends by itself. That only saves time:
+// with or without it a burst stops at the same step of the loop, and a schedule that picks the
+// parked thread can be followed.
 #ifndef QQC_HARNESS_RUNTIME_THREADS_BURSTS_H_
 #define QQC_HARNESS_RUNTIME_THREADS_BURSTS_H_
 
@@ -36,13 +36,22 @@ inline void StartBurst(VirtualThread& thread, uint64_t length) {
   thread.burst = {.length = length, .left = length};
 }
 
+inline void NoteIdleRound(Burst& burst, const RoundWatch::Round& round) {
+  const bool ran_alone =
+      burst.left > 0 && round.steps > 0 && round.steps <= burst.length - burst.left;
+  if (!ran_alone || !round.repeats) return;
+  burst.is_endless = true;
+  // A loop that backs off may yet come to a yield, which is a step that schedules count.
+  burst.stops_early = round.pauses_alike || burst.length > kLongBurstSteps;
+}
+
 // Counts a step at `place`. Returns false if the burst is over.
 inline bool ContinueBurst(Burst& burst, uint64_t place) {
   if (burst.anchor == 0) burst.anchor = place;
   const bool at_anchor = burst.anchor == place;
   const bool is_short_round = ++burst.steps_since_anchor <= kBurstSteps;
   if (at_anchor) burst.steps_since_anchor = 0;
-  if (!burst.is_endless && burst.left > 1) {
+  if (!burst.stops_early && burst.left > 1) {
     --burst.left;
     return true;
   }

@@ -9,7 +9,8 @@ namespace {
 uint64_t RunBurst(VirtualThread& thread, uint64_t length, uint64_t loop_length, bool has_proof) {
   StartBurst(thread, length);
   for (uint64_t steps = 0;; ++steps) {
-    if (has_proof && steps == loop_length) thread.burst.is_endless = true;
+    if (has_proof && steps == loop_length)
+      NoteIdleRound(thread.burst, {.steps = 1, .repeats = true, .pauses_alike = true});
     if (!ContinueBurst(thread.burst, 1 + steps % loop_length)) return steps;
   }
 }

@@ -114,8 +114,8 @@ RoundWatch::Round RoundWatch::EndRound(Token token, protocol::KeptRegisters kept
     const bool is_put_back = start.changes == totals_.changes;
     round.is_removable =
         is_put_back && !loop.was_seen && kept != protocol::KeptRegisters::kSteering;
-    round.repeats_exactly = is_put_back && start.timed_steps == totals_.timed_steps &&
-                            kept == protocol::KeptRegisters::kAll;
+    round.repeats = is_put_back && start.timed_steps == totals_.timed_steps;
+    round.pauses_alike = kept == protocol::KeptRegisters::kAll;
     log_size_ = loop.log_begin;
   } else {
     loop.idle_since = totals_.steps;

@@ -31,8 +31,9 @@ class RoundWatch {
     bool is_idle = false;
     // Nothing can ever tell that it ran. Without it, the execution has the same outcome.
     bool is_removable = false;
-    // If it ran alone, all further rounds that do will be just the same.
-    bool repeats_exactly = false;
+    // If it ran alone, all further rounds that do will be the same, apart from their pauses.
+    bool repeats = false;
+    bool pauses_alike = false;
   };
 
   bool is_on() const { return loop_count_ > 0; }

@@ -42,8 +42,10 @@ struct Scheduler::FiberEntry {
 };
 
 Scheduler::Scheduler() {
-  for (ThreadId id = 0; id < kMaxThreads; ++id)
+  for (ThreadId id = 0; id < kMaxThreads; ++id) {
     chooser_.decision().next_steps[id] = &threads_[id].pending;
+    chooser_.decision().guards[id] = &threads_[id].guard;
+  }
 }
 
 void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Execution& execution) {
@@ -189,10 +191,8 @@ RoundWatch::Token Scheduler::EndRound(VirtualThread& self, RoundWatch::Token tok
   watched_.Add(self.id);
   const RoundWatch::Round round = self.rounds.EndRound(token, kept);
   if (!round.is_idle) return round.token;
-  if (round.is_removable) self.spin.NoteProof(round.steps);
-  Burst& burst = self.burst;
-  if (round.repeats_exactly && burst.left > 0 && round.steps <= burst.length - burst.left)
-    burst.is_endless = round.steps > 0 || burst.is_endless;
+  if (round.is_removable && round.steps > 0) self.spin.NoteProof(round.steps);
+  NoteIdleRound(self.burst, round);
   if (round.steps == 0 && self.plain_accesses > 0) {
     // It waits on plain memory, so another thread must get a turn.
     Step(self, {.pc = pc, .kind = EventKind::kYield});

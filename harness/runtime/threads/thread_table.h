@@ -35,6 +35,7 @@ class ThreadTable {
     thread.spin.Forget();
     thread.rounds.Stop();
     thread.pending = {};
+    thread.guard = {};
     ready_.Add(id);
     ++live_;
     return thread;

@@ -28,6 +28,7 @@ struct Burst {
   uint64_t anchor = 0;  // The step of the loop at which it ends.
   uint64_t steps_since_anchor = 0;
   bool is_endless = false;  // Proved, unless another thread writes.
+  bool stops_early = false;
 };
 
 // A thread of the code under test: a fiber.
@@ -57,6 +58,7 @@ struct VirtualThread {
   uint32_t indivisible_depth = 0;
   uint64_t indivisible_since = 0;
   Action pending;
+  Guard guard;
   Address step_frame = 0;
   AddressRange stack;
   Wait wait;

@@ -33,7 +33,16 @@ ThreadId ExhaustiveSearch::Pick(const Decision& decision) {
 ThreadId ExhaustiveSearch::Branch(const Decision& decision) {
   const ThreadSet held_back =
       options_.held_back ? options_.held_back(*decision.so_far) : ThreadSet();
-  const ThreadSet possible = (decision.ready | decision.waiting) - held_back;
+  ThreadSet possible = (decision.ready | decision.waiting) - held_back;
+  // A turn that only blocks a thread changes nothing. It is given when no other is left, as that
+  // is how a deadlock comes about.
+  ThreadSet futile;
+  for (const ThreadId id : possible) {
+    if (decision.WouldBlock(id)) futile.Add(id);
+  }
+  if (!futile.empty() && ((possible - futile) & decision.ready).empty())
+    futile.Remove(futile.First());
+  possible = possible - futile;
   ThreadSet options = possible - decision.polling;
   // A poller only goes round again, so it runs when no other can, and the pollers take turns.
   if ((options & decision.ready).empty() && !(possible & decision.polling).empty()) {
