@@ -149,7 +149,7 @@ std::string Narrator::TellFailure() {
           "No thread makes progress",
           execution_.traits.proved_stuck
               ? "."
-              : absl::StrCat(" in ", kHighestStepLimit, " steps of a fair schedule."),
+              : " in a long, fair schedule: each round of each loop leaves its thread as it was.",
           TellStuckThreads());
     case FailureKind::kStepLimit:
       return absl::StrCat("The execution was ended at the step limit of ", kHighestStepLimit,

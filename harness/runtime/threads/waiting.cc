@@ -11,6 +11,8 @@ using State = VirtualThread::State;
 constexpr uint64_t kPollingIsIdle = 2048;
 constexpr uint64_t kPollingOutlastsSafetyNet = kUsualStepLimit / 2;
 constexpr uint64_t kPollingIsWaiting = 256;
+// Threads whose rounds are all idle can get out only by the luck of the picks, or with time.
+constexpr uint64_t kShareOfLimitForIdling = 16;
 
 // What a step takes once the schedule is too long to log, if a sleep or else a timeout is next.
 constexpr Instant kStepBeforeSleepEnds = 100'000;
@@ -104,8 +106,12 @@ NextTurn WaitingPolicy::PickFairly() {
   const bool only_daemons_poll = idle && threads_[0].WaitsFor(WaitReason::kOtherThreads);
   const bool waited_enough =
       execution_->options.may_wait && patient_timers.empty() && HasPolledFor(kPollingIsWaiting);
-  if (candidates.empty() || only_daemons_poll || waited_enough ||
-      steps_.stale > execution_->options.step_limit) {
+  const uint64_t step_limit = execution_->options.step_limit;
+  const bool all_idle = patient_timers.empty() &&
+                        steps_.stale > step_limit / kShareOfLimitForIdling &&
+                        Counting(threads_.ready() | threads_.looping() | timers).empty();
+  if (candidates.empty() || only_daemons_poll || waited_enough || all_idle ||
+      steps_.stale > step_limit) {
     return PickWhenAllWait();
   }
   const ThreadId next = chooser_.PickFairly(candidates);

@@ -63,8 +63,9 @@ void CheckCase(const CaseBinary& binary, const protocol::TargetInfo& target) {
 
 // An exhaustive search must find the same, and must be complete where there is nothing to find.
 void CheckCaseExhaustively(const CaseBinary& binary, const protocol::TargetInfo& target) {
-  const tool::launch::RequestResult result =
-      binary.Run(ExploreRequest(target.name, 100'000)).value();
+  protocol::Request request = ExploreRequest(target.name, 100'000);
+  request.stop_at_first = target.summary.find(' ') == std::string::npos;
+  const tool::launch::RequestResult result = binary.Run(request).value();
   REQUIRE(result.Last<protocol::Explored>() != nullptr);
   const protocol::Explored& explored = *result.Last<protocol::Explored>();
   std::set<std::string> kinds;
