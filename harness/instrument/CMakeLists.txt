@@ -7,7 +7,12 @@ if(NOT QQC_LLVM_HEADERS)
   message(FATAL_ERROR "qqc needs LLVM 19's headers (Debian: llvm-19-dev)")
 endif()
 
-add_library(qqc_instrument MODULE accesses.cc atomics.cc back_off.cc hook_calls.cc library_calls.cc
+set(assembly_parser assembly_effects.cc assembly_syntax.cc assembly_words.cc)
+qqc_test(assembly_syntax_test SANITIZE SOURCES assembly_syntax_test.cc ${assembly_parser})
+
+add_library(qqc_instrument MODULE ${assembly_parser} assembly.cc assembly_instructions.cc
+            assembly_machine.cc assembly_operands.cc assembly_translation.cc
+            accesses.cc atomics.cc back_off.cc hook_calls.cc library_calls.cc
             locals.cc loops.cc plugin.cc vectors.cc)
 target_include_directories(qqc_instrument PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(qqc_instrument SYSTEM PRIVATE ${QQC_LLVM_HEADERS})

@@ -8,6 +8,17 @@
 #include <array>
 
 namespace qqc::instrument {
+namespace {
+
+// poll(nullptr, 0, milliseconds) is an old way to sleep.
+bool PollsNothing(const llvm::CallBase& call) {
+  const llvm::Function& callee = *call.getCalledFunction();
+  if (!callee.isDeclaration() || callee.getName() != "poll" || call.arg_size() != 3) return false;
+  const auto* const count = llvm::dyn_cast<llvm::ConstantInt>(call.getArgOperand(1));
+  return count != nullptr && count->isZero();
+}
+
+}  // namespace
 
 bool IsSleep(const llvm::Function& function) {
   constexpr std::array<llvm::StringLiteral, 9> kSleeps = {
@@ -28,7 +39,8 @@ bool IdleCode::Has(const llvm::Instruction& instruction) {
       if (const auto* const fill = llvm::dyn_cast<llvm::MemSetInst>(call))
         return OnlyTellsHowLong(*fill->getDest());
     }
-    return call->getCalledFunction() != nullptr && Has(*call->getCalledFunction());
+    return call->getCalledFunction() != nullptr &&
+           (PollsNothing(*call) || Has(*call->getCalledFunction()));
   }
   if (const auto* const store = llvm::dyn_cast<llvm::StoreInst>(&instruction))
     return OnlyTellsHowLong(*store->getPointerOperand());

@@ -21,6 +21,7 @@
 #include <llvm/Transforms/Utils/ModuleUtils.h>
 
 #include "harness/instrument/accesses.h"
+#include "harness/instrument/assembly.h"
 #include "harness/instrument/atomics.h"
 #include "harness/instrument/library_calls.h"
 
@@ -112,6 +113,7 @@ struct InstrumentPass : llvm::PassInfoMixin<InstrumentPass> {
       PutInSection(function, is_hidden ? protocol::kHiddenSection : protocol::kInstrumentedSection);
       if (!is_hidden) functions.push_back(&function);
     }
+    for (llvm::Function* function : functions) LowerAssembly(*function);
     for (llvm::Function* function : functions) llvm::removeUnreachableBlocks(*function);
     ReachAnalysis reaches;
     IdleCode idle;

@@ -143,6 +143,8 @@ int SleepOrWaitForever(Address pc, const timespec* duration) {
 
 }  // namespace
 
+Instant ReadUptime(Address pc) { return ReadFrom(pc, CLOCK_MONOTONIC_RAW); }
+
 Instant DeadlineOn(clockid_t clock, const timespec& time) {
   // A time of CLOCK_REALTIME is further off than this, if it is taken for one of CLOCK_MONOTONIC.
   constexpr Instant kFiftyYears = Instant{50} * 365 * 24 * 3600 * kNanosecondsPerSecond;

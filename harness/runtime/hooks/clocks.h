@@ -29,6 +29,9 @@ inline bool CanWaitOn(clockid_t clock) {
 Instant DeadlineOn(clockid_t clock, const timespec& time);
 Instant DeadlineAfter(const timespec& duration);
 
+// A reading of CLOCK_MONOTONIC_RAW, for a caller at `pc` in an execution or at start-up.
+Instant ReadUptime(Address pc);
+
 // As sched_yield and clock_nanosleep do, for a caller at `pc`.
 void YieldFrom(Address pc);
 int SleepFrom(Address pc, clockid_t clock, int flags, const timespec& time);

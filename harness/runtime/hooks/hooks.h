@@ -58,6 +58,9 @@ extern constinit bool finished_start_up;
 
 void CatchUncaughtExceptions();
 
+// Seeded bits, for a caller at `pc` in an execution or at start-up.
+uint64_t DrawRandomBits(Address pc);
+
 // A real thread yields before one access in this many, or never if it is 0. Threads that share few
 // processors would otherwise seldom meet.
 extern constinit uint32_t real_yield_odds;

@@ -36,6 +36,10 @@ void FillRandomly(const Caller& caller, void* buffer, size_t size) {
 
 }  // namespace
 
+uint64_t DrawRandomBits(Address pc) {
+  return starting_up ? NextAtStartUp() : NextRandom(Caller(pc));
+}
+
 #define QQC_RANDOM_HOOK(Result, name, bits)                          \
   QQC_HOOK Result name() noexcept {                                  \
     QQC_ENTER(name);                                                 \

@@ -1,4 +1,5 @@
-set(cases access_cases library_cases schedule_cases
+set(cases access_cases assembly_cases c_container_cases instruction_cases
+          library_cases schedule_cases
           primitive_cases progress_cases search_cases structure_cases)
 foreach(name IN LISTS cases)
   qqc_target_binary(${name} SOURCES ${name}.cc OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
@@ -8,6 +9,10 @@ qqc_target_binary(access_cases_fortified SOURCES access_cases.cc
 target_compile_options(access_cases_fortified PRIVATE -O2 -fno-builtin -U_FORTIFY_SOURCE
                        -D_FORTIFY_SOURCE=2 -D_FILE_OFFSET_BITS=64)
 list(APPEND cases access_cases_fortified)
+# The project enables only C++, whose compiler takes C too.
+target_sources(c_container_cases PRIVATE c_containers.c)
+set_source_files_properties(c_containers.c PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-xc;-std=gnu17"
+                                                      SKIP_UNITY_BUILD_INCLUSION ON)
 
 qqc_test(random_program_test SOURCES enumeration.cc random_program.cc random_program_test.cc
          DEPS qqc_launch NEEDS product)

@@ -97,6 +97,9 @@ TEST_CASE("Progress and memory") { CheckCases(CaseBinary("progress_cases")); }
 TEST_CASE("Accesses") { CheckCases(CaseBinary("access_cases"), true); }
 TEST_CASE("Accesses under other flags") { CheckCases(CaseBinary("access_cases_fortified")); }
 TEST_CASE("Loops and switch points") { CheckCases(CaseBinary("schedule_cases"), true); }
+TEST_CASE("Instructions") { CheckCases(CaseBinary("instruction_cases")); }
+TEST_CASE("Assembly") { CheckCases(CaseBinary("assembly_cases")); }
+TEST_CASE("Containers in C") { CheckCases(CaseBinary("c_container_cases")); }
 TEST_CASE("Structures") { CheckCases(CaseBinary("structure_cases")); }
 
 }  // namespace
