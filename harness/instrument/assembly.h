@@ -3,9 +3,7 @@
 #ifndef QQC_HARNESS_INSTRUMENT_ASSEMBLY_H_
 #define QQC_HARNESS_INSTRUMENT_ASSEMBLY_H_
 
-namespace llvm {
-class Function;
-}
+#include <llvm/IR/Function.h>
 
 namespace qqc::instrument {
 
