@@ -26,6 +26,7 @@ enum class FailureKind : uint8_t {
   kOutOfMemory,
   kStepLimit,
   kCheckLimit,
+  kThreadLimit,
 };
 
 struct FailureKindInfo {
@@ -51,6 +52,7 @@ inline constexpr auto kFailureKinds = std::to_array<FailureKindInfo>({
     {FailureKind::kOutOfMemory, "out-of-memory", "runs out of memory"},
     {FailureKind::kStepLimit, "step-limit", "does not finish within the step limit"},
     {FailureKind::kCheckLimit, "check-limit", "has a history that could not be decided"},
+    {FailureKind::kThreadLimit, "thread-limit", "starts more threads than can be scheduled"},
 });
 
 constexpr std::string_view NameOf(FailureKind kind) {
@@ -66,8 +68,13 @@ constexpr std::optional<FailureKind> ParseFailureKind(std::string_view name) {
 
 // Whether it is a limit of ours, which leaves the outcome undecided, and no fault of the target.
 constexpr bool IsLimit(FailureKind kind) {
-  return kind == FailureKind::kStepLimit || kind == FailureKind::kCheckLimit;
+  return kind == FailureKind::kStepLimit || kind == FailureKind::kCheckLimit ||
+         kind == FailureKind::kThreadLimit;
 }
+
+// A failure of another kind, such as a hang, may also show no more than that a limit was reached.
+// It is then undecided, and its cause is its kind and this.
+inline constexpr const char* kAtLimit = " at a limit";
 
 }  // namespace qqc::protocol
 

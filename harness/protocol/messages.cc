@@ -13,11 +13,12 @@ template <class Message, class Visitor>
 void VisitFields(Message& m, Visitor visit) {
   using Type = std::remove_const_t<Message>;
   if constexpr (std::is_same_v<Type, Request>) {
-    visit(m.job, m.target, m.seconds, m.runs, m.seed, m.condition, m.assume, m.races,
-          m.allowed_races, m.volatile_is_atomic, m.strategy, m.threads, m.ops, m.calls,
-          m.stop_at_first, m.minimize, m.inputs_dir, m.flight_file, m.known, m.max_ops, m.max_open,
-          m.max_preemptions, m.reduce, m.keep_going, m.list_histories, m.file, m.verify,
-          m.recovered_kind, m.recovered_reason);
+    visit(m.job, m.target, m.seconds, m.runs, m.seed, m.condition, m.assume, m.keeps_claims,
+          m.races, m.allowed_races, m.volatile_is_atomic, m.has_unseen_synchronization,
+          m.memory_megabytes, m.strategy, m.threads, m.ops, m.calls, m.stop_at_first, m.minimize,
+          m.inputs_dir, m.flight_file, m.known, m.max_ops, m.max_open, m.max_preemptions, m.reduce,
+          m.keep_going, m.list_histories, m.file, m.verify, m.recovered_kind, m.recovered_reason,
+          m.recovered_at_limit);
   } else if constexpr (std::is_same_v<Type, Size>) {
     visit(m.operations, m.threads, m.preemptions, m.steps);
   } else if constexpr (std::is_same_v<Type, ClaimInfo>) {
@@ -40,7 +41,9 @@ void VisitFields(Message& m, Visitor visit) {
     visit(m.complete, m.coverage, m.scenarios, m.executions, m.judged, m.distinct_histories,
           m.violations, m.histories);
   } else if constexpr (std::is_same_v<Type, Replayed>) {
-    visit(m.outcome, m.explanation, m.trace);
+    visit(m.outcome, m.explanation, m.trace, m.reached_limit);
+  } else if constexpr (std::is_same_v<Type, NotCovered>) {
+    visit(m.sentence, m.leaves_undecided);
   } else if constexpr (std::is_same_v<Type, Done>) {
     visit();
   } else {

@@ -23,6 +23,7 @@ namespace qqc::protocol {
 
 inline constexpr std::string_view kRequestFlag = "--qqc-request=";
 inline constexpr int kReplyDescriptor = 3;
+inline constexpr uint64_t kDefaultMemoryMegabytes = 2048;
 
 enum class Job : uint8_t {
   kDescribe,  // A TargetInfo for each target in the binary.
@@ -43,9 +44,13 @@ struct Request {
 
   std::string condition;  // If set, the only claim, and the first violation ends the job.
   std::string assume;
+  bool keeps_claims = false;  // Judge the target's claims too, as they are, except known breaks.
   bool races = true;
   std::vector<std::string> allowed_races;  // As for AllowRace in qqc.h.
   bool volatile_is_atomic = false;  // Volatile accesses are acquire loads and release stores.
+  // Code that the scheduler cannot see locks or uses atomics, so finding nothing proves nothing.
+  bool has_unseen_synchronization = false;
+  uint64_t memory_megabytes = kDefaultMemoryMegabytes;  // An execution's heap stays below this.
 
   // kFuzz. The binary refuses a strategy that it does not know, and lists those that it does.
   std::string strategy;  // Empty for the portfolio.
@@ -73,11 +78,12 @@ struct Request {
 
   // kReplay and kMinimize.
   std::string file;
-  bool verify = false;  // Only run the recorded schedule, and do not search.
+  bool verify = false;  // Only ask whether the code still does what the file records.
 
   // kRecover.
   std::string recovered_kind;  // crash, hang or out-of-memory.
   std::string recovered_reason;
+  bool recovered_at_limit = false;  // The death shows no fault of the target.
 };
 
 struct ClaimInfo {
@@ -125,9 +131,9 @@ struct Explored {
 };
 
 enum class ReplayOutcome : uint8_t {
-  kReproduced,    // The recorded schedule gives exactly what the file records.
+  kReproduced,    // It gives what the file records, with other turns if its version is old.
   kStillFailing,  // Something has changed, and the recorded scenario still fails.
-  kFixed,         // No schedule of the recorded scenario fails.
+  kFixed,         // No schedule of the recorded scenario fails in any way.
   kUndecided,
   kDiffers,  // Only with `verify`: anything but kReproduced.
 };
@@ -136,11 +142,18 @@ struct Replayed {
   ReplayOutcome outcome = ReplayOutcome::kUndecided;
   std::string explanation;  // What was run and searched, in sentences.
   Trace trace;              // The failing execution, or else what the file records, without steps.
+  bool reached_limit = false;  // It is undecided, and `trace` is an execution that a limit ended.
 };
 
 // Something that the user should know, such as code that the scheduler cannot see.
 struct Warning {
   std::string message;
+};
+
+// Something that the job does not look for, or has met and could not see.
+struct NotCovered {
+  std::string sentence;
+  bool leaves_undecided = false;
 };
 
 // The request or the target is unusable (no scheduling points, does not repeat, ...): exit 2.
@@ -150,7 +163,8 @@ struct Error {
 
 struct Done {};
 
-using Reply = std::variant<TargetInfo, Progress, Finding, Explored, Replayed, Warning, Error, Done>;
+using Reply = std::variant<TargetInfo, Progress, Finding, Explored, Replayed, Warning, Error, Done,
+                           NotCovered>;
 
 // Each encoding is one line, without its line break.
 std::string EncodeRequest(const Request& request);

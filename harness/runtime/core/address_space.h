@@ -34,7 +34,7 @@ struct AddressRange {
 // What constructors of globals allocate.
 inline constexpr AddressRange kStartUpHeap = {0x1000'0000'0000, size_t{1} << 30};
 // What one execution allocates.
-inline constexpr AddressRange kHeap = {0x1001'0000'0000, size_t{1} << 30};
+inline constexpr AddressRange kHeap = {0x1001'0000'0000, size_t{15} << 28};
 // What the code under test maps, unless it fits in the heap.
 inline constexpr AddressRange kMappings = {0x3000'0000'0000, size_t{1} << 45};
 

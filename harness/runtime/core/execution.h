@@ -61,6 +61,7 @@ struct Failure {
   // Of the heap block that it concerns.
   std::optional<Site> allocated = std::nullopt;
   std::optional<Site> freed = std::nullopt;
+  bool at_limit = false;  // A correct program could end like this too, so it is undecided.
 };
 
 struct Race {

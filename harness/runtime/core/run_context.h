@@ -29,7 +29,7 @@ struct RunContext {
   Effort effort;
   std::vector<SourceId> racing_sources;  // Of all executions so far, in order.
   ChoiceLog* choice_log = nullptr;       // If set, choices go there as they are made.
-  bool expects_hangs = false;            // Once one is known, others are not worth the full wait.
+  bool expects_hangs = false;            // After one without a proof, others get a shorter wait.
 };
 
 // Set by a signal or by the job's timer. A job looks at it between executions, and an execution

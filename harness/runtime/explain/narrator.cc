@@ -156,8 +156,13 @@ std::string Narrator::TellFailure() {
                           ", so it is undecided.\n", Mention(*failure.site, "is still running"),
                           " was still running.");
     case FailureKind::kHang:
-      return absl::StrCat(Mention(*failure.site, "hangs"), " runs for ", kHangSeconds,
-                          " s without a step that the scheduler can see.");
+      if (!failure.at_limit) {
+        return absl::StrCat(Mention(*failure.site, "hangs"),
+                            " never ends: it keeps coming back to the same registers and stack.");
+      }
+      return absl::StrCat(Mention(*failure.site, "is still running"), " runs for ", kHangSeconds,
+                          " s without a step that the scheduler can see. It may only be slow, so "
+                          "it is undecided.");
     case FailureKind::kLeak:
       return absl::StrCat(Mention(*failure.site, "allocates what leaks"), " allocates ",
                           failure.message,

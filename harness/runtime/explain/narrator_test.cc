@@ -102,7 +102,9 @@ TEST_CASE_METHOD(Story, "each other kind of failure has its words") {
   const Site site = Add(0, kStopped);
   CHECK_THAT(Tell({FailureKind::kLeak, "16 bytes", site}),
              StartsWith("main allocates 16 bytes that are never freed"));
-  CHECK_THAT(Tell({FailureKind::kHang, "", site}), StartsWith("main runs for 2 s without a step"));
+  CHECK_THAT(Tell({FailureKind::kHang, "", site}), StartsWith("main never ends"));
+  CHECK_THAT(Tell({.kind = FailureKind::kHang, .site = site, .at_limit = true}),
+             StartsWith("main runs for 2 s without a step"));
   CHECK_THAT(Tell({FailureKind::kStepLimit, "", site}),
              Catch::EndsWith("16777216, so it is undecided.\nmain was still running."));
   CHECK_THAT(Tell({FailureKind::kInvariant, "sorted"}),

@@ -1,7 +1,9 @@
-// Ways in which the code under test would end the process. Each ends only its execution.
+// Ways in which the code under test would end the process. All but one end only its execution.
 #include <cxxabi.h>
 #include <unistd.h>
 
+#include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <exception>
 #include <memory>
@@ -73,5 +75,15 @@ QQC_EXIT_HOOK(exit, noexcept)
 QQC_EXIT_HOOK(quick_exit, noexcept)
 QQC_EXIT_HOOK(_Exit, noexcept)
 QQC_EXIT_HOOK(_exit)
+
+// To the tool, SIGKILL comes from outside or from the kernel's OOM killer, and is no fault of the
+// code under test. So code that sends it to its own process exits instead, which is a crash.
+QQC_HOOK int kill(pid_t process, int signal) noexcept {
+  if (signal != SIGKILL || thread_under_test == nullptr || (process != 0 && process != getpid()))
+    return QQC_REAL(kill)(process, signal);
+  HarnessScope::Set(nullptr);
+  dprintf(STDERR_FILENO, "The code under test sent SIGKILL to its own process.\n");
+  _exit(128 + SIGKILL);
+}
 
 }  // namespace qqc::runtime::hooks

@@ -199,6 +199,7 @@ QQC_HOOK int sigprocmask(int how, const sigset_t* set, sigset_t* old) noexcept {
 
 // A thread's signal to itself is handled at once, and so needs no scheduling.
 QQC_HOOK int raise(int signal) noexcept {
+  if (signal == SIGKILL) return kill(getpid(), signal);
   if (thread_under_test != nullptr && signal > 0 && signal < NSIG) {
     const Caller caller(QQC_CALLER);
     if ((StateOfThread(caller.thread().id).settings.blocked_signals & BitOfSignal(signal)) != 0)

@@ -11,6 +11,8 @@
 #include "harness/base/files.h"
 #include "harness/protocol/timeline.h"
 #include "harness/runtime/jobs/jobs.h"
+#include "harness/runtime/jobs/libfuzzer_flags.h"
+#include "harness/runtime/jobs/not_covered.h"
 #include "harness/runtime/memory/memory.h"
 #include "harness/runtime/search/guided/fuzz_input.h"
 #include "harness/runtime/search/guided/guided_search.h"
@@ -134,12 +136,11 @@ void FuzzJob(const workload::Workload& workload, const protocol::Request& reques
 void RunAsLibFuzzer(const workload::Workload& workload, int argc, char** argv) {
   std::vector<std::string> flags(argv, argv + argc);
   std::string artifact_prefix;
-  bool is_merging = false;
+  const bool is_merging = AsksForMerge(flags);
   std::vector<std::filesystem::path> inputs;
   for (const std::string& flag : std::span(flags).subspan(1)) {
     if (!flag.starts_with("-")) inputs.emplace_back(flag);
     if (flag.starts_with("-artifact_prefix=")) artifact_prefix = flag.substr(flag.find('=') + 1);
-    is_merging |= flag.starts_with("-merge") || flag.starts_with("-set_cover_merge");
   }
   if (const auto warning = search::guided::CheckFuzzInputVersions(inputs))
     std::cerr << "qqc: " << protocol::Printable(*warning) << "\n";
@@ -149,7 +150,10 @@ void RunAsLibFuzzer(const workload::Workload& workload, int argc, char** argv) {
   };
   if (!is_set("-max_len=")) flags.insert(flags.begin() + 1, kLongestInputFlag);
   if (!is_set("-entropic")) flags.insert(flags.begin() + 1, kPlainScheduleFlag);
-  Session session(workload, protocol::Request(), [=](const protocol::Reply& reply) {
+  BlindSpotReader blind_spots;
+  Session session(workload, protocol::Request(), [&](const protocol::Reply& reply) {
+    for (const protocol::NotCovered& spot : blind_spots.TakeNew())
+      std::cerr << "qqc: " << protocol::Printable(spot.sentence) << "\n";
     if (const auto* finding = std::get_if<protocol::Finding>(&reply))
       PrintAndKeep(*finding, artifact_prefix);
   });

@@ -19,6 +19,8 @@
 #include "harness/protocol/timeline.h"
 #include "harness/runtime/hooks/hooks.h"
 #include "harness/runtime/jobs/jobs.h"
+#include "harness/runtime/jobs/not_covered.h"
+#include "harness/runtime/memory/memory.h"
 #include "harness/runtime/threads/scheduler.h"
 #include "harness/runtime/threads/watchdog.h"
 
@@ -39,6 +41,13 @@ void WriteReply(const protocol::Reply& reply) {
     if (written < 0 && errno != EINTR) Leave(protocol::ExitStatus::kBadInput);
     if (written > 0) rest.remove_prefix(static_cast<size_t>(written));
   }
+}
+
+// Any new blind spots go first, so that the tool knows of them before it concludes anything.
+void WriteWithBlindSpots(const protocol::Reply& reply) {
+  static BlindSpotReader blind_spots;
+  for (const protocol::NotCovered& spot : blind_spots.TakeNew()) WriteReply(spot);
+  WriteReply(reply);
 }
 
 using Workloads = std::vector<std::unique_ptr<workload::Workload>>;
@@ -91,8 +100,15 @@ void ServeReplay(const Workloads& workloads, const protocol::Request& request) {
   if (minimize && replayed.outcome == protocol::ReplayOutcome::kStillFailing) {
     WriteReply(protocol::Finding{.trace = replayed.trace, .strategy = "replay"});
   } else {
-    WriteReply(replayed);
+    WriteWithBlindSpots(replayed);
   }
+}
+
+void ServeSearch(const workload::Workload& workload, const protocol::Request& request) {
+  for (const protocol::NotCovered& excused : ExcusedFailures(workload.target(), request))
+    WriteReply(excused);
+  const auto job = request.job == protocol::Job::kFuzz ? FuzzJob : ExploreJob;
+  job(workload, request, WriteWithBlindSpots);
 }
 
 void Serve(const Workloads& workloads, std::string_view text) {
@@ -107,6 +123,7 @@ void Serve(const Workloads& workloads, std::string_view text) {
   fcntl(protocol::kReplyDescriptor, F_SETFD, FD_CLOEXEC);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   std::signal(SIGXFSZ, SIG_IGN);
+  memory::memory.heap().SetMemoryLimit(request->memory_megabytes << 20);
   threads::StopOnSignals();
   threads::StartWatchdog(request->seconds);
   switch (request->job) {
@@ -117,9 +134,8 @@ void Serve(const Workloads& workloads, std::string_view text) {
     case protocol::Job::kMinimize:
       return ServeReplay(workloads, *request);
     case protocol::Job::kFuzz:
-      return FuzzJob(FindWorkload(workloads, request->target), *request, WriteReply);
     case protocol::Job::kExplore:
-      return ExploreJob(FindWorkload(workloads, request->target), *request, WriteReply);
+      return ServeSearch(FindWorkload(workloads, request->target), *request);
     case protocol::Job::kRecover:
       return RecoverJob(FindWorkload(workloads, request->target), *request, WriteReply);
     case protocol::Job::kStress:
@@ -140,9 +156,13 @@ protocol::ExitStatus ReplayHere(const Workloads& workloads, const std::string& p
   if (replayed.outcome != protocol::ReplayOutcome::kFixed)
     std::cout << protocol::RenderTimeline(replayed.trace, every_step);
   std::cout << "  " << replayed.explanation << "\n";
+  for (const protocol::NotCovered& spot : BlindSpotReader().TakeNew())
+    std::cout << "  " << protocol::Printable(spot.sentence) << "\n";
   if (replayed.outcome == protocol::ReplayOutcome::kFixed) return protocol::ExitStatus::kHolds;
-  return replayed.outcome == protocol::ReplayOutcome::kUndecided ? protocol::ExitStatus::kUndecided
-                                                                 : protocol::ExitStatus::kViolation;
+  const bool is_undecided =
+      replayed.outcome == protocol::ReplayOutcome::kUndecided ||
+      replayed.trace.counterexample.severity == protocol::Severity::kUndecided;
+  return is_undecided ? protocol::ExitStatus::kUndecided : protocol::ExitStatus::kViolation;
 }
 
 int TargetMain(int argc, char** argv) {

@@ -4,6 +4,8 @@
 #include "absl/strings/str_cat.h"
 #include "harness/runtime/explain/explanation.h"
 #include "harness/runtime/jobs/jobs.h"
+#include "harness/runtime/jobs/not_covered.h"
+#include "harness/runtime/jobs/realigner.h"
 #include "harness/runtime/search/exhaustive/exhaustive_search.h"
 #include "harness/runtime/search/minimize/minimizer.h"
 #include "harness/runtime/search/random/environments.h"
@@ -16,14 +18,19 @@ namespace {
 
 // Before the exhaustive search, which may be slow to reach a failure that is near the old one.
 constexpr uint64_t kQuickTries = 2000;
-constexpr double kShareOfExhaustive = 0.7;  // Of the time.
+// Once the scenario is known to fail in another way, for the recorded failure to show as well.
+constexpr uint64_t kTriesAfterOtherFailure = 10'000;
+// Of the time. Realigning comes first, and gets it all if nothing is to follow.
+constexpr double kShareOfRealigning = 0.4;
+constexpr double kShareOfExhaustive = 0.7;
 
-// Judges only what the file is about.
+// Judges what the file is about, and all that the target promises.
 protocol::Request RequestFor(const protocol::Counterexample& recorded, protocol::Request request) {
-  if (protocol::ParseProperty(recorded.kind)) request.condition = recorded.kind;
+  request.condition = protocol::ParseProperty(recorded.kind) ? recorded.kind : "";
   request.assume = recorded.assuming;
   request.volatile_is_atomic = recorded.schedule.volatile_is_atomic;
-  request.races = recorded.kind == NameOf(FailureKind::kRace);
+  request.keeps_claims = true;
+  request.races |= recorded.kind == NameOf(FailureKind::kRace);
   return request;
 }
 
@@ -41,98 +48,177 @@ bool SameBehaviour(protocol::Counterexample a, protocol::Counterexample b) {
   return protocol::EncodeCounterexample(a) == protocol::EncodeCounterexample(b);
 }
 
+// How much a cause has to do with the recorded one.
+enum class Relevance : uint8_t {
+  kNone,
+  kLimit,
+  kOtherKind,
+  kSameKind,
+  kSameCause,
+};
+
 class Replayer {
  public:
   Replayer(const workload::Workload& workload, const protocol::Counterexample& recorded,
            const protocol::Request& request)
       : recorded_(recorded),
+        request_(RequestFor(recorded, request)),
         plan_(workload::PlanOf(workload.target(), recorded)),
-        judge_(workload, RequestFor(recorded, request), true),
-        seconds_(request.seconds) {}
+        judge_(workload, request_, true) {}
 
-  protocol::Replayed Run(bool verify, bool minimize) {
+  protocol::Replayed Run(bool minimize) {
     Follower follower(plan_);
-    const bool fails = Fails(plan_.scenario, follower);
+    Try(plan_.scenario, follower);
+    const bool fails = failing_.has_value();
     const bool fitted = follower.fitted() || trial_.execution.traits.was_extended;
-    if (fails && !minimize) {
-      protocol::Trace trace = ExplainFailing();
-      if (fitted && SameBehaviour(trace.counterexample, recorded_)) {
+    std::string change = fails    ? "The recorded schedule now gives another execution"
+                         : fitted ? "The recorded schedule no longer fails"
+                                  : "The recorded schedule no longer fits the code";
+    if (!minimize && fitted && relevance() >= Relevance::kSameKind) {
+      protocol::Trace trace = Explain(*failing_);
+      if (SameBehaviour(trace.counterexample, recorded_)) {
         return {protocol::ReplayOutcome::kReproduced, "The recorded schedule fails as recorded.",
-                trace};
+                std::move(trace)};
       }
     }
-    const std::string change = fails    ? "The recorded schedule now gives another execution"
-                               : fitted ? "The recorded schedule no longer fails"
-                                        : "The recorded schedule no longer fits the code";
-    if (verify)
+    // Its writer saw other steps, and so counted other turns.
+    if (recorded_.version == 1) {
+      const Realignment found = FindRecordedExecution();
+      if (found.plan && !minimize) return Realigned(found.executions);
+      if (request_.verify) {
+        absl::StrAppend(&change, ", and no other gives the recorded history and verdict",
+                        found.covered_all ? "" : absl::StrCat(" in ", found.executions, " tries"));
+      }
+    }
+    if (request_.verify) {
       return {protocol::ReplayOutcome::kDiffers, change + ".",
-              fails ? ExplainFailing() : AsRecorded()};
-    if (!fails) Search();
-    if (failing_) {
-      if (minimize || !fails)
-        failing_->plan = search::minimize::Minimize(judge_, failing_->plan, failing_->cause);
-      const protocol::Trace trace = ExplainFailing();
-      const protocol::Counterexample& found = trace.counterexample;
-      if (found.severity == protocol::Severity::kUndecided) {
-        return {protocol::ReplayOutcome::kUndecided,
-                change + ", and an execution ran into a limit.", trace};
-      }
-      return {protocol::ReplayOutcome::kStillFailing,
-              absl::StrCat(change,
-                           fails ? ", which fails" : ", but another schedule of its scenario fails",
-                           found.kind == recorded_.kind ? "." : " in another way."),
-              trace};
+              failing_ ? Explain(*failing_) : AsRecorded()};
     }
-    if (completeness_.complete()) {
-      return {protocol::ReplayOutcome::kFixed,
-              absl::StrCat(change, ", and no schedule of its scenario fails (", executions_,
-                           " executions covered them all)."),
-              AsRecorded()};
-    }
-    return {protocol::ReplayOutcome::kUndecided,
-            absl::StrCat(change, ". None of ", executions_,
-                         " other schedules of its scenario failed, but there are more."),
-            AsRecorded()};
+    Search();
+    if (!failing_) return WithoutFailure(change);
+    const bool is_other_schedule = !fails || failing_->execution > 1;
+    if (minimize || is_other_schedule)
+      failing_->plan = search::minimize::Minimize(judge_, failing_->plan, failing_->cause);
+    return WithFailure(change, is_other_schedule);
   }
 
  private:
   struct Failing {
     Plan plan;
     judge::CauseId cause;
+    Relevance relevance;
+    uint64_t execution;  // How many had been run.
   };
 
   protocol::Trace AsRecorded() const { return {recorded_, {}, {}}; }
 
-  protocol::Trace ExplainFailing() {
-    std::optional<protocol::Trace> trace =
-        explain::Explain(judge_, failing_->plan, failing_->cause);
+  protocol::Replayed Realigned(uint64_t executions) {
+    return {
+        protocol::ReplayOutcome::kReproduced,
+        absl::StrCat("The turns of this version 1 file no longer line up. A search of ", executions,
+                     " executions found a schedule with the recorded history and verdict."),
+        Explain(*failing_)};
+  }
+
+  protocol::Replayed WithFailure(const std::string& change, bool is_other_schedule) {
+    protocol::Trace trace = Explain(*failing_);
+    const std::string kind = trace.counterexample.kind;
+    if (trace.counterexample.severity == protocol::Severity::kUndecided) {
+      return {protocol::ReplayOutcome::kUndecided, change + ", and an execution ran into a limit.",
+              std::move(trace), /*reached_limit=*/true};
+    }
+    return {protocol::ReplayOutcome::kStillFailing,
+            absl::StrCat(change,
+                         is_other_schedule ? ", but another schedule of its scenario fails"
+                                           : ", which fails",
+                         kind == recorded_.kind ? "." : " in another way: " + kind + "."),
+            std::move(trace)};
+  }
+
+  protocol::Replayed WithoutFailure(const std::string& change) const {
+    if (!completeness_.complete()) {
+      return {protocol::ReplayOutcome::kUndecided,
+              absl::StrCat(change, ". None of ", executions_,
+                           " other schedules of its scenario failed, but there are more."),
+              AsRecorded()};
+    }
+    const bool is_blind = MayHideFailures(request_);
+    return {is_blind ? protocol::ReplayOutcome::kUndecided : protocol::ReplayOutcome::kFixed,
+            absl::StrCat(change, ", and no schedule of its scenario fails (", executions_,
+                         " executions covered them all).",
+                         is_blind ? " But the scheduler cannot see all that the target does." : ""),
+            AsRecorded()};
+  }
+
+  protocol::Trace Explain(const Failing& failing) {
+    std::optional<protocol::Trace> trace = explain::Explain(judge_, failing.plan, failing.cause);
     if (!trace) throw UnusableError(recorded_.target + " fails, and does not repeat its failure");
     protocol::Counterexample& found = trace->counterexample;
     found.source = recorded_.source;
-    if (found.kind == recorded_.kind) found.severity = recorded_.severity;
+    // Whether a property was claimed depended on the campaign.
+    if (!judge_.cause(failing.cause).failure && found.cause == recorded_.cause)
+      found.severity = recorded_.severity;
     return *std::move(trace);
   }
 
-  // The recorded cause is best. Any failure that ends an execution early counts too, since it may
-  // hide the recorded one.
-  int Relevance(const judge::Cause& cause) const {
-    if (cause.name == recorded_.cause) return 3;
-    if (cause.kind == recorded_.kind) return 2;
-    return !cause.failure || cause.failure == FailureKind::kLeak ? 0 : 1;
+  Relevance relevance() const { return failing_ ? failing_->relevance : Relevance::kNone; }
+
+  Relevance RelevanceOf(const judge::Cause& cause) const {
+    if (cause.name == recorded_.cause && cause.kind == recorded_.kind) return Relevance::kSameCause;
+    if (cause.kind == recorded_.kind && cause.assuming == recorded_.assuming)
+      return Relevance::kSameKind;
+    return cause.severity == protocol::Severity::kUndecided ? Relevance::kLimit
+                                                            : Relevance::kOtherKind;
   }
 
-  bool Fails(const Scenario& scenario, Strategy& strategy) {
-    ++executions_;
-    int best = 0;
-    judge_.Try(scenario, strategy, trial_);
-    for (const judge::CauseId cause : trial_.causes) {
-      const int relevance = Relevance(judge_.cause(cause));
-      if (relevance <= best) continue;
-      best = relevance;
-      failing_ = {trial_.execution.ToPlan(), cause};
+  void KeepMostRelevant(const judge::Trial& trial) {
+    for (const judge::CauseId cause : trial.causes) {
+      if (const Relevance found = RelevanceOf(judge_.cause(cause)); found > relevance())
+        failing_ = {trial.execution.ToPlan(), cause, found, executions_};
     }
-    return best > 0;
   }
+
+  void Try(const Scenario& scenario, Strategy& strategy) {
+    ++executions_;
+    judge_.Try(scenario, strategy, trial_);
+    KeepMostRelevant(trial_);
+  }
+
+  // Without the schedule, only the cause tells the recorded failure from another of its kind. But
+  // its lines may have moved, so a failure that has the recorded message counts too.
+  bool IsRecordedVerdict(const judge::Trial& trial, judge::CauseId id) const {
+    const judge::Cause& cause = judge_.cause(id);
+    if (RelevanceOf(cause) != Relevance::kSameKind)
+      return RelevanceOf(cause) > Relevance::kSameKind;
+    if (cause.name == recorded_.cause + protocol::kAtLimit) return true;
+    return (cause.failure == FailureKind::kAssertion || cause.failure == FailureKind::kException) &&
+           recorded_.reason.ends_with(": " + trial.execution.failure.message + ".");
+  }
+
+  // If there is one, it becomes `failing_`.
+  Realignment FindRecordedExecution() {
+    const auto has_verdict = [this](const judge::Trial& trial) {
+      const auto cause = std::ranges::find_if(
+          trial.causes, [&](judge::CauseId id) { return IsRecordedVerdict(trial, id); });
+      if (cause == trial.causes.end()) return false;
+      const Failing candidate = {trial.execution.ToPlan(), *cause, Relevance::kSameCause, 0};
+      protocol::Counterexample found = Explain(candidate).counterexample;
+      found.schedule = recorded_.schedule;
+      if (!SameBehaviour(found, recorded_)) return false;
+      failing_ = candidate;
+      return true;
+    };
+    return Realign(judge_, plan_, recorded_.history, has_verdict,
+                   request_.seconds * (request_.verify ? 1 : kShareOfRealigning));
+  }
+
+  // A limit is slow to reach, so one is enough.
+  bool HasAnswer() const {
+    return failing_ && (failing_->relevance != Relevance::kOtherKind ||
+                        executions_ > failing_->execution + kTriesAfterOtherFailure ||
+                        clock_.Seconds() > kShareOfRealigning * request_.seconds);
+  }
+  bool IsOver() const { return HasAnswer() || StopRequested(); }
 
   void TryAtRandom() {
     Plan varied = plan_;
@@ -143,34 +229,35 @@ class Replayer {
                              random_.Below(2 * search::random::CountSteps(varied.slices) + 1));
     if (random_.OneIn(3)) varied = {varied.scenario, {}, {}};
     Follower follower(varied, &walks_.DrawEvenly());
-    Fails(varied.scenario, follower);
+    Try(varied.scenario, follower);
   }
 
-  search::exhaustive::Completeness TryAll(const base::Stopwatch& searching) {
+  search::exhaustive::Completeness TryAll() {
     search::exhaustive::ExhaustiveSearch search(
         {plan_.scenario.calls, plan_.scenario.threads},
         {.widens_memory = true, .widens_switch_points = true, .widens_loop_turns = true});
     while (!search.completeness().finished) {
-      if (Fails(search.scenario(), search) || StopRequested()) break;
-      if (executions_ % 256 == 0 && searching.Seconds() > kShareOfExhaustive * seconds_) break;
+      Try(search.scenario(), search);
+      if (IsOver()) break;
+      if (executions_ % 256 == 0 && clock_.Seconds() > kShareOfExhaustive * request_.seconds) break;
       search.Advance(trial_.execution);
     }
     return search.completeness();
   }
 
   void Search() {
-    const base::Stopwatch searching;
-    while (!failing_ && !StopRequested() && executions_ < kQuickTries) TryAtRandom();
-    if (failing_) return;
-    completeness_ = TryAll(searching);
-    while (!failing_ && !completeness_.complete() && !StopRequested()) TryAtRandom();
+    while (!IsOver() && executions_ < kQuickTries) TryAtRandom();
+    if (IsOver()) return;
+    completeness_ = TryAll();
+    while (!IsOver() && !completeness_.complete()) TryAtRandom();
   }
 
   const protocol::Counterexample& recorded_;
+  const protocol::Request request_;
   const Plan plan_;
+  const base::Stopwatch clock_;
   judge::Judge judge_;
   judge::Trial trial_;
-  const double seconds_;
   Random random_;
   search::random::Walks walks_{random_};
   std::optional<Failing> failing_;
@@ -183,7 +270,7 @@ class Replayer {
 protocol::Replayed Replay(const workload::Workload& workload,
                           const protocol::Counterexample& recorded,
                           const protocol::Request& request, bool minimize) {
-  return Replayer(workload, recorded, request).Run(request.verify, minimize);
+  return Replayer(workload, recorded, request).Run(minimize);
 }
 
 void RecoverJob(const workload::Workload& workload, const protocol::Request& request,
@@ -196,6 +283,10 @@ void RecoverJob(const workload::Workload& workload, const protocol::Request& req
       workload::Outline(workload.target(), execution->ToPlan());
   found.schedule.volatile_is_atomic = request.volatile_is_atomic;
   found.kind = found.cause = request.recovered_kind;
+  if (request.recovered_at_limit) {
+    found.cause += protocol::kAtLimit;
+    found.severity = protocol::Severity::kUndecided;
+  }
   found.reason = request.recovered_reason;
   found.size = workload.SizeOf(*execution);
   sink(finding);

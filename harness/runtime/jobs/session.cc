@@ -4,7 +4,9 @@
 #include <bit>
 
 #include "absl/strings/str_cat.h"
+#include "harness/runtime/core/blind_spots.h"
 #include "harness/runtime/explain/explanation.h"
+#include "harness/runtime/jobs/not_covered.h"
 #include "harness/runtime/search/minimize/minimizer.h"
 #include "harness/runtime/search/random/scenario_generator.h"
 #include "harness/runtime/workload/probe_marks.h"
@@ -150,6 +152,10 @@ void Session::Report(const Plan& plan, judge::CauseId cause, double found_at) {
   Record& record = records_[cause];
   record.next_attempt =
       progress_.executions + (uint64_t{1} << std::min(20 + 2 * ++record.attempts, 40U));
+  // The job's time ran out, or the watchdog's did so only once.
+  if (!trace && (StopRequested() || judge_.cause(cause).failure == FailureKind::kHang)) {
+    return NoteBlindSpot(0, absl::StrCat("'", judge_.cause(cause).name, "' a second time"), true);
+  }
   if (!trace) {
     throw UnusableError(absl::StrCat(judge_.target().name, " showed '", judge_.cause(cause).name,
                                      "' once, and does not repeat it under the same schedule"));
@@ -170,14 +176,17 @@ bool Session::ShouldStop() const {
   return StopRequested() || (request_.runs != 0 && progress_.executions >= request_.runs) ||
          (found_violation_ && !request_.keep_going &&
           (!request_.condition.empty() || request_.stop_at_first)) ||
-         (!evidence_.synchronizes && evidence_.complete_executions >= kExecutionsToShowAStep);
+         (evidence_.complete_executions >= kExecutionsToShowAStep && TestsNothing());
 }
+
+// Steps that cannot be seen leave the outcome undecided instead.
+bool Session::TestsNothing() const { return !evidence_.synchronizes && !MayHideFailures(request_); }
 
 void Session::Finish() {
   SendProgress();
   const std::string& name = judge_.target().name;
   if (found_violation_ || evidence_.complete_executions == 0) return;
-  if (!evidence_.synchronizes) {
+  if (TestsNothing()) {
     throw UnusableError(absl::StrCat(
         name,
         " has no scheduling points: it ran no atomic operation, lock or thread that the "

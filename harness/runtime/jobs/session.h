@@ -54,6 +54,7 @@ class Session {
   void Count(const judge::Trial& trial);
   bool ReportAll(const judge::Trial& trial, double found_at);
   void Settle(const judge::Trial& trial);
+  bool TestsNothing() const;
   bool IsKnown(judge::CauseId cause) const;
   bool IsWorthMinimizing(const Scenario& scenario, judge::CauseId cause);
   void Report(const Plan& plan, judge::CauseId cause, double found_at);

@@ -41,6 +41,12 @@ Cause Cause::Of(FailureKind kind, const std::string& place) {
           IsLimit(kind) ? protocol::Severity::kUndecided : protocol::Severity::kViolation, kind};
 }
 
+Cause Cause::AtLimit(FailureKind kind) {
+  Cause cause = Of(kind, protocol::kAtLimit);
+  cause.severity = protocol::Severity::kUndecided;
+  return cause;
+}
+
 void Cause::Describe(protocol::Counterexample& counterexample) const {
   counterexample.cause = name;
   counterexample.kind = kind;
@@ -60,10 +66,12 @@ std::vector<workload::Claim> ClaimsToJudge(const workload::Target& target,
   const std::optional<protocol::PropertyId> condition =
       RequestedProperty(target, request.condition);
   const std::optional<protocol::PropertyId> assumed = RequestedProperty(target, request.assume);
-  if (condition) return {{*condition, assumed}};
   std::vector<workload::Claim> claims;
+  if (condition) claims.push_back({*condition, assumed});
+  if (condition && !request.keeps_claims) return claims;
   for (workload::Claim claim : target.claims) {
-    if (!claim.assuming) claim.assuming = assumed;
+    if (request.keeps_claims && claim.known_to_break) continue;
+    if (!request.keeps_claims && !claim.assuming) claim.assuming = assumed;
     const auto twin = std::ranges::find_if(claims, [&](const workload::Claim& other) {
       return other.property == claim.property && other.assuming == claim.assuming;
     });

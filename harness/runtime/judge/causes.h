@@ -17,6 +17,8 @@ struct Cause {
   static Cause Of(const workload::Claim& claim);
   // `place`, such as " queue.h:12", tells it from others of its kind.
   static Cause Of(FailureKind kind, const std::string& place = "");
+  // See Failure::at_limit.
+  static Cause AtLimit(FailureKind kind);
   // Sets the fields of a verdict that say what is wrong.
   void Describe(protocol::Counterexample& counterexample) const;
 

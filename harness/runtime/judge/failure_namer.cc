@@ -28,6 +28,7 @@ uint64_t SymptomOf(const Execution& execution) {
   const Failure& failure = execution.failure;
   if (IsUnprovedLivelock(execution)) return 0;
   uint64_t symptom = HashStep(0, static_cast<uint64_t>(failure.kind));
+  if (failure.at_limit) return ~symptom;
   if (failure.kind == FailureKind::kInvariant)
     return HashStep(symptom, base::HashText(failure.message));
   const std::optional<Site> site = TellingSite(failure);
@@ -50,10 +51,19 @@ bool FailureNamer::Name(const Execution& execution, bool with_races, std::vector
     if (with_races) symptoms.push_back(SymptomOf(race));
   }
   const auto is_known = [&](uint64_t symptom) { return cause_of_symptom_.contains(symptom); };
+  // These need no line, and are slow to run.
+  if (failed && !is_known(symptoms[0])) {
+    const Failure& failure = execution.failure;
+    if (failure.at_limit || failure.kind == FailureKind::kOutOfMemory) {
+      cause_of_symptom_[symptoms[0]] =
+          causes_.Add(failure.at_limit ? Cause::AtLimit(failure.kind) : Cause::Of(failure.kind));
+    }
+  }
   if (!std::ranges::all_of(symptoms, is_known)) {
     const Execution& detailed = runner_.RepeatInDetail(execution);
     if (detailed.ending == Ending::kAbandoned) return false;
-    if (failed) cause_of_symptom_[symptoms[0]] = causes_.Add(CauseOfFailure(detailed));
+    if (failed && !is_known(symptoms[0]))
+      cause_of_symptom_[symptoms[0]] = causes_.Add(CauseOfFailure(detailed));
     for (const Race& race : detailed.races) {
       if (with_races && !is_known(SymptomOf(race)))
         cause_of_symptom_[SymptomOf(race)] = CauseOf(detailed, race);

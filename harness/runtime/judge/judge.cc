@@ -51,7 +51,7 @@ Judge::Judge(const workload::Workload& workload, const protocol::Request& reques
              bool always_watch_races)
     : workload_(workload),
       claims_(ClaimsToJudge(target(), request)),
-      assumed_(protocol::ParseProperty(request.assume)),
+      assumed_(request.keeps_claims ? std::nullopt : protocol::ParseProperty(request.assume)),
       reports_races_(request.races &&
                      std::ranges::count(AllowedRaces(target(), request), "*") == 0),
       capacity_(target().spec.capacity),

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "harness/runtime/core/blind_spots.h"
 
 namespace qqc::runtime::judge {
 namespace {
@@ -13,6 +14,18 @@ class Quitter final : public Strategy {
   ThreadId Pick(const Decision& /*decision*/) override { return kNoThread; }
   uint32_t Choose(ChoiceKind /*kind*/, uint32_t /*count*/) override { return 0; }
 };
+
+bool RanOutOfTime(const Execution& execution) {
+  return execution.FailedWith(FailureKind::kHang) && execution.failure.at_limit;
+}
+
+// A computation that takes about as long as the watchdog waits may end in one run and not in the
+// next. That is no fault of the target.
+void AbandonIfTimeDecided(const Execution& first, Execution& second) {
+  if (RanOutOfTime(first) == RanOutOfTime(second)) return;
+  NoteBlindSpot(0, "the end of an execution that is slow between two steps", true);
+  second.ending = Ending::kAbandoned;
+}
 
 }  // namespace
 
@@ -35,7 +48,7 @@ void Runner::Execute(const Scenario& scenario, Strategy& strategy, RunOptions op
         options.detailed ? RaceLevel::kExact : race_levels_.Next(scenario.threads + 1);
   flight_.Begin(scenario);
   workload_.Run(scenario, strategy, options, context_, execution);
-  context_.expects_hangs |= execution.FailedWith(FailureKind::kHang);
+  context_.expects_hangs |= RanOutOfTime(execution);
   if (execution.traits.races_in_doubt) [[unlikely]]
     SettleRaces(execution);
   flight_.End();
@@ -51,6 +64,8 @@ void Runner::Execute(const Scenario& scenario, Strategy& strategy, RunOptions op
 void Runner::SettleRaces(Execution& execution) {
   const bool was_abandoned = execution.ending == Ending::kAbandoned;
   if (execution.ending == Ending::kUnusable || (was_abandoned && StopRequested())) return;
+  // It is slow to run, and no pass in any case.
+  if (execution.FailedWith(FailureKind::kOutOfMemory)) return;
   race_levels_.NoteDoubt();
   execution.CopyPlan(in_doubt_);
   Quitter quitter;
@@ -60,6 +75,8 @@ void Runner::SettleRaces(Execution& execution) {
   workload_.Run(in_doubt_.scenario, follower, options, context_, exact_);
   std::swap(execution, exact_);
   if (execution.ending == Ending::kAbandoned && (was_abandoned || StopRequested())) return;
+  if (RanOutOfTime(execution) != RanOutOfTime(exact_))
+    return AbandonIfTimeDecided(exact_, execution);
   if (!execution.EndsLike(exact_) || !follower.fitted()) FailToRepeat(0);
 }
 
@@ -108,14 +125,19 @@ const Execution& Runner::RepeatInDetail(const Execution& execution) {
   RunOptions options = execution.options;
   options.detailed = true;
   const bool fitted = Repeat(execution, options);
+  AbandonIfTimeDecided(execution, again_);
   if (again_.ending != Ending::kAbandoned && (!fitted || !again_.EndsLike(execution)))
     FailToRepeat(0);
   return again_;
 }
 
 void Runner::CheckThatItRepeats(const Execution& execution) {
-  if (execution.ending == Ending::kAbandoned || execution.FailedWith(FailureKind::kHang)) return;
+  if (execution.ending == Ending::kAbandoned || execution.FailedWith(FailureKind::kHang) ||
+      execution.FailedWith(FailureKind::kOutOfMemory)) {
+    return;
+  }
   const bool fitted = Repeat(execution, execution.options);
+  AbandonIfTimeDecided(execution, again_);
   if (again_.ending == Ending::kAbandoned) return;
   const auto [first, second] = std::ranges::mismatch(execution.events, again_.events);
   if (first != execution.events.end()) FailToRepeat(first->pc);

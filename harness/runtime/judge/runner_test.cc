@@ -83,11 +83,12 @@ TEST_CASE_METHOD(RunnerOfCounter, "a limit that more steps lift stays lifted") {
   CHECK(Asked(&RunOptions::step_limit) == std::vector{kHighestStepLimit});
 }
 
-TEST_CASE_METHOD(RunnerOfCounter, "a failure that is certain needs no second run") {
+TEST_CASE_METHOD(RunnerOfCounter, "a proved livelock or a hang needs no second run") {
   const FailureKind kind = GENERATE(FailureKind::kLivelock, FailureKind::kHang);
   toy.amend = [&](Execution& execution) {
     MakeFail(execution, {kind});
     execution.traits.proved_stuck = kind == FailureKind::kLivelock;
+    execution.failure.at_limit = kind == FailureKind::kHang;
   };
   CHECK(Run().FailedWith(kind));
   CHECK(toy.runs.size() == 1);

@@ -1,5 +1,5 @@
 qqc_runtime_library(memory
-  SOURCES globals.cc heap.cc memory.cc race_detector.cc
+  SOURCES full_heap.cc globals.cc heap.cc memory.cc race_detector.cc
   DEPS qqc_runtime_threads)
 
 qqc_test(runtime_memory_test SANITIZE

@@ -30,6 +30,7 @@ template <class Value>
 class AddressTable {
  public:
   void Clear() { entries_.clear(); }
+  size_t size() const { return entries_.size(); }
 
   // The reference lasts until the next value is made.
   [[gnu::always_inline]] Value& At(Address address) {

@@ -122,7 +122,7 @@ TEST_CASE_METHOD(HeapFixture, "a request that is too large fails") {
   CHECK(Allocate(1, 2 * kHeap.size) == 0);
   heap.Reset(false);
   CHECK(Allocate(1) == kHeap.begin);
-  CHECK(Allocate(1, 2 * Heap::kMostBesideLargest) == 0);
+  CHECK(Allocate(1, size_t{1} << 31) == 0);
 }
 
 TEST_CASE_METHOD(HeapFixture, "a leak is a live block that no root leads to") {

@@ -38,14 +38,6 @@ const char* VerbOf(EventKind kind) {
   return kind == EventKind::kRead || !MayWrite(kind) ? "reads" : "writes";
 }
 
-[[noreturn, gnu::noinline]] void FailAllocation(size_t size) {
-  scheduler.Fail({.kind = FailureKind::kOutOfMemory,
-                  .message = absl::StrFormat(
-                      "it asks for %d more bytes, and an execution's heap holds at most %d MiB, "
-                      "and %d MiB beside its largest block",
-                      size, kHeap.size >> 20, Heap::kMostBesideLargest >> 20)});
-}
-
 [[noreturn, gnu::noinline]] void FailFree(const Heap::Block* block, Address address) {
   if (block == nullptr || block->begin != address) {
     scheduler.Fail({.kind = FailureKind::kCrash, .message = "it frees what was never allocated"});
@@ -181,7 +173,9 @@ void* Memory::Allocate(VirtualThread& self, size_t size, size_t alignment, Addre
   scheduler.Touch(Footprint::kHeap);
   bool reused = false;
   Heap::Block* const block = heap_.Allocate(size, alignment, reused);
-  if (block == nullptr) FailAllocation(size);
+  if (block == nullptr) FailAllocation(self, size, pc);
+  block->call = CallOf(self);
+  if (!reused) scheduler.NoteGrowth();
   block->allocated = NoteAccess(self, EventKind::kAllocate, {block->begin, size}, pc);
   if (self.rounds.is_on()) self.rounds.NoteAllocation({block->begin, size});
   if (reused) Forget({block->begin, block->capacity});

@@ -194,6 +194,13 @@ class Memory {
                  std::optional<uint64_t> stored = std::nullopt);
   // The step before a free or the end of a local, if those are switch points.
   std::optional<Site> StepToFree(VirtualThread& self, AddressRange range, Address pc);
+  // For Heap::Block. Outside an operation, all that a thread does counts as one call.
+  static uint16_t CallOf(const VirtualThread& self) {
+    return static_cast<uint16_t>(
+        self.operation >= 0 ? kMaxThreads + static_cast<uint32_t>(self.operation) : self.id);
+  }
+  [[noreturn, gnu::noinline]] void FailAllocation(const VirtualThread& self, size_t size,
+                                                  Address pc);
   void AddRareParts(Execution& execution);
   void CheckOutsideBlocks(Address address, size_t size, EventKind kind);
   [[noreturn]] static void FailAccess(const Heap::Block& block, Address address, size_t size,

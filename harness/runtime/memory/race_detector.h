@@ -49,6 +49,10 @@ class RaceDetector {
     if (for_good) ++benign_for_good_;
   }
 
+  // Each word takes some 50 bytes, and look-ups slow down as they add up.
+  static constexpr size_t kMostWatchedBytes = size_t{32} << 20;
+  bool HasRoomFor(size_t bytes) const { return cells_.size() * kWord + bytes <= kMostWatchedBytes; }
+
   std::span<const Race> races() const { return races_; }
   const std::vector<SourceId>& racing_sources() const { return racing_sources_; }
 

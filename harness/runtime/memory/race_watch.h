@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "harness/runtime/core/blind_spots.h"
 #include "harness/runtime/memory/race_detector.h"
 #include "harness/runtime/memory/race_screen.h"
 
@@ -55,6 +56,10 @@ class RaceWatch {
                      SourceId source = protocol::kNoSource) {
     if (level_ == RaceLevel::kTripwire) tripped_ = true;
     if (level_ == RaceLevel::kScreen) screen_.OnPlainAccess(thread, address, size, writes);
+    if (level_ == RaceLevel::kExact && !detector_.HasRoomFor(size)) [[unlikely]] {
+      NoteBlindSpot(0, "the races of an execution whose threads touch over 32 MiB", true);
+      StopWatching();
+    }
     if (level_ == RaceLevel::kExact)
       detector_.OnPlainAccess(order_, thread, {address, size}, writes, site, source);
   }

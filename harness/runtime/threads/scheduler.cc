@@ -75,7 +75,11 @@ void Scheduler::Run(Entry main, Strategy& strategy, RunContext& context, Executi
   thread.stack = {};
   const bool is_mapped = MapFixed(PagesOf(stack)) && MapFixed(FirstFrameOf(thread.id));
   if (!is_mapped && running() == nullptr) throw std::bad_alloc();
-  if (!is_mapped) Refuse("there is no memory for another thread's stack");
+  if (!is_mapped) {
+    Fail({.kind = FailureKind::kOutOfMemory,
+          .message = "there is no memory for another thread's stack",
+          .at_limit = true});
+  }
   thread.stack = stack;
 }
 
@@ -90,8 +94,10 @@ VirtualThread& Scheduler::Start(ThreadId id, Entry entry, size_t stack_bytes) {
 }
 
 VirtualThread& Scheduler::StartNext(void* (*body)(void*), void* argument, size_t stack_bytes) {
-  if (threads_.count() == kMaxThreads)
-    Refuse("an execution may start at most " + std::to_string(kMaxThreads - 1) + " threads");
+  if (threads_.count() == kMaxThreads) {
+    Fail({FailureKind::kThreadLimit,
+          "an execution may start at most " + std::to_string(kMaxThreads - 1) + " threads"});
+  }
   Touch(Footprint::kHeap);
   steps_.NoteProgress();
   execution().traits.synchronized = true;

@@ -135,7 +135,9 @@ class Scheduler {
   const RunContext& context() const { return *context_; }
   uint32_t turn() const { return chooser_.turn(); }
   // Changes whenever a thread is running and is not stuck between two steps.
-  uint64_t heartbeat() const { return steps_.effort.running() + steps_.stale; }
+  uint64_t heartbeat() const { return steps_.effort.running() + steps_.stale + growth_; }
+  // A thread that is filling the heap has not hung: it will reach the heap's limit.
+  void NoteGrowth() { ++growth_; }
   uint64_t run_number() const { return runs_; }
 
  private:
@@ -188,6 +190,7 @@ class Scheduler {
   uint64_t step_limit_ = 0;
   uint64_t runs_ = 0;
   ThreadSet watched_;  // It has every thread whose RoundWatch is on.
+  uint64_t growth_ = 0;
   Fibers fibers_;
   EventRecorder recorder_;
   WaitingPolicy waiting_{threads_, chooser_, steps_};

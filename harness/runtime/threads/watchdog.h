@@ -1,5 +1,7 @@
 // Turns signals into endings: a crash, a stack overflow or a hang ends one execution, not the
 // process. That is safe because an execution's stacks, heap and globals are all thrown away.
+//
+// A hang is a violation only with the proof of cycle_finder.h. Without one it is undecided.
 #ifndef QQC_HARNESS_RUNTIME_THREADS_WATCHDOG_H_
 #define QQC_HARNESS_RUNTIME_THREADS_WATCHDOG_H_
 

@@ -86,13 +86,13 @@ TEST_CASE_METHOD(FuzzCommand, "Bad usage is refused with its cause") {
 }
 
 TEST_CASE_METHOD(FuzzCommand, "A target that takes its process with it becomes a finding") {
-  const auto [name, kind] = GENERATE(table<std::string, std::string>(
-      {{"kills_itself", "crash"}, {"hoards_memory", "out-of-memory"}}));
+  const auto [name, kind, status] = GENERATE(table<std::string, std::string, int>(
+      {{"kills_itself", "crash", 1}, {"hoards_memory", "out-of-memory", 3}}));
   const std::string arguments =
-      "\"$unruly\":" + name + " --condition lin --memory-limit 200 --jobs 1";
-  const nlohmann::json finding = Fuzz(arguments, 1).at("findings").at(0);
+      "\"$unruly\":" + name + " --condition lin --memory-limit 200 --jobs 1 --runs 1000";
+  const nlohmann::json finding = Fuzz(arguments, status).at("findings").at(0);
   CHECK(finding.at("kind") == kind);
-  CHECK(Fuzz(arguments, 1).at("findings").at(0).at("status") == "known");
+  CHECK(Fuzz(arguments, status).at("findings").at(0).at("status") == "known");
 }
 
 TEST_CASE_METHOD(FuzzCommand, "Inputs are merged, and capped") {

@@ -83,6 +83,7 @@ TEST_CASE("A target binary works alone, with libFuzzer's flags") {
   CHECK(workspace.Shell(faulty + " -seed=1 -runs=100000") != 0);
   CHECK_THAT(workspace.err(), Catch::Contains("stack_faulty is not linearizable"));
   CHECK(workspace.Shell("ls crash-*") == 0);
+  CHECK(workspace.Shell(faulty + " -merge=0 -set_cover_merge=0 crash-*") != 0);
   CHECK(workspace.Shell(faulty + " crash-*") != 0);
   CHECK_THAT(workspace.err(), Catch::Contains("stack_faulty is not linearizable"));
   CHECK(workspace.Shell(binary + " --replay=$(ls stack_faulty-lin-*.json)") == 1);

@@ -1,6 +1,6 @@
 qqc_library(qqc_campaign
-  SOURCES allotment.cc bounded_search.cc campaign.cc display.cc inputs.cc ledger.cc options.cc
-          recovery.cc relevance.cc result.cc slurm.cc slurm_files.cc slurm_job.cc slurm_task.cc
+  SOURCES allotment.cc bounded_search.cc campaign.cc display.cc inputs.cc ledger.cc not_covered.cc
+          options.cc recovery.cc relevance.cc result.cc slurm.cc slurm_files.cc slurm_job.cc slurm_task.cc
           summary_json.cc summary_junit.cc summary_text.cc tasks.cc wording.cc
   DEPS qqc_launch qqc_store absl::str_format nlohmann_json::nlohmann_json)
 # The supervisor mostly sleeps, so it is built for a short compile time.

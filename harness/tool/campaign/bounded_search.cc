@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "harness/base/stopwatch.h"
-#include "harness/protocol/failure_kind.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/process.h"
 #include "harness/tool/launch/watched_worker.h"
@@ -22,6 +21,8 @@ class SearchRun {
             const store::CorpusStore& store)
       : target_(target), request_(std::move(request)), store_(store) {
     result_.warnings = target.warnings;
+    result_.not_covered.Add(target.not_covered);
+    request_.has_unseen_synchronization = target.has_unseen_synchronization;
   }
 
   absl::StatusOr<BoundedSearch> Run(const launch::StopSignals& signals) {
@@ -39,9 +40,8 @@ class SearchRun {
     }
     if (!refusal_.ok()) return refusal_;
     const launch::WorkerEnd end = watched->TakeEnd();
-    // The execution that was running need not be to blame for another death.
-    if (end.way == launch::WorkerEnd::Way::kCrashed || end.way == launch::WorkerEnd::Way::kHung)
-      Recover(end);
+    // The execution that was running need not be to blame for a signal.
+    if (end.died() && !end.may_be_from_outside()) Recover(end);
     result_.seconds = stopwatch.Seconds();
     if (request_.job == protocol::Job::kFuzz) {
       result_.explored.complete = result_.explored.executions >= request_.runs;
@@ -63,6 +63,10 @@ class SearchRun {
       Keep(finding->trace);
     } else if (const auto* warning = std::get_if<protocol::Warning>(&reply)) {
       result_.warnings.push_back(protocol::Printable(warning->message));
+    } else if (const auto* gap = std::get_if<protocol::NotCovered>(&reply)) {
+      result_.not_covered.Add(gap->sentence);
+      if (gap->leaves_undecided) result_.warnings.push_back(protocol::Printable(gap->sentence));
+      is_partly_unseen_ |= gap->leaves_undecided;
     } else if (const auto* error = std::get_if<protocol::Error>(&reply)) {
       refusal_ = absl::InvalidArgumentError(protocol::Printable(error->message));
     }
@@ -85,24 +89,22 @@ class SearchRun {
   }
 
   bool StillFails(const store::StoredCounterexample& stored) const {
-    protocol::Request replay;
+    protocol::Request replay = request_;
     replay.job = protocol::Job::kReplay;
-    replay.target = request_.target;
+    replay.seconds = 0;
     replay.file = stored.path;
     const absl::StatusOr<launch::RequestResult> result =
         launch::RunRequest(target_.binary, replay, {.seconds = kSecondsToReplay});
     const protocol::Replayed* replayed = result.ok() ? result->Last<protocol::Replayed>() : nullptr;
     // A file of a crash or a hang gives no answer, since it takes the process with it.
     return replayed == nullptr || replayed->outcome == protocol::ReplayOutcome::kReproduced ||
-           replayed->outcome == protocol::ReplayOutcome::kStillFailing;
+           (replayed->outcome == protocol::ReplayOutcome::kStillFailing &&
+            replayed->trace.counterexample.cause == stored.counterexample.cause);
   }
 
   void Recover(const launch::WorkerEnd& death) {
     protocol::Request recover = request_;
-    recover.job = protocol::Job::kRecover;
-    recover.flight_file = death.flight ? death.flight->path() : "";
-    recover.recovered_kind = protocol::NameOf(death.Kind());
-    recover.recovered_reason = death.reason;
+    death.AskForRecovery(recover);
     const absl::StatusOr<launch::RequestResult> result =
         launch::RunRequest(target_.binary, recover, {.seconds = kSecondsToReplay});
     if (const protocol::Finding* finding =
@@ -114,8 +116,8 @@ class SearchRun {
   std::string WhyUndecided() const {
     if (!result_.explored.complete) return "the search was cut short";
     if (result_.explored.judged == 0) return "no execution was judged";
-    if (target_.has_unseen_atomics)
-      return "the target has atomic code that the scheduler cannot see";
+    if (target_.has_unseen_synchronization) return kUnseenSynchronization;
+    if (is_partly_unseen_) return kPartlyUnseen;
     for (const KeptFinding& finding : result_.findings) {
       if (finding.trace.counterexample.severity == protocol::Severity::kUndecided) {
         return "a limit ended an execution or its check";
@@ -129,6 +131,7 @@ class SearchRun {
   const store::CorpusStore& store_;
   BoundedSearch result_;
   bool concluded_ = false;
+  bool is_partly_unseen_ = false;
   absl::Status refusal_;
 };
 

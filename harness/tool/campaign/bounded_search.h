@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "harness/protocol/exit_status.h"
 #include "harness/protocol/messages.h"
+#include "harness/tool/campaign/not_covered.h"
 #include "harness/tool/launch/resolve.h"
 #include "harness/tool/launch/stop_signals.h"
 #include "harness/tool/store/store.h"
@@ -25,8 +26,9 @@ struct BoundedSearch {
   double seconds = 0;
   std::vector<KeptFinding> findings;
   std::vector<std::string> warnings;  // Escaped.
-  std::string undecided;              // Why finding nothing is not a pass, or empty.
-  std::string error;                  // Why a finding could not be stored, or empty.
+  NotCovered not_covered;
+  std::string undecided;  // Why finding nothing is not a pass, or empty.
+  std::string error;      // Why a finding could not be stored, or empty.
 
   protocol::ExitStatus Outcome() const;
 };

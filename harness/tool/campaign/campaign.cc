@@ -234,6 +234,8 @@ class Campaign {
       for (protocol::Reply& reply : running->worker.Poll()) {
         if (const auto* warning = std::get_if<protocol::Warning>(&reply)) {
           running->task->work().ledger.Warn(warning->message);
+        } else if (const auto* gap = std::get_if<protocol::NotCovered>(&reply)) {
+          running->task->work().ledger.AddNotCovered(*gap);
         }
         running->task->OnReply(std::move(reply));
       }

@@ -57,6 +57,7 @@ TEST_CASE_METHOD(ScriptedCampaign, "Only a target that was judged and is clean p
       {"racy", protocol::ExitStatus::kViolation},
       {"limited", protocol::ExitStatus::kUndecided},
       {"unjudged", protocol::ExitStatus::kUndecided},
+      {"blind", protocol::ExitStatus::kUndecided},
       {"assembly", protocol::ExitStatus::kUndecided},
       {"unusable", protocol::ExitStatus::kBadInput},
       {"stillborn", protocol::ExitStatus::kBadInput},
@@ -104,9 +105,9 @@ TEST_CASE_METHOD(ScriptedCampaign, "A worker that dies costs a restart and becom
   const auto [name, kind, severity, reason] =
       GENERATE(table<std::string, std::string, protocol::Severity, std::string>({
           {"crashing", "crash", protocol::Severity::kViolation, "last words"},
-          {"self_killing", "crash", protocol::Severity::kViolation, "signal 9"},
-          {"hanging", "hang", protocol::Severity::kViolation, "no progress"},
-          {"hogging", "out-of-memory", protocol::Severity::kViolation, "limit of 64 MB"},
+          {"self_killing", "crash", protocol::Severity::kUndecided, "signal 9"},
+          {"hanging", "hang", protocol::Severity::kUndecided, "no progress"},
+          {"hogging", "out-of-memory", protocol::Severity::kUndecided, "limit of 64 MB"},
           {"leaking", "out-of-memory", protocol::Severity::kUndecided, "grew over many"},
       }));
   CAPTURE(name);

@@ -82,9 +82,8 @@ absl::StatusOr<std::vector<store::StoredCounterexample>> TargetLedger::Open() {
   if (!files.ok()) return files.status();
   for (const std::string& error : files->errors) Warn("not replayed: " + error);
   for (const std::string& warning : target_.warnings) Warn(warning);
-  if (target_.has_unseen_atomics) {
-    LeaveUndecided("it has atomic operations that the scheduler cannot see");
-  }
+  result_.not_covered.Add(target_.not_covered);
+  if (target_.has_unseen_synchronization) LeaveUndecided(kUnseenSynchronization);
 
   std::vector<store::StoredCounterexample> relevant;
   for (store::StoredCounterexample& file : files->readable) {
@@ -284,7 +283,16 @@ void TargetLedger::Fail(const std::string& error) {
 }
 
 void TargetLedger::LeaveUndecided(const std::string& why) {
-  if (result_.run.undecided.empty()) result_.run.undecided = unsaved_.undecided = why;
+  if (!result_.run.undecided.empty()) return;
+  result_.run.undecided = unsaved_.undecided = why;
+  changed_ = true;
+}
+
+void TargetLedger::AddNotCovered(const protocol::NotCovered& gap) {
+  result_.not_covered.Add(gap.sentence);
+  if (!gap.leaves_undecided) return;
+  Warn(gap.sentence);
+  LeaveUndecided(kPartlyUnseen);
 }
 
 void TargetLedger::Checkpoint() {

@@ -47,6 +47,7 @@ class TargetLedger {
   void Warn(const std::string& message);
   void Fail(const std::string& error);
   void LeaveUndecided(const std::string& why);
+  void AddNotCovered(const protocol::NotCovered& gap);
 
   // Adds all that is new to the stored state.
   void Checkpoint();

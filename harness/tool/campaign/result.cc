@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "harness/protocol/failure_kind.h"
 
 namespace qqc::tool::campaign {
@@ -45,6 +46,22 @@ store::Totals CampaignResult::Sum() const {
   store::Totals sum;
   for (const TargetResult& target : targets) sum += target.run.totals;
   return sum;
+}
+
+NotCovered CampaignResult::AllNotCovered() const {
+  NotCovered all;
+  for (const TargetResult& target : targets) {
+    for (const std::string& sentence : target.not_covered.sentences()) {
+      std::vector<std::string> names;
+      for (const TargetResult& other : targets) {
+        if (std::ranges::count(other.not_covered.sentences(), sentence) > 0)
+          names.push_back(other.run.info.name);
+      }
+      all.Add(names.size() == targets.size() ? sentence
+                                             : absl::StrJoin(names, ", ") + ": " + sentence);
+    }
+  }
+  return all;
 }
 
 std::vector<std::string> CampaignResult::Errors() const {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "harness/protocol/trace.h"
+#include "harness/tool/campaign/not_covered.h"
 #include "harness/tool/campaign/options.h"
 #include "harness/tool/store/state.h"
 
@@ -20,6 +21,7 @@ struct TargetResult {
   std::map<std::string, protocol::Trace> traces;  // By FindingRecord::file.
   // Where the findings are that the corpus could not take. The path is empty if nothing could.
   std::map<std::string, std::filesystem::path> rescued;
+  NotCovered not_covered;
 
   store::Totals corpus_totals;  // Of all campaigns on the corpus, as of the last save.
   uint64_t histories = 0;       // Distinct ones, of all campaigns on this build.
@@ -48,6 +50,8 @@ struct CampaignResult {
 
   protocol::ExitStatus Outcome() const;
   store::Totals Sum() const;
+  // A sentence that is not true of all targets begins with the names of those that it is about.
+  NotCovered AllNotCovered() const;
   // The campaign's error and the targets', in words for the user.
   std::vector<std::string> Errors() const;
   std::filesystem::path PathOf(const TargetResult& target,

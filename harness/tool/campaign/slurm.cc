@@ -162,6 +162,8 @@ class SlurmWatcher {
       if (attempt.targets.size() != result_.targets.size()) continue;
       for (size_t index = 0; index < attempt.targets.size(); ++index) {
         result_.targets[index].run.Merge(attempt.targets[index]);
+        if (index < attempt.not_covered.size())
+          result_.targets[index].not_covered.Add(attempt.not_covered[index]);
       }
     }
   }

@@ -9,7 +9,7 @@
 namespace qqc::tool::campaign {
 namespace {
 
-constexpr int kSlurmFilesVersion = 1;
+constexpr int kSlurmFilesVersion = 2;
 
 // They are CBOR, in which a path need not be UTF-8.
 absl::Status WriteSlurmFile(const std::filesystem::path& path, nlohmann::json json) {
@@ -64,7 +64,8 @@ SlurmPlan ParsePlan(const nlohmann::json& json) {
     entry.at("source_directory").get_to(target.source.directory);
     entry.at("source_binary").get_to(target.source.binary);
     entry.at("warnings").get_to(target.warnings);
-    entry.at("has_unseen_atomics").get_to(target.has_unseen_atomics);
+    entry.at("not_covered").get_to(target.not_covered);
+    entry.at("has_unseen_synchronization").get_to(target.has_unseen_synchronization);
   }
   return plan;
 }
@@ -78,6 +79,7 @@ SlurmAttempt ParseAttempt(const nlohmann::json& json) {
   json.at("finished").get_to(attempt.finished);
   json.at("seconds").get_to(attempt.seconds);
   json.at("error").get_to(attempt.error);
+  json.at("not_covered").get_to(attempt.not_covered);
   for (const nlohmann::json& state : json.at("targets")) {
     attempt.targets.push_back(ValueOrThrow(store::DecodeState(state.get<std::string>())));
   }
@@ -107,7 +109,8 @@ absl::Status WriteSlurmPlan(const std::filesystem::path& folder, const SlurmPlan
     entry["source_directory"] = target.source.directory;
     entry["source_binary"] = target.source.binary;
     entry["warnings"] = target.warnings;
-    entry["has_unseen_atomics"] = target.has_unseen_atomics;
+    entry["not_covered"] = target.not_covered;
+    entry["has_unseen_synchronization"] = target.has_unseen_synchronization;
   }
   return WriteSlurmFile(folder / "plan", std::move(json));
 }
@@ -125,6 +128,7 @@ absl::Status WriteSlurmAttempt(const std::filesystem::path& folder, const SlurmA
   json["finished"] = attempt.finished;
   json["seconds"] = attempt.seconds;
   json["error"] = attempt.error;
+  json["not_covered"] = attempt.not_covered;
   json["targets"] = nlohmann::json::array();
   for (const store::TargetState& state : attempt.targets)
     json["targets"].push_back(store::EncodeState(state));

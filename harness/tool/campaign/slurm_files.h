@@ -30,7 +30,8 @@ struct SlurmAttempt {
   bool finished = false;  // It was not cut short.
   double seconds = 0;
   std::string error;
-  std::vector<store::TargetState> targets;  // In the order of the plan, or none.
+  std::vector<store::TargetState> targets;            // In the order of the plan, or none.
+  std::vector<std::vector<std::string>> not_covered;  // Likewise.
 };
 
 absl::Status WriteSlurmPlan(const std::filesystem::path& folder, const SlurmPlan& plan);

@@ -58,7 +58,11 @@ class TaskReporter final : public CampaignDisplay {
     attempt_.seconds = result.seconds;
     attempt_.error = result.error;
     attempt_.targets.clear();
-    for (const TargetResult& target : result.targets) attempt_.targets.push_back(target.run);
+    attempt_.not_covered.clear();
+    for (const TargetResult& target : result.targets) {
+      attempt_.targets.push_back(target.run);
+      attempt_.not_covered.push_back(target.not_covered.sentences());
+    }
     return WriteSlurmAttempt(folder_, attempt_);
   }
 

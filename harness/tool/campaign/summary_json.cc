@@ -49,6 +49,7 @@ nlohmann::json TargetJson(const TargetResult& target) {
   if (outcome == protocol::ExitStatus::kUndecided && !target.WhyUndecided().empty()) {
     json["undecided"] = target.WhyUndecided();
   }
+  json["not_covered"] = target.not_covered.sentences();
   json["distinct_histories"] = target.histories;
   json["total_executions"] = target.corpus_totals.executions;
   return json;
@@ -69,6 +70,8 @@ std::string SummaryJson(const CampaignResult& result) {
   if (const auto errors = result.Errors(); !errors.empty())
     json["error"] = absl::StrJoin(errors, "\n");
   json["warnings"] = result.warnings;
+  json["memory_model"] = kMemoryModel;
+  json["not_covered"] = result.AllNotCovered().sentences();
   for (const char* list : {"targets", "findings", "fixed", "unconfirmed"}) {
     json[list] = nlohmann::json::array();
   }

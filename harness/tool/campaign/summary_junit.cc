@@ -48,6 +48,7 @@ std::string TargetCase(const CampaignResult& result, const TargetResult& target)
     absl::StrAppend(expected ? &output : &details, "\n", FindingText(result, target, *finding));
   }
   const protocol::ExitStatus outcome = target.run.Outcome();
+  if (outcome == protocol::ExitStatus::kHolds) output += target.not_covered.Lines("");
   const std::string message = outcome == protocol::ExitStatus::kBadInput ? target.run.error
                               : causes.empty()                           ? target.WhyUndecided()
                                                : absl::StrJoin(causes, "; ");

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 
 #include "absl/strings/str_cat.h"
@@ -73,7 +74,7 @@ std::string OtherStoredFiles(const CampaignResult& result) {
                       protocol::Printable(result.PathOf(target, finding).string()),
                       finding.status == store::FindingStatus::kFixed
                           ? "\n"
-                          : "  (it did not fail again, but not every schedule was tried)\n");
+                          : "  (it did not fail again, but that is no proof)\n");
     }
     for (const store::FindingRecord* finding : target.Failing()) {
       if (DeservesTimeline(*finding)) continue;
@@ -143,8 +144,11 @@ std::string SummaryText(const CampaignResult& result, bool colour) {
   text += OtherStoredFiles(result);
   std::vector<TableRow> rows = {{{"target", "executions", "histories", "outcome"}, Tint::kBold}};
   for (const TargetResult& target : result.targets) rows.push_back(SummaryRow(target));
+  const bool has_pass = std::ranges::any_of(result.targets, [](const TargetResult& target) {
+    return target.run.Outcome() == protocol::ExitStatus::kHolds;
+  });
   return absl::StrCat(text, absl::StrJoin(LayOutTable(rows, colour), "\n"), "\n",
-                      TotalsLines(result));
+                      TotalsLines(result), has_pass ? result.AllNotCovered().Lines("") : "");
 }
 
 }  // namespace qqc::tool::campaign

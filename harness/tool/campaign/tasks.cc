@@ -110,9 +110,6 @@ class ReplayTask final : public CampaignTask {
     if (file_.counterexample.kind == protocol::NameOf(protocol::FailureKind::kHang)) {
       request_.seconds = std::max(seconds, work.options.limits.stall_seconds);
     }
-    // The file says what it is a counterexample to.
-    request_.condition.clear();
-    request_.assume.clear();
   }
 
   void OnReply(protocol::Reply reply) override {
@@ -131,7 +128,9 @@ class ReplayTask final : public CampaignTask {
       return nullptr;
     }
     if (file_.counterexample.kind == protocol::NameOf(end.Kind())) {
-      work_.ledger.AddStillFailing(file_, {file_.counterexample, {}, {}}, false);
+      protocol::Trace again = {file_.counterexample, {}, {}};
+      again.counterexample.severity = end.severity();
+      work_.ledger.AddStillFailing(file_, std::move(again), false);
       return nullptr;
     }
     LeaveUnconfirmed(end.reason);
@@ -146,8 +145,8 @@ class ReplayTask final : public CampaignTask {
     const bool may_be_allowed =
         file_.counterexample.kind == protocol::NameOf(protocol::FailureKind::kRace) &&
         !request_.allowed_races.empty();
-    if (outcome == kReproduced || outcome == kStillFailing) {
-      work_.ledger.AddStillFailing(file_, std::move(replayed.trace), outcome == kStillFailing);
+    if (outcome == kReproduced || outcome == kStillFailing || replayed.reached_limit) {
+      work_.ledger.AddStillFailing(file_, std::move(replayed.trace), outcome != kReproduced);
     } else if (!may_be_allowed) {
       work_.ledger.AddNoLongerFailing(file_, outcome == kFixed
                                                  ? store::FindingStatus::kFixed
@@ -198,6 +197,8 @@ CampaignTask::CampaignTask(TargetWork& work, protocol::Job job, double seconds)
   request_.target = work.ledger.target().info.name;
   request_.seconds = seconds;
   request_.seed = work.options.seed;
+  request_.has_unseen_synchronization = work.ledger.target().has_unseen_synchronization;
+  request_.memory_megabytes = work.options.limits.memory_megabytes;
 }
 
 // Long enough for a hang to show, after a search that took all of its time.

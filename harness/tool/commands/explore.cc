@@ -70,6 +70,7 @@ std::string ExplorationText(const std::string& target, const campaign::BoundedSe
   for (const auto& [cause, executions] : explored.violations) {
     absl::StrAppend(&text, "  ", executions, " with ", protocol::Printable(cause), "\n");
   }
+  if (search.Outcome() == protocol::ExitStatus::kHolds) text += search.not_covered.Lines("  ");
   return text;
 }
 
@@ -81,6 +82,8 @@ std::string ExplorationJson(const std::string& target, const campaign::BoundedSe
       {"outcome", store::TargetOutcomeName(search.Outcome())},
       {"complete", explored.complete},
       {"coverage", explored.coverage},
+      {"memory_model", campaign::kMemoryModel},
+      {"not_covered", search.not_covered.sentences()},
       {"scenarios", explored.scenarios},
       {"executions", explored.executions},
       {"judged", explored.judged},

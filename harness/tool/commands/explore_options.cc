@@ -23,7 +23,8 @@ CommandBody DefineExplore(CLI::App& command) {
   command.add_option("--assume", request.assume, "Judge only the executions that satisfy this");
   command.add_flag("--keep-going", request.keep_going, "Count all violations of --condition");
   command.add_flag("!--no-reduction", request.reduce, "Run equivalent schedules too");
-  command.add_flag("!--no-races", request.races, "Do not report data races");
+  AddRaceOptions(command, request);
+  AddVolatileOption(command, request);
   command.add_flag("--histories", request.list_histories,
                    "List the distinct judged histories, in bracket notation");
   AddDurationOption(command, "--time", request.seconds, "Stop after this long, undecided [never]");

@@ -21,13 +21,8 @@ void AddSearchOptions(CLI::App& command, protocol::Request& search) {
                        "Threads in each scenario (default: it varies)");
   AddWholeNumberOption(command, "--ops", search.ops, 1, kLargestSize,
                        "Operations for each thread (default: it varies)");
-  command.add_flag_callback(
-      "--no-races", [&search] { search.races = false; }, "Do not look for data races");
-  command
-      .add_option("--allow-race", search.allowed_races,
-                  "Allow races at file.h:12, in file.h or under folder/; may be repeated")
-      ->type_name("LOCATION")
-      ->allow_extra_args(false);
+  AddRaceOptions(command, search);
+  AddVolatileOption(command, search);
 }
 
 void AddSlurmOptions(CLI::App& command, FuzzOptions& arguments) {

@@ -26,6 +26,20 @@ void AcceptCompilerFlags(CLI::App& command, std::vector<std::string>& flags) {
   command.add_option(kCompilerFlagOption, flags)->allow_extra_args(false)->group("");
 }
 
+void AddRaceOptions(CLI::App& command, protocol::Request& request) {
+  command.add_flag("!--no-races", request.races, "Do not report data races");
+  command
+      .add_option("--allow-race", request.allowed_races,
+                  "Allow races at file.h:12, in file.h or under folder/; may be repeated")
+      ->type_name("LOCATION")
+      ->allow_extra_args(false);
+}
+
+void AddVolatileOption(CLI::App& command, protocol::Request& request) {
+  command.add_flag("--volatile-is-atomic", request.volatile_is_atomic,
+                   "Count volatile accesses as acquire loads and release stores");
+}
+
 void AddSourceOverride(CLI::App& command, launch::SourceOverride& source) {
   command
       .add_option("--target", source.target,

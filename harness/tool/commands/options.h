@@ -44,6 +44,10 @@ CLI::Option* AddWholeNumberOption(CLI::App& command, const std::string& name, Nu
 inline constexpr const char* kCompilerFlagOption = "--compiler-flag";
 void AcceptCompilerFlags(CLI::App& command, std::vector<std::string>& flags);
 
+// Adds --no-races and --allow-race.
+void AddRaceOptions(CLI::App& command, protocol::Request& request);
+void AddVolatileOption(CLI::App& command, protocol::Request& request);
+
 // Adds --target, --memory-limit and `-- COMPILER FLAGS`, for running a counterexample again.
 void AddSourceOverride(CLI::App& command, launch::SourceOverride& source);
 

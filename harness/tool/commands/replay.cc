@@ -62,7 +62,7 @@ class ReplayRun {
   absl::Status Replay(const std::filesystem::path& file) {
     const absl::StatusOr<launch::OpenedCounterexample> opened = rerunner_.Open(file);
     if (!opened.ok()) return opened.status();
-    protocol::Request request;
+    protocol::Request request = options_.request;
     request.job = protocol::Job::kReplay;
     request.verify = options_.verify;
     request.seconds = options_.seconds;

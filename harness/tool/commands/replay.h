@@ -14,6 +14,7 @@ namespace qqc::tool::commands {
 struct ReplayOptions {
   std::vector<std::string> paths;  // Counterexamples, or folders of them.
   launch::SourceOverride source;
+  protocol::Request request;  // Which races count.
   bool verify = false;
   bool every_step = false;
   bool gdb = false;

@@ -21,6 +21,7 @@ CommandBody DefineReplay(CLI::App& command) {
           "Also draw the executions as a page, to step through")
       ->type_name("FILE");
   command.add_flag("--gdb", options->gdb, "Start gdb on the target, ready to run this execution");
+  AddRaceOptions(command, options->request);
   AddSourceOverride(command, options->source);
   command.footer(
       "A target in a source file is rebuilt first. Flags after -- replace the remembered ones.\n\n"

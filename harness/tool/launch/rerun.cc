@@ -48,15 +48,12 @@ protocol::Replayed InterpretDeath(const OpenedCounterexample& opened, protocol::
   replayed.explanation = "The run ended without a verdict: " + death.reason;
   replayed.trace.counterexample = opened.recorded;
   const std::string kind(protocol::NameOf(death.Kind()));
-  const bool from_outside = death.way == WorkerEnd::Way::kSignalled && kind != opened.recorded.kind;
+  const bool from_outside = death.may_be_from_outside() && kind != opened.recorded.kind;
   if (!death.died() || !death.flight || from_outside) return replayed;
 
   // Only a death inside an execution is the fault of the code under test.
   const bool verify = std::exchange(request.verify, false);
-  request.job = protocol::Job::kRecover;
-  request.flight_file = death.flight->path();
-  request.recovered_kind = kind;
-  request.recovered_reason = death.reason;
+  death.AskForRecovery(request);
   const absl::StatusOr<WatchedRun> recovery = RunWatched(opened.target.binary, request, {});
   const protocol::Finding* finding =
       recovery.ok() ? recovery->result.Last<protocol::Finding>() : nullptr;
@@ -64,10 +61,12 @@ protocol::Replayed InterpretDeath(const OpenedCounterexample& opened, protocol::
   replayed.explanation = "During an execution " + death.reason;
   if (kind == opened.recorded.kind) {
     replayed.outcome = protocol::ReplayOutcome::kReproduced;
+    replayed.trace.counterexample.severity = death.severity();
   } else if (verify) {
     replayed.outcome = protocol::ReplayOutcome::kDiffers;
   } else {
-    replayed.outcome = protocol::ReplayOutcome::kStillFailing;
+    replayed.outcome = death.at_limit() ? protocol::ReplayOutcome::kUndecided
+                                        : protocol::ReplayOutcome::kStillFailing;
     replayed.trace = finding->trace;
   }
   return replayed;
@@ -96,6 +95,8 @@ absl::StatusOr<protocol::Replayed> Rerunner::Run(const OpenedCounterexample& ope
                                                  protocol::Request request) {
   request.target = opened.recorded.target;
   request.file = opened.file;
+  request.has_unseen_synchronization = opened.target.has_unseen_synchronization;
+  request.memory_megabytes = limits_.memory_megabytes;
   const absl::StatusOr<WatchedRun> run = RunWatched(opened.target.binary, request, limits_);
   if (!run.ok()) return AboutFile(opened.file, run.status());
   warnings_.Print(run->result);
@@ -109,11 +110,6 @@ absl::StatusOr<protocol::Replayed> Rerunner::Run(const OpenedCounterexample& ope
   if (opened.recorded.kind == protocol::NameOf(protocol::FailureKind::kOutOfMemory)) {
     absl::StrAppend(&replayed.explanation, " The memory limit was ", limits_.memory_megabytes,
                     " MB.");
-  }
-  if (replayed.outcome == protocol::ReplayOutcome::kFixed && opened.target.has_unseen_atomics) {
-    replayed.outcome = protocol::ReplayOutcome::kUndecided;
-    replayed.explanation +=
-        " But the scheduler cannot see some of the target's atomic instructions.";
   }
   return replayed;
 }

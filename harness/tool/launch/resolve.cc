@@ -87,7 +87,7 @@ absl::StatusOr<TargetList> LoadSource(const protocol::TargetSource& source) {
   for (ResolvedTarget& target : *targets) {
     target.source = source;
     target.warnings = unseen->warnings;
-    target.has_unseen_atomics = unseen->has_atomics;
+    target.has_unseen_synchronization = unseen->has_atomics;
   }
   return targets;
 }

@@ -18,8 +18,9 @@ struct ResolvedTarget {
   protocol::TargetSource source;  // To be stored in its counterexamples.
   // Code that the scheduler cannot see, for the user to read. Already escaped.
   std::vector<std::string> warnings;
-  // Some of that code is atomic. A search that finds nothing is then undecided, and not a pass.
-  bool has_unseen_atomics = false;
+  std::vector<std::string> not_covered = {};  // The same in brief, as sentences.
+  // Some of that code locks or uses atomics. A search that finds nothing is then no pass.
+  bool has_unseen_synchronization = false;
 };
 
 // Each of `names` is a built-in target, a source file or the path of a target binary. A file stands

@@ -20,6 +20,8 @@ void WarningPrinter::Print(const std::vector<std::string>& warnings) {
 void WarningPrinter::Print(const RequestResult& result) {
   for (const protocol::Reply& reply : result.replies) {
     if (const auto* warning = std::get_if<protocol::Warning>(&reply)) Print(warning->message);
+    const auto* gap = std::get_if<protocol::NotCovered>(&reply);
+    if (gap != nullptr && gap->leaves_undecided) Print(gap->sentence);
   }
 }
 

@@ -56,9 +56,11 @@ ProcessStatus ReadProcessStatus(pid_t pid) {
           (pages * static_cast<uint64_t>(getpagesize())) >> 20};
 }
 
-bool ComesFromOutside(int signal) {
-  return signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP ||
-         signal == SIGQUIT || signal == SIGXCPU;
+WorkerEnd::Way WayOfDeath(int signal) {
+  if (signal == SIGKILL || signal == SIGXCPU) return WorkerEnd::Way::kKilled;
+  const bool is_sent =
+      signal == SIGTERM || signal == SIGINT || signal == SIGHUP || signal == SIGQUIT;
+  return is_sent ? WorkerEnd::Way::kSignalled : WorkerEnd::Way::kCrashed;
 }
 
 }  // namespace
@@ -79,6 +81,14 @@ std::string MemoryFile::path() const {
 protocol::FailureKind WorkerEnd::Kind() const {
   using enum protocol::FailureKind;
   return way == Way::kHung ? kHang : way == Way::kOutOfMemory ? kOutOfMemory : kCrash;
+}
+
+void WorkerEnd::AskForRecovery(protocol::Request& request) const {
+  request.job = protocol::Job::kRecover;
+  request.flight_file = flight ? flight->path() : "";
+  request.recovered_kind = protocol::NameOf(Kind());
+  request.recovered_reason = reason;
+  request.recovered_at_limit = at_limit();
 }
 
 absl::StatusOr<WatchedWorker> WatchedWorker::Start(const std::filesystem::path& binary,
@@ -158,8 +168,7 @@ WorkerEnd WatchedWorker::TakeEnd() {
   const Termination termination = worker_->termination().value_or(Termination{});
   if (!worker_->died() || (kill_at_ != base::kNever && termination.signal == SIGTERM)) return {};
   if (end_.way == WorkerEnd::Way::kConcluded) {
-    end_.way = ComesFromOutside(termination.signal) ? WorkerEnd::Way::kSignalled
-                                                    : WorkerEnd::Way::kCrashed;
+    end_.way = WayOfDeath(termination.signal);
     end_.reason = "the process " + termination.Describe();
   }
   absl::string_view output = absl::StripAsciiWhitespace(worker_->output_tail());

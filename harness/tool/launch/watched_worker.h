@@ -25,7 +25,7 @@
 namespace qqc::tool::launch {
 
 struct WorkerLimits {
-  uint64_t memory_megabytes = 2048;
+  uint64_t memory_megabytes = protocol::kDefaultMemoryMegabytes;
   double stall_seconds = 10;
 };
 
@@ -47,7 +47,8 @@ struct WorkerEnd {
     kCrashed,
     kHung,
     kOutOfMemory,
-    kSignalled,  // By a signal that usually comes from outside, such as SIGKILL.
+    kKilled,     // By SIGKILL or SIGXCPU: from outside, or for a limit of the system.
+    kSignalled,  // By another signal that usually comes from outside, such as SIGHUP.
     kCutOff,     // It was at work, and did not stop in time.
   };
   Way way = Way::kConcluded;
@@ -57,6 +58,14 @@ struct WorkerEnd {
   bool died() const { return way != Way::kConcluded && way != Way::kCutOff; }
   // The kind of finding that the death would be.
   protocol::FailureKind Kind() const;
+  bool may_be_from_outside() const { return way == Way::kKilled || way == Way::kSignalled; }
+  // Whether a correct target could have died like this, by being slow or large.
+  bool at_limit() const { return way != Way::kCrashed && way != Way::kSignalled; }
+  protocol::Severity severity() const {
+    return at_limit() ? protocol::Severity::kUndecided : protocol::Severity::kViolation;
+  }
+  // Makes `request` the one that turns the death into a finding, while this object lives.
+  void AskForRecovery(protocol::Request& request) const;
 };
 
 class WatchedWorker {

@@ -38,7 +38,7 @@ struct ScriptedCampaign {
       launch::ResolvedTarget& target = targets.emplace_back();
       target.binary = QQC_BINARY_DIR "/harness/tool/campaign/scripted_target";
       target.info = {name, "counter", "", {{"lin", "", false}, {"qc", "", true}}};
-      target.has_unseen_atomics = name == "assembly";
+      target.has_unseen_synchronization = name == "assembly";
     }
     options.id += "+";
     const launch::StopSignals signals;

@@ -39,7 +39,9 @@ class Script {
     if (request_.job == protocol::Job::kMinimize) Report("lin", 2);
     if (request_.job == protocol::Job::kRecover &&
         std::filesystem::file_size(request_.flight_file) > 0) {
-      Report(request_.recovered_kind, 7);
+      Report(request_.recovered_kind, 7,
+             request_.recovered_at_limit ? protocol::Severity::kUndecided
+                                         : protocol::Severity::kViolation);
     }
     SendReply(protocol::Done{});
   }
@@ -48,6 +50,7 @@ class Script {
   void Fuzz() {
     std::ofstream(request_.inputs_dir + "/pid-" + std::to_string(getpid())) << request_.seed;
     if (name_ == "warning") SendReply(protocol::Warning{"it has \x1b[31m inline assembly"});
+    if (name_ == "blind") SendReply(protocol::NotCovered{"It did not see the end.", true});
     for (uint32_t tick = 0; told_to_stop == 0; ++tick) {
       Execute(tick);
       if (name_ == "buggy" && tick < 3) Report("lin", 5 - tick);
