@@ -81,7 +81,9 @@ bool Draft::Stores(Value value) {
 SpecKind InferSpec(const Draft& draft, std::optional<SpecKind> stated) {
   using enum Verb;
   const auto uses = [&](auto... verbs) { return (draft.Uses(verbs) || ...); };
-  if (stated == SpecKind::kCounter && uses(kAdd, kRead, kGet)) return SpecKind::kAccumulator;
+  if (stated == SpecKind::kCounter && uses(kAdd, kRead, kGet) && !uses(kWrite, kCompareAndSet)) {
+    return SpecKind::kAccumulator;
+  }
   if (uses(kTransact) &&
       (!stated || stated == SpecKind::kKeyValue || stated == SpecKind::kRegister)) {
     return SpecKind::kTransactions;

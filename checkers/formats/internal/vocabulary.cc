@@ -15,8 +15,7 @@ constexpr std::string_view kFieldNames[kFieldCount] = {
     "process processid thread threadid tid proc client clientid worker pid",
     "type event",
     "status outcome",
-    "success ok succeeded successful isok issuccess inserted added removed deleted erased swapped "
-    "acquired",
+    "success ok succeeded successful inserted added removed deleted erased swapped acquired",
     "found hit exists existed present",
     "error err exception",
     "f op operation method function func action",
