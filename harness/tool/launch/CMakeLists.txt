@@ -1,6 +1,7 @@
 qqc_library(qqc_launch
-  SOURCES cache.cc compile.cc compiler_flags.cc installation.cc process.cc relocate.cc rerun.cc
-          resolve.cc stop_signals.cc unseen_code.cc warning_printer.cc watched_worker.cc worker.cc
+  SOURCES cache.cc compile.cc compiler_flags.cc disassembly.cc installation.cc process.cc
+          relocate.cc rerun.cc resolve.cc stop_signals.cc unseen_code.cc warning_printer.cc
+          watched_worker.cc worker.cc
   DEPS qqc_base qqc_protocol absl::statusor absl::strings)
 
 set(flags_file ${PROJECT_SOURCE_DIR}/cmake/instrumentation_flags.txt)

@@ -87,7 +87,8 @@ absl::StatusOr<TargetList> LoadSource(const protocol::TargetSource& source) {
   for (ResolvedTarget& target : *targets) {
     target.source = source;
     target.warnings = unseen->warnings;
-    target.has_unseen_synchronization = unseen->has_atomics;
+    target.not_covered = unseen->not_covered;
+    target.has_unseen_synchronization = unseen->synchronizes;
   }
   return targets;
 }

@@ -1,8 +1,13 @@
 #include "harness/tool/launch/unseen_code.h"
 
+#include <cxxabi.h>
+
 #include <algorithm>
 #include <array>
+#include <map>
+#include <memory>
 #include <optional>
+#include <span>
 #include <tuple>
 
 #include "absl/strings/ascii.h"
@@ -10,204 +15,310 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "harness/base/files.h"
+#include "harness/protocol/instrumentation.h"
 #include "harness/protocol/timeline.h"
 #include "harness/tool/launch/cache.h"
-#include "harness/tool/launch/installation.h"
+#include "harness/tool/launch/disassembly.h"
 #include "harness/tool/launch/process.h"
 
 namespace qqc::tool::launch {
 namespace {
 
-struct UnseenInstruction {
-  std::string address;
-  std::string name;
-  bool is_atomic = false;
-  const char* consequence = "";
-};
+using Kind = UnseenInstruction::Kind;
+using LibraryPaths = std::map<std::string, std::filesystem::path>;  // By the name that is needed.
 
-struct Disassembly {
-  std::vector<UnseenInstruction> instructions;
-  std::vector<std::string> libraries;  // Those that it needs, but for the usual ones.
-};
+constexpr const char* kAdvice = ". Compile its sources with the target instead";
 
-absl::StatusOr<std::string> LlvmToolOutput(std::string_view name,
-                                           std::vector<std::string> arguments) {
-  const absl::StatusOr<std::filesystem::path> tool = FindLlvmTool(name);
-  if (!tool.ok()) return tool.status();
-  arguments.insert(arguments.begin(), *tool);
-  // With debuginfod servers in the environment, these tools would ask them about the binary.
-  absl::StatusOr<ProgramResult> result = RunProgram({arguments, {}, {"DEBUGINFOD_URLS="}});
-  if (!result.ok()) return result.status();
-  if (result->termination.succeeded()) return std::move(result->output);
-  return absl::InternalError(absl::StrCat(tool->string(), " ", result->termination.Describe(), ": ",
-                                          protocol::Printable(result->output.substr(0, 1000))));
+bool StartsWithAny(const std::string& name, std::span<const char* const> starts) {
+  return std::ranges::any_of(starts, [&](const char* start) { return name.starts_with(start); });
 }
 
 // The runtime stands in for the parts of these that synchronize.
-bool IsUsualLibrary(absl::string_view name) {
-  constexpr std::array kUsual = {"libqqc_runtime.", "libstdc++.",  "libm.",      "libgcc_s.",
-                                 "libc.",           "libpthread.", "libatomic.", "libdl.",
-                                 "librt.",          "ld-linux"};
-  return std::any_of(kUsual.begin(), kUsual.end(),
-                     [name](const char* usual) { return absl::StartsWith(name, usual); });
+bool IsUsualLibrary(const std::string& name) {
+  constexpr std::array kUsual = {"libqqc_runtime.", "libstdc++.", "libm.",   "libmvec.",
+                                 "libgcc_s.",       "libc.",      "libdl.",  "libpthread.",
+                                 "libatomic.",      "librt.",     "ld-linux"};
+  return StartsWithAny(name, kUsual);
 }
 
-std::optional<UnseenInstruction> ClassifyInstruction(const std::string& mnemonic,
-                                                     absl::string_view operands, bool locked) {
-  const std::string name = locked ? "lock " + mnemonic : mnemonic;
-  const bool adds_nothing = (mnemonic.starts_with("or") || mnemonic.starts_with("add")) &&
-                            absl::StartsWith(operands, "$0x0,") &&
-                            absl::StrContains(operands, "(%rsp)");
-  if (mnemonic == "mfence" || (locked && adds_nothing)) {
-    return {{"", name, false, "the race detector does not see this fence"}};
+// Of a library's function. The guard of a local static does not count: it runs once.
+bool Synchronizes(const std::string& name) {
+  constexpr std::array kFamilies = {
+      "pthread_mutex_", "pthread_rwlock_", "pthread_spin_", "pthread_cond_", "pthread_barrier_",
+      "pthread_once", "pthread_create", "sem_", "mtx_", "cnd_", "call_once", "thrd_create", "futex",
+      "__atomic_", "__sync_", "atomic_flag_", "atomic_thread_fence", "__qqc_atomic",
+      "__tsan_atomic",
+      // Of libstdc++.
+      "_ZNSt18condition_variable", "_ZNSt6thread15_M_start_thread", "_ZNSt10_Sp_locker",
+      "_ZNSt28__atomic_futex_unsigned_base", "_ZNSt13__future_base"};
+  return StartsWithAny(name, kFamilies);
+}
+
+std::string Demangled(const std::string& name) {
+  const std::unique_ptr<char, decltype(&std::free)> text(
+      name.starts_with("_Z") ? abi::__cxa_demangle(name.c_str(), nullptr, nullptr, nullptr)
+                             : nullptr,
+      std::free);
+  constexpr size_t kLongest = 60;
+  std::string shown = text != nullptr ? text.get() : name;
+  if (shown.size() > kLongest) shown = shown.substr(0, kLongest) + "...";
+  return protocol::Printable(shown);
+}
+
+// What shows that the function itself synchronizes, if anything does.
+std::optional<std::string> SignOfSynchronization(const MachineFunction& function) {
+  for (const UnseenInstruction& instruction : function.instructions) {
+    if (instruction.kind != Kind::kUnrepeatable) return "`" + instruction.name + "`";
   }
-  const bool only_registers =
-      operands.find_first_of("(:") == operands.npos && !absl::StrContains(operands, "0x");
-  if (locked || mnemonic == "xbegin" || (mnemonic.starts_with("xchg") && !only_registers)) {
-    return {{"", name, true, "no thread is switched at this atomic instruction"}};
+  for (const std::string& import : function.imports) {
+    if (Synchronizes(import)) return import.starts_with("__qqc_") ? "an atomic" : Demangled(import);
   }
-  if (mnemonic.starts_with("rdtsc") || mnemonic.starts_with("rdrand") ||
-      mnemonic.starts_with("rdseed") || mnemonic == "syscall") {
-    return {{"", name, false, "an execution that depends on it may not repeat"}};
+  for (const char* type : {"St6atomicI", "St13__atomic_base", "St11atomic_flag"}) {
+    if (absl::StrContains(function.name, type)) return "std::atomic";
   }
   return std::nullopt;
 }
 
-absl::StatusOr<Disassembly> Disassemble(const std::filesystem::path& file) {
-  const absl::StatusOr<std::string> listing = LlvmToolOutput(
-      "llvm-objdump", {"--disassemble", "--private-headers", "--no-show-raw-insn", file});
-  if (!listing.ok()) return listing.status();
-  Disassembly result;
-  bool locked = false;  // The prefix may have a line of its own.
-  // LLVM leaves a 16-byte load in place after the call that replaces it, with its result unused.
-  bool dead_load_follows = false;
-  for (const absl::string_view line : absl::StrSplit(*listing, '\n')) {
-    std::vector<absl::string_view> fields = absl::StrSplit(line, '\t', absl::SkipWhitespace());
-    if (absl::StartsWith(line, "  NEEDED ")) {
-      const absl::string_view library = line.substr(line.rfind(' ') + 1);
-      if (!IsUsualLibrary(library)) result.libraries.emplace_back(library);
-    }
-    if (fields.size() < 2) continue;
-    if (fields[1] == "lock") {
-      locked = true;
-      fields.erase(fields.begin() + 1);
-      if (fields.size() < 2) continue;
-    }
-    const bool is_dead_load = dead_load_follows && fields[1] == "cmpxchg16b";
-    if (is_dead_load || absl::StartsWith(fields[1], "call") || fields[1] == "vmovaps" ||
-        fields[1] == "vmovdqa") {
-      dead_load_follows = absl::StrContains(line, "<__tsan_atomic128_load");
-    } else if (auto instruction = ClassifyInstruction(std::string(fields[1]),
-                                                      fields.size() > 2 ? fields[2] : "", locked)) {
-      const absl::string_view address = fields[0].substr(0, fields[0].find(':'));
-      instruction->address = absl::StrCat("0x", absl::StripLeadingAsciiWhitespace(address));
-      result.instructions.push_back(*std::move(instruction));
-    }
-    locked = false;
+// The same for those that it calls. The linker keeps one copy of an inline function, so prebuilt
+// code may take its lock in a function that is instrumented.
+std::optional<std::string> SignWithin(const Disassembly& code, size_t root,
+                                      std::vector<bool>& visited) {
+  for (std::vector<size_t> to_visit = {root}; !to_visit.empty();) {
+    const size_t index = to_visit.back();
+    to_visit.pop_back();
+    if (visited[index]) continue;
+    visited[index] = true;
+    const MachineFunction& function = code.functions[index];
+    if (std::optional<std::string> sign = SignOfSynchronization(function)) return sign;
+    to_visit.insert(to_visit.end(), function.callees.begin(), function.callees.end());
   }
-  return result;
+  return std::nullopt;
+}
+
+// One that names a section of its own stays there, and is known by its hooks.
+bool IsInstrumented(const MachineFunction& function) {
+  return function.section == protocol::kInstrumentedSection ||
+         std::ranges::any_of(function.imports,
+                             [](const std::string& name) { return name.starts_with("__qqc_"); });
+}
+
+// What the compiler, libgcc and the C library add to a program. It has a reserved name, or one of
+// these. A leading dot is a section without symbols.
+bool IsStartUpCode(const std::string& name) {
+  constexpr std::array kNames = {"deregister_tm_clones", "register_tm_clones",
+                                 "frame_dummy",          "atexit",
+                                 "at_quick_exit",        "pthread_atfork"};
+  return (name.starts_with('_') && !name.starts_with("_Z")) || name.starts_with('.') ||
+         name.starts_with("sancov.") || std::ranges::count(kNames, name) > 0;
+}
+
+// "f(), g() and 3 more"
+std::string FirstFew(const std::vector<std::string>& names) {
+  constexpr size_t kShown = 2;
+  const std::string text =
+      absl::StrJoin(std::span(names).first(std::min(kShown, names.size())), ", ");
+  return names.size() > kShown ? absl::StrCat(text, " and ", names.size() - kShown, " more") : text;
+}
+
+const char* ConsequenceOf(Kind kind) {
+  return kind == Kind::kAtomic  ? "no thread is switched at this atomic instruction"
+         : kind == Kind::kFence ? "the race detector does not see this fence"
+                                : "an execution that depends on it may not repeat";
 }
 
 // One warning for each source line, the atomic instructions first.
-absl::StatusOr<std::vector<std::string>> DescribeInstructions(
-    const std::filesystem::path& binary, std::vector<UnseenInstruction> instructions) {
+absl::Status AddInstructions(const std::filesystem::path& binary,
+                             std::vector<UnseenInstruction> instructions, UnseenCode& unseen) {
   constexpr size_t kMostLocated = 2000;
   constexpr size_t kMostWarnings = 8;
-  std::vector<std::string> warnings;
-  if (instructions.empty()) return warnings;
-  std::sort(instructions.begin(), instructions.end(), [](const auto& a, const auto& b) {
-    return std::tie(b.is_atomic, a.address) < std::tie(a.is_atomic, b.address);
+  if (instructions.empty()) return absl::OkStatus();
+  std::ranges::sort(instructions, {}, [](const UnseenInstruction& instruction) {
+    return std::pair(instruction.kind, instruction.address);
   });
+  unseen.synchronizes |= instructions.front().kind == Kind::kAtomic;
   instructions.resize(std::min(instructions.size(), kMostLocated));
   std::vector<std::string> arguments = {"--obj=" + binary.string(), "--output-style=GNU",
                                         "--no-inlines"};
-  for (const UnseenInstruction& found : instructions) arguments.push_back(found.address);
+  for (const UnseenInstruction& found : instructions)
+    arguments.push_back(absl::StrCat("0x", absl::Hex(found.address)));
   const absl::StatusOr<std::string> output = LlvmToolOutput("llvm-symbolizer", arguments);
   if (!output.ok()) return output.status();
 
   // Two lines for each address: the function, and FILE:LINE.
   std::vector<std::string> lines = absl::StrSplit(*output, '\n', absl::SkipEmpty());
   lines.resize(2 * instructions.size(), "??");
+  std::vector<std::string> warnings;
+  std::vector<std::string> places;
   for (size_t i = 0; i < instructions.size(); ++i) {
     const std::string line = lines[2 * i + 1].substr(0, lines[2 * i + 1].find(" (discriminator"));
-    const std::string place = line.starts_with("??") || line.ends_with(":0")
-                                  ? "in " + lines[2 * i]
-                                  : std::filesystem::path(line).lexically_normal().string();
-    std::string warning = protocol::Printable(absl::StrCat(
-        place, ": `", instructions[i].name,
-        "` is inline assembly or code that is not instrumented: ", instructions[i].consequence));
-    if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end()) {
-      warnings.push_back(std::move(warning));
-    }
+    const bool has_line = !line.starts_with("??") && !line.ends_with(":0");
+    const std::filesystem::path path = std::filesystem::path(line).lexically_normal();
+    const std::string& name = instructions[i].name;
+    std::string warning = protocol::Printable(
+        absl::StrCat(has_line ? path.string() : "in " + lines[2 * i], ": `", name,
+                     "` is inline assembly or code that is not instrumented: ",
+                     ConsequenceOf(instructions[i].kind)));
+    if (std::ranges::count(warnings, warning) > 0) continue;
+    warnings.push_back(std::move(warning));
+    places.push_back(protocol::Printable(absl::StrCat(
+        "`", name, has_line ? "` at " + path.filename().string() : "` in " + lines[2 * i])));
   }
   if (warnings.size() > kMostWarnings) {
     const size_t more = warnings.size() - kMostWarnings;
     warnings.resize(kMostWarnings);
     warnings.push_back(absl::StrCat("and ", more, " more places that the scheduler cannot see"));
   }
-  return warnings;
+  unseen.warnings.insert(unseen.warnings.end(), warnings.begin(), warnings.end());
+  unseen.not_covered.push_back("Some instructions are not scheduled: " + FirstFew(places) + ".");
+  return absl::OkStatus();
 }
 
-// Whether the library that `binary` loads as `name` has atomic instructions. In doubt, it has.
-bool LibraryHasAtomics(const std::filesystem::path& binary, const std::string& name) {
+// Static libraries and object files have become part of the binary.
+absl::Status AddOwnCode(const std::filesystem::path& binary, const Disassembly& code,
+                        UnseenCode& unseen) {
+  std::vector<UnseenInstruction> instructions;
+  std::vector<std::string> hidden;
+  std::vector<std::string> prebuilt;
+  std::string first_sign;
+  std::vector<bool> visited(code.functions.size());
+  for (size_t index = 0; index < code.functions.size(); ++index) {
+    const MachineFunction& function = code.functions[index];
+    const bool is_hidden = function.section == protocol::kHiddenSection;
+    if (is_hidden || IsInstrumented(function)) {
+      if (is_hidden) hidden.push_back(Demangled(function.name));
+      instructions.insert(instructions.end(), function.instructions.begin(),
+                          function.instructions.end());
+      continue;
+    }
+    const std::optional<std::string> sign =
+        first_sign.empty() ? SignWithin(code, index, visited) : std::nullopt;
+    if (sign) first_sign = absl::StrCat(Demangled(function.name), " uses ", *sign);
+    if (sign || !IsStartUpCode(function.name)) prebuilt.push_back(Demangled(function.name));
+  }
+  if (!prebuilt.empty()) {
+    unseen.synchronizes |= !first_sign.empty();
+    unseen.warnings.push_back(absl::StrCat(
+        "prebuilt code is linked in: the scheduler does not see the reads and writes of ",
+        FirstFew(prebuilt), first_sign.empty() ? "" : ", and " + first_sign, kAdvice));
+    unseen.not_covered.push_back("Prebuilt code is not checked: " + FirstFew(prebuilt) + ".");
+  }
+  if (!hidden.empty()) {
+    unseen.not_covered.push_back(
+        "Code that disables instrumentation is not checked: " + FirstFew(hidden) + ".");
+  }
+  return AddInstructions(binary, std::move(instructions), unseen);
+}
+
+// Returns the libraries that it needs in turn. In doubt, it synchronizes.
+std::vector<std::string> AddLibrary(const std::string& name, const std::filesystem::path& path,
+                                    UnseenCode& unseen) {
   constexpr uintmax_t kLargestLibrary = uintmax_t{8} << 20;
-  const auto loaded = RunProgram({{binary}, {}, {"LD_TRACE_LOADED_OBJECTS=1"}});
-  if (!loaded.ok()) return true;
-  const std::string lead = "\t" + name + " => ";
-  const size_t found = loaded->output.find(lead);
-  const size_t start = found + lead.size();
-  const std::string path =
-      found == std::string::npos
-          ? name
-          : loaded->output.substr(start, loaded->output.find(" (0x", start) - start);
   std::error_code ignored;
-  if (std::filesystem::file_size(path, ignored) > kLargestLibrary) return true;
-  const absl::StatusOr<Disassembly> code = Disassemble(std::filesystem::absolute(path));
-  return !code.ok() ||
-         std::any_of(code->instructions.begin(), code->instructions.end(),
-                     [](const UnseenInstruction& instruction) { return instruction.is_atomic; });
+  absl::StatusOr<Disassembly> code = absl::UnknownError("");
+  if (std::filesystem::file_size(path, ignored) <= kLargestLibrary) code = Disassemble(path);
+  std::string sign = code.ok() ? "" : "it could not be inspected";
+  for (size_t index = 0; sign.empty() && index < code->functions.size(); ++index) {
+    if (const auto found = SignOfSynchronization(code->functions[index]))
+      sign = "it uses " + *found;
+  }
+  if (sign.empty()) {
+    const auto import = std::ranges::find_if(code->imports, Synchronizes);
+    if (import != code->imports.end()) sign = "it uses " + Demangled(*import);
+  }
+  unseen.synchronizes |= !sign.empty();
+  const std::string shown = protocol::Printable(name);
+  unseen.warnings.push_back(
+      absl::StrCat(shown, " is a prebuilt library: the scheduler does not see its reads and writes",
+                   sign.empty() ? "" : ", and " + sign, kAdvice));
+  unseen.not_covered.push_back("The prebuilt library " + shown + " is not checked.");
+  return code.ok() ? std::move(code->libraries) : std::vector<std::string>();
+}
+
+// The loader lists them, and runs nothing.
+LibraryPaths FindLibraries(const std::filesystem::path& binary) {
+  LibraryPaths paths;
+  const auto loaded =
+      RunProgram({{std::filesystem::absolute(binary)}, {}, {"LD_TRACE_LOADED_OBJECTS=1"}});
+  if (!loaded.ok()) return paths;
+  for (const absl::string_view line : absl::StrSplit(loaded->output, '\n')) {
+    const std::vector<std::string> parts = absl::StrSplit(
+        absl::StripLeadingAsciiWhitespace(line.substr(0, line.rfind(" (0x"))), " => ");
+    if (!parts.back().empty()) paths[parts.front()] = std::filesystem::absolute(parts.back());
+  }
+  return paths;
+}
+
+bool IsUsualPath(const std::string& name) {
+  return IsUsualLibrary(std::filesystem::path(name).filename());
+}
+
+absl::StatusOr<UnseenCode> Inspect(const std::filesystem::path& binary, const LibraryPaths& paths) {
+  const absl::StatusOr<Disassembly> code = Disassemble(binary);
+  if (!code.ok()) return code.status();
+  UnseenCode unseen;
+  if (absl::Status status = AddOwnCode(binary, *code, unseen); !status.ok()) return status;
+  std::set<std::string> inspected;
+  for (std::vector<std::string> needed = code->libraries; !needed.empty();) {
+    const std::string name = needed.front();
+    needed.erase(needed.begin());
+    if (IsUsualPath(name) || !inspected.insert(name).second) continue;
+    const auto path = paths.find(name);
+    for (std::string& next : AddLibrary(name, path == paths.end() ? "" : path->second, unseen))
+      needed.push_back(std::move(next));
+  }
+  return unseen;
+}
+
+// An entry of the cache has a line for each part, which begins with its label.
+constexpr const char* kWarningLabel = "warning ";
+constexpr const char* kNotCoveredLabel = "not-covered ";
+constexpr const char* kSynchronizesLabel = "synchronizes";
+
+std::string EncodeEntry(const UnseenCode& unseen) {
+  std::string text = unseen.synchronizes ? kSynchronizesLabel : "";
+  for (const std::string& line : unseen.warnings) absl::StrAppend(&text, "\n", kWarningLabel, line);
+  for (const std::string& line : unseen.not_covered)
+    absl::StrAppend(&text, "\n", kNotCoveredLabel, line);
+  return text;
+}
+
+UnseenCode DecodeEntry(const std::string& text) {
+  UnseenCode unseen;
+  for (absl::string_view line : absl::StrSplit(text, '\n')) {
+    unseen.synchronizes |= line == kSynchronizesLabel;
+    if (absl::ConsumePrefix(&line, kWarningLabel)) {
+      unseen.warnings.emplace_back(line);
+    } else if (absl::ConsumePrefix(&line, kNotCoveredLabel)) {
+      unseen.not_covered.emplace_back(line);
+    }
+  }
+  return unseen;
 }
 
 }  // namespace
 
 absl::StatusOr<UnseenCode> InspectBinary(const std::filesystem::path& binary) {
-  const absl::StatusOr<Disassembly> code = Disassemble(binary);
-  if (!code.ok()) return code.status();
-  absl::StatusOr<std::vector<std::string>> warnings =
-      DescribeInstructions(binary, code->instructions);
-  if (!warnings.ok()) return warnings.status();
-  UnseenCode unseen{.warnings = *std::move(warnings)};
-  for (const UnseenInstruction& found : code->instructions) unseen.has_atomics |= found.is_atomic;
-  for (const std::string& library : code->libraries) {
-    const bool has_atomics = LibraryHasAtomics(binary, library);
-    unseen.has_atomics |= has_atomics;
-    unseen.warnings.push_back(absl::StrCat(
-        protocol::Printable(library), " is a prebuilt library: the scheduler does not see its ",
-        has_atomics ? "atomic instructions" : "reads and writes",
-        ". Compile its sources with the target instead"));
-  }
-  return unseen;
+  return Inspect(binary, FindLibraries(binary));
 }
 
 absl::StatusOr<UnseenCode> FindUnseenCode(const std::filesystem::path& binary) {
   const absl::StatusOr<std::filesystem::path> cache = CacheFolder();
   if (!cache.ok()) return InspectBinary(binary);
+  const LibraryPaths paths = FindLibraries(binary);
   CacheKey key;
   key.AddContents(binary);
   key.AddIdentity("/proc/self/exe");
-  const std::filesystem::path entry = *cache / (key.Hex() + ".unseen");
-
-  // The entry's first line is the verdict, and each further line a warning.
-  if (const absl::StatusOr<std::string> stored = base::ReadFile(entry); stored.ok()) {
-    const std::vector<std::string> lines = absl::StrSplit(*stored, '\n', absl::SkipEmpty());
-    if (!lines.empty()) return UnseenCode{{lines.begin() + 1, lines.end()}, lines[0] != "clear"};
+  for (const auto& [name, path] : paths) {
+    if (!IsUsualPath(name)) key.AddContents(path);
   }
-  absl::StatusOr<UnseenCode> unseen = InspectBinary(binary);
+  const std::filesystem::path entry = *cache / (key.Hex() + ".unseen");
+  if (const absl::StatusOr<std::string> stored = base::ReadFile(entry); stored.ok())
+    return DecodeEntry(*stored);
+  absl::StatusOr<UnseenCode> unseen = Inspect(binary, paths);
   if (unseen.ok()) {
-    base::ReplaceFile(entry, absl::StrCat(unseen->has_atomics ? "atomics\n" : "clear\n",
-                                          absl::StrJoin(unseen->warnings, "\n")))
-        .IgnoreError();
+    base::ReplaceFile(entry, EncodeEntry(*unseen)).IgnoreError();
     TrimCache(*cache, kCacheBytes);
   }
   return unseen;
