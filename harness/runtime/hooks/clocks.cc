@@ -35,7 +35,7 @@ struct ProcessorTime {
 };
 constinit PerExecution<ProcessorTime> process_time;
 
-bool TimeIsVirtual() { return thread_under_test != nullptr || starting_up; }
+bool TimeIsVirtual() { return thread_under_test != nullptr || StartUpIsVirtual(); }
 Instant VirtualNow() { return starting_up ? VirtualClock::start : scheduler.now(); }
 
 // The instant at which the clock read zero, unless it counts processor time or does not exist.
@@ -263,7 +263,7 @@ QQC_HOOK int clock_getres(clockid_t clock, timespec* resolution) noexcept {
 }
 
 QQC_HOOK int pthread_getcpuclockid(pthread_t handle, clockid_t* clock) noexcept {
-  QQC_ENTER(pthread_getcpuclockid, handle, clock);
+  QQC_ENTER(pthread_getcpuclockid, RealHandle(handle), clock);
   const VirtualThread* const thread = ThreadOf(handle);
   if (thread == nullptr || HasEnded(*thread)) return ESRCH;
   Output(clock,

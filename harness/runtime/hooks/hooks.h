@@ -55,6 +55,10 @@ bool StartedThreadAtStartUp();
 extern constinit bool starting_up;
 // Prebuilt libraries have constructors that run before that.
 extern constinit bool finished_start_up;
+// Whether the constructors of globals should see the clocks and the main thread of the executions.
+// Not if the job is to run real threads.
+inline constinit bool prepares_executions = true;
+inline bool StartUpIsVirtual() { return starting_up && prepares_executions; }
 
 void CatchUncaughtExceptions();
 

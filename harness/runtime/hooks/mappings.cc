@@ -36,7 +36,7 @@ bool ArePages(const void* begin, size_t size) {
 class MappingCall {
  public:
   static bool IsOurs(Address pc) {
-    return thread_under_test != nullptr || (starting_up && !loaded_code.runtime.Has(pc));
+    return thread_under_test != nullptr || (StartUpIsVirtual() && !loaded_code.runtime.Has(pc));
   }
   explicit MappingCall(Address pc) : self_(thread_under_test), pc_(pc) {}
 

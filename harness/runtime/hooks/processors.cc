@@ -13,7 +13,9 @@
 namespace qqc::runtime::hooks {
 namespace {
 
-bool MachineIsVirtual() { return thread_under_test != nullptr || starting_up; }
+bool MachineIsVirtual() { return thread_under_test != nullptr || StartUpIsVirtual(); }
+
+bool CountIsVirtual() { return thread_under_test != nullptr || starting_up; }
 
 uint32_t ChooseProcessor(const Caller& caller) {
   VirtualThread& self = caller.thread();
@@ -58,7 +60,7 @@ int GetAffinity(std::optional<ThreadId> id, size_t size, cpu_set_t* set) {
   return 0;
 }
 
-// At start-up there is only the main thread, which has a real handle.
+// At start-up there is only the main thread.
 std::optional<ThreadId> OwnerOfHandle(pthread_t handle) {
   if (starting_up) return 0;
   const VirtualThread* const thread = ThreadOf(handle);
@@ -72,7 +74,7 @@ uint32_t ProcessorsIn(const cpu_set_t* set, size_t size) {
 }
 
 QQC_HOOK int sched_getcpu() noexcept {
-  if (starting_up) return std::countr_zero(start_up_settings.processors);
+  if (StartUpIsVirtual()) return std::countr_zero(start_up_settings.processors);
   QQC_ENTER(sched_getcpu);
   return static_cast<int>(ChooseProcessor(caller));
 }
@@ -85,16 +87,16 @@ QQC_HOOK int getcpu(unsigned* processor, unsigned* node) noexcept {
 }
 
 QQC_HOOK int get_nprocs() noexcept {
-  return MachineIsVirtual() ? int{kProcessors} : QQC_REAL(get_nprocs)();
+  return CountIsVirtual() ? int{kProcessors} : QQC_REAL(get_nprocs)();
 }
 
 QQC_HOOK int get_nprocs_conf() noexcept {
-  return MachineIsVirtual() ? int{kProcessors} : QQC_REAL(get_nprocs_conf)();
+  return CountIsVirtual() ? int{kProcessors} : QQC_REAL(get_nprocs_conf)();
 }
 
 QQC_HOOK long sysconf(int name) noexcept {
   const bool counts_processors = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
-  return counts_processors && MachineIsVirtual() ? kProcessors : QQC_REAL(sysconf)(name);
+  return counts_processors && CountIsVirtual() ? kProcessors : QQC_REAL(sysconf)(name);
 }
 
 QQC_HOOK int sched_setaffinity(pid_t thread, size_t size, const cpu_set_t* set) noexcept {
@@ -108,12 +110,12 @@ QQC_HOOK int sched_getaffinity(pid_t thread, size_t size, cpu_set_t* set) noexce
 }
 
 QQC_HOOK int pthread_setaffinity_np(pthread_t handle, size_t size, const cpu_set_t* set) noexcept {
-  if (!MachineIsVirtual()) return QQC_REAL(pthread_setaffinity_np)(handle, size, set);
+  if (!MachineIsVirtual()) return QQC_REAL(pthread_setaffinity_np)(RealHandle(handle), size, set);
   return SetAffinity(QQC_CALLER, OwnerOfHandle(handle), size, set);
 }
 
 QQC_HOOK int pthread_getaffinity_np(pthread_t handle, size_t size, cpu_set_t* set) noexcept {
-  if (!MachineIsVirtual()) return QQC_REAL(pthread_getaffinity_np)(handle, size, set);
+  if (!MachineIsVirtual()) return QQC_REAL(pthread_getaffinity_np)(RealHandle(handle), size, set);
   return GetAffinity(OwnerOfHandle(handle), size, set);
 }
 

@@ -95,6 +95,8 @@ QQC_REFUSED(clock_settime)
 QQC_REFUSED(clock_adjtime)
 QQC_REFUSED(settimeofday)
 QQC_REFUSED(adjtime)
+QQC_REFUSED(pkey_mprotect)
+QQC_REFUSED(remap_file_pages)
 QQC_REFUSED(_pthread_cleanup_push)
 QQC_REFUSED(_pthread_cleanup_push_defer)
 

@@ -1,6 +1,8 @@
 // thread_local variables, which -femulated-tls turns into calls.
+#include <algorithm>
 #include <cstring>
 
+#include "harness/runtime/hooks/hooks.h"
 #include "harness/runtime/hooks/thread_state.h"
 
 namespace qqc::runtime::hooks {
@@ -14,6 +16,30 @@ struct [[gnu::visibility("default")]] EmulatedVariable {
 };
 
 namespace {
+
+// The main thread's copies that the constructors of globals used. They are in the start-up heap,
+// and so are put back for each execution.
+constinit std::vector<threads::ThreadLocalSlot> start_up_copies;
+
+void* Initialize(void* copy, const EmulatedVariable& variable) {
+  return variable.initial_value == nullptr
+             ? std::memset(copy, 0, variable.size)
+             : std::memcpy(copy, variable.initial_value, variable.size);
+}
+
+void* FindStartUpCopy(const void* control) {
+  const auto found =
+      std::ranges::find(start_up_copies, AddressOf(control), &threads::ThreadLocalSlot::variable);
+  return found == start_up_copies.end() ? nullptr : found->value;
+}
+
+void* MakeStartUpCopy(const EmulatedVariable& variable) {
+  void* const copy =
+      memory.globals().AllocateAtStartUp(variable.size, std::max<size_t>(variable.alignment, 16));
+  if (copy == nullptr) throw std::bad_alloc();
+  start_up_copies.push_back({AddressOf(&variable), copy});
+  return Initialize(copy, variable);
+}
 
 void*& SlotOf(VirtualThread& thread, Address variable) {
   scheduler.execution().traits.knew_its_thread = true;
@@ -47,14 +73,19 @@ void RetireThreadLocals(const Caller& caller) {
 }
 
 QQC_HOOK void* __emutls_get_address(void* control) {
-  QQC_ENTER(__emutls_get_address, control);
-  if (void* const known = SlotOf(caller.thread(), AddressOf(control))) return known;
   const auto& variable = *static_cast<const EmulatedVariable*>(control);
-  void* const copy = AllocateThreadLocal(caller.thread(), AddressOf(control), variable.size,
-                                         variable.alignment, caller.pc());
-  return variable.initial_value == nullptr
-             ? std::memset(copy, 0, variable.size)
-             : std::memcpy(copy, variable.initial_value, variable.size);
+  if (thread_under_test == nullptr && StartUpIsVirtual()) {
+    void* const known = FindStartUpCopy(control);
+    return known != nullptr ? known : MakeStartUpCopy(variable);
+  }
+  QQC_ENTER(__emutls_get_address, control);
+  VirtualThread& self = caller.thread();
+  void*& known = SlotOf(self, AddressOf(control));
+  if (known == nullptr && self.id == 0) known = FindStartUpCopy(control);
+  if (known != nullptr) return known;
+  return Initialize(
+      AllocateThreadLocal(self, AddressOf(control), variable.size, variable.alignment, caller.pc()),
+      variable);
 }
 
 QQC_HOOK int __cxa_thread_atexit(void (*destructor)(void*), void* object, void* library) noexcept {

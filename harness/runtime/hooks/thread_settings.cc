@@ -95,17 +95,17 @@ int ReadSettings(const pthread_attr_t& attributes, ThreadSettings& settings) {
 
 QQC_HOOK int pthread_setschedparam(pthread_t handle, int policy,
                                    const sched_param* priority) noexcept {
-  QQC_ENTER(pthread_setschedparam, handle, policy, priority);
+  QQC_ENTER(pthread_setschedparam, RealHandle(handle), policy, priority);
   return SetPriority(IdOf(handle), policy, priority->sched_priority);
 }
 
 QQC_HOOK int pthread_setschedprio(pthread_t handle, int priority) noexcept {
-  QQC_ENTER(pthread_setschedprio, handle, priority);
+  QQC_ENTER(pthread_setschedprio, RealHandle(handle), priority);
   return SetPriority(IdOf(handle), std::nullopt, priority);
 }
 
 QQC_HOOK int pthread_getschedparam(pthread_t handle, int* policy, sched_param* priority) noexcept {
-  QQC_ENTER(pthread_getschedparam, handle, policy, priority);
+  QQC_ENTER(pthread_getschedparam, RealHandle(handle), policy, priority);
   const std::optional<ThreadId> id = IdOf(handle);
   if (!id) return ESRCH;
   Output(policy, ChangeSettings(*id).policy);
@@ -166,7 +166,7 @@ QQC_HOOK int getpriority(int which, id_t who) noexcept {
 }
 
 QQC_HOOK int pthread_setname_np(pthread_t handle, const char* name) noexcept {
-  QQC_ENTER(pthread_setname_np, handle, name);
+  QQC_ENTER(pthread_setname_np, RealHandle(handle), name);
   const std::optional<ThreadId> id = IdOf(handle);
   if (!id) return ESRCH;
   auto& kept = ChangeSettings(*id).name;
@@ -177,7 +177,7 @@ QQC_HOOK int pthread_setname_np(pthread_t handle, const char* name) noexcept {
 }
 
 QQC_HOOK int pthread_getname_np(pthread_t handle, char* name, size_t size) noexcept {
-  QQC_ENTER(pthread_getname_np, handle, name, size);
+  QQC_ENTER(pthread_getname_np, RealHandle(handle), name, size);
   const std::optional<ThreadId> id = IdOf(handle);
   if (!id) return ESRCH;
   const auto& kept = ChangeSettings(*id).name;
@@ -209,7 +209,7 @@ QQC_HOOK int raise(int signal) noexcept {
 }
 
 QQC_HOOK int pthread_kill(pthread_t handle, int signal) noexcept {
-  if (thread_under_test == nullptr) return QQC_REAL(pthread_kill)(handle, signal);
+  if (thread_under_test == nullptr) return QQC_REAL(pthread_kill)(RealHandle(handle), signal);
   if (signal < 0 || signal >= NSIG) return EINVAL;
   if (ThreadOf(handle) == nullptr) return ESRCH;
   if (signal == 0) return 0;

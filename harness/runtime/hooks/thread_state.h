@@ -60,6 +60,8 @@ inline ThreadState& StateOfThread(ThreadId id) { return *thread_states[id]; }
 VirtualThread* ThreadOf(pthread_t handle);
 // As system calls take it: 0 is the caller, and the process's id is the main thread.
 std::optional<ThreadId> ThreadOfKernelId(pid_t id);
+// For a real function: the constructors of globals know the main thread by its virtual handle.
+pthread_t RealHandle(pthread_t handle);
 pid_t KernelIdOf(ThreadId id);
 bool HasEnded(const VirtualThread& thread);
 int StartThread(const Caller& caller, pthread_t* handle, const pthread_attr_t* attributes,

@@ -121,6 +121,10 @@ std::optional<ThreadId> ThreadOfKernelId(pid_t id) {
   return id == getpid() ? std::optional<ThreadId>(0) : std::nullopt;
 }
 
+pthread_t RealHandle(pthread_t handle) {
+  return handle == HandleOf(0) ? QQC_REAL(pthread_self)() : handle;
+}
+
 pid_t KernelIdOf(ThreadId id) { return kFirstThreadId + static_cast<pid_t>(id); }
 
 bool HasEnded(const VirtualThread& thread) {
@@ -180,34 +184,35 @@ QQC_HOOK int pthread_create(pthread_t* handle, const pthread_attr_t* attributes,
 }
 
 QQC_HOOK int pthread_join(pthread_t handle, void** result) {
-  QQC_ENTER(pthread_join, handle, result);
+  QQC_ENTER(pthread_join, RealHandle(handle), result);
   return JoinThread(caller, handle, result, kForever);
 }
 
 QQC_HOOK int pthread_tryjoin_np(pthread_t handle, void** result) noexcept {
-  QQC_ENTER(pthread_tryjoin_np, handle, result);
+  QQC_ENTER(pthread_tryjoin_np, RealHandle(handle), result);
   return JoinThread(caller, handle, result, kDoNotWait);
 }
 
 QQC_HOOK int pthread_timedjoin_np(pthread_t handle, void** result, const timespec* time) {
-  QQC_ENTER(pthread_timedjoin_np, handle, result, time);
+  QQC_ENTER(pthread_timedjoin_np, RealHandle(handle), result, time);
   return JoinBy(caller, handle, result, CLOCK_REALTIME, time);
 }
 
 QQC_HOOK int pthread_clockjoin_np(pthread_t handle, void** result, clockid_t clock,
                                   const timespec* time) {
-  QQC_ENTER(pthread_clockjoin_np, handle, result, clock, time);
+  QQC_ENTER(pthread_clockjoin_np, RealHandle(handle), result, clock, time);
   return JoinBy(caller, handle, result, clock, time);
 }
 
 QQC_HOOK int pthread_detach(pthread_t handle) noexcept {
-  QQC_ENTER(pthread_detach, handle);
+  QQC_ENTER(pthread_detach, RealHandle(handle));
   if (ThreadOf(handle) == nullptr) return ESRCH;
   scheduler.Touch(Footprint::Bit(handle));
   return std::exchange(ThreadOf(handle)->detached, true) ? EINVAL : 0;
 }
 
 QQC_HOOK pthread_t pthread_self() noexcept {
+  if (StartUpIsVirtual()) return HandleOf(0);
   QQC_ENTER(pthread_self);
   return HandleOf(Identify(caller));
 }
@@ -218,7 +223,7 @@ QQC_HOOK pid_t gettid() noexcept {
 }
 
 QQC_HOOK int pthread_getattr_np(pthread_t handle, pthread_attr_t* attributes) noexcept {
-  QQC_ENTER(pthread_getattr_np, handle, attributes);
+  QQC_ENTER(pthread_getattr_np, RealHandle(handle), attributes);
   const VirtualThread* const thread = ThreadOf(handle);
   if (thread == nullptr) return ESRCH;
   scheduler.execution().traits.knew_its_thread = true;

@@ -13,6 +13,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <iostream>
+#include <span>
 
 #include "absl/strings/str_cat.h"
 #include "harness/protocol/exit_status.h"
@@ -163,6 +164,16 @@ protocol::ExitStatus ReplayHere(const Workloads& workloads, const std::string& p
       replayed.outcome == protocol::ReplayOutcome::kUndecided ||
       replayed.trace.counterexample.severity == protocol::Severity::kUndecided;
   return is_undecided ? protocol::ExitStatus::kUndecided : protocol::ExitStatus::kViolation;
+}
+
+// The loader calls it before the constructors of the code under test.
+[[gnu::constructor]] void PrepareStartUp(int argc, char** argv) {
+  for (const std::string_view argument : std::span(argv, static_cast<size_t>(argc))) {
+    if (!argument.starts_with(protocol::kRequestFlag)) continue;
+    const absl::StatusOr<protocol::Request> request =
+        protocol::DecodeRequest(argument.substr(std::string_view(protocol::kRequestFlag).size()));
+    if (request.ok() && request->job == protocol::Job::kStress) hooks::prepares_executions = false;
+  }
 }
 
 int TargetMain(int argc, char** argv) {

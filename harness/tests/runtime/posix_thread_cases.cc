@@ -218,6 +218,16 @@ POSIX_TWINS(value_at_thread_exit, "race") {
   Escape(&data);
 }
 
+thread_local bool is_main = false;
+const pthread_t kMainThread =
+    (is_main = true, pthread_setname_np(pthread_self(), "main"), pthread_self());
+
+LIKE_GLIBC(globals_are_made_on_the_main_thread) {
+  assert(pthread_equal(kMainThread, pthread_self()) && is_main);
+  is_main = false;
+  OnOtherThread([] { assert(!pthread_equal(kMainThread, pthread_self()) && !is_main); });
+}
+
 const timespec kAtStartUp = After(CLOCK_MONOTONIC, 0);
 
 LIKE_GLIBC(clocks) {
