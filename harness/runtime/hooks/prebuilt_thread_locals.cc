@@ -16,6 +16,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <set>
 #include <span>
 
 #include "harness/runtime/core/blind_spots.h"
@@ -65,25 +66,30 @@ T* FindSymbol(const char* name) {
   return reinterpret_cast<T*>(dlsym(RTLD_DEFAULT, name));
 }
 
-// Adds the load addresses of `object` and of all that it needs, unless they are there.
-void AddWithNeeded(const link_map& object, std::vector<Address>& found) {
-  if (std::ranges::count(found, object.l_addr) > 0) return;
-  found.push_back(object.l_addr);
-  const ElfW(Dyn)* names = object.l_ld;
-  while (names->d_tag != DT_STRTAB) ++names;
-  for (const ElfW(Dyn)* entry = object.l_ld; entry->d_tag != DT_NULL; ++entry) {
-    if (entry->d_tag != DT_NEEDED) continue;
-    const char* const name = PointerTo<char>(names->d_un.d_ptr + entry->d_un.d_val);
-    if (const void* const needed = dlopen(name, RTLD_LAZY | RTLD_NOLOAD))
-      AddWithNeeded(*static_cast<const link_map*>(needed), found);
+// The load addresses of `root` and of all that it needs, but not by way of `left_out`.
+std::vector<Address> WithAllNeeded(const link_map& root, const link_map* left_out) {
+  std::vector<const link_map*> objects = {&root};
+  std::vector<Address> addresses;
+  std::set<std::string_view> seen;
+  for (size_t i = 0; i < objects.size(); ++i) {
+    addresses.push_back(objects[i]->l_addr);
+    const ElfW(Dyn)* names = objects[i]->l_ld;
+    while (names->d_tag != DT_STRTAB) ++names;
+    for (const ElfW(Dyn)* entry = objects[i]->l_ld; entry->d_tag != DT_NULL; ++entry) {
+      const char* const name = PointerTo<char>(names->d_un.d_ptr + entry->d_un.d_val);
+      if (entry->d_tag != DT_NEEDED || !seen.insert(name).second) continue;
+      const auto* const needed =
+          static_cast<const link_map*>(dlopen(name, RTLD_LAZY | RTLD_NOLOAD));
+      if (needed != nullptr && needed != left_out) objects.push_back(needed);
+    }
   }
+  return addresses;
 }
 
 const link_map& ObjectAt(const void* address) {
-  Dl_info info;
-  void* object = nullptr;
-  dladdr1(address, &info, &object, RTLD_DL_LINKMAP);
-  return *static_cast<const link_map*>(object);
+  dl_find_object found = {};
+  _dl_find_object(const_cast<void*>(address), &found);
+  return *found.dlfo_link_map;
 }
 
 std::vector<TlsModule> FindTlsModules() {
@@ -139,10 +145,8 @@ void FindPrebuiltThreadLocals() {
   const link_map& runtime = ObjectAt(&storage);
   const Address c_library = ObjectAt(PointerTo(loaded_code.c_library.begin)).l_addr;
   const Address cxx_library = ObjectAt(dlsym(RTLD_NEXT, "__cxa_get_globals")).l_addr;
-  std::vector<Address> of_program = {runtime.l_addr};
-  std::vector<Address> of_runtime;
-  AddWithNeeded(*_r_debug.r_map, of_program);
-  AddWithNeeded(runtime, of_runtime);
+  const std::vector<Address> of_program = WithAllNeeded(*_r_debug.r_map, &runtime);
+  const std::vector<Address> of_runtime = WithAllNeeded(runtime, nullptr);
   for (TlsModule& module : FindTlsModules()) {
     const Address address = module.load_address;
     if (address == runtime.l_addr || address == c_library) {

@@ -62,9 +62,7 @@ int ExchangeCancelSetting(int& setting, int value, int* old) {
 
 }  // namespace
 
-const ThreadSettings* ChangedSettings(ThreadId id) {
-  return run_with_settings == scheduler.run_number() ? &StateOfThread(id).settings : nullptr;
-}
+bool HasChangedSettings() { return run_with_settings == scheduler.run_number(); }
 
 ThreadSettings& ChangeSettings(ThreadId id) {
   if (scheduler.running() == nullptr) return start_up_settings;

@@ -70,8 +70,9 @@ int JoinThread(const Caller& caller, pthread_t handle, void** result, Instant de
 
 // In thread_settings.cc. The first returns an error number, and has no effect.
 int ReadSettings(const pthread_attr_t& attributes, ThreadSettings& settings);
-// Null if the caller's are as they were at start-up, as they nearly always are.
-const ThreadSettings* ChangedSettings(ThreadId id);
+// Whether this execution has touched any thread's settings. Few do.
+bool HasChangedSettings();
+// Also for reading them, as either conflicts with another thread's change.
 ThreadSettings& ChangeSettings(ThreadId id);
 // In processors.cc. Gives 0 if the set has none of ours.
 uint32_t ProcessorsIn(const cpu_set_t* set, size_t size);

@@ -27,17 +27,14 @@ AddressRange StackIn(const pthread_attr_t& attributes) {
   return {AddressOf(begin) + size == 0 ? 0 : AddressOf(begin), size};
 }
 
-VirtualThread& StartWithStack(size_t bytes, void* (*body)(void*), void* argument) {
-  if (bytes > kLargestStackBytes) [[unlikely]]
-    RefuseCall("a stack of more than 4 GiB");
-  return scheduler.StartNext(body, argument, PagesOf({0, bytes}).size);
-}
-
 // Returns null, with the error, if the attributes allow no thread.
 [[gnu::noinline]] VirtualThread* StartWithAttributes(const Caller& caller,
-                                                     const pthread_attr_t& attributes,
+                                                     const pthread_attr_t* given,
                                                      void* (*body)(void*), void* argument,
                                                      int& error) {
+  pthread_attr_t defaults;
+  pthread_attr_init(&defaults);
+  const pthread_attr_t& attributes = given != nullptr ? *given : defaults;
   ThreadSettings settings = StateOfThread(caller.thread().id).settings;
   error = ReadSettings(attributes, settings);
   if (error != 0) return nullptr;
@@ -49,8 +46,9 @@ VirtualThread& StartWithStack(size_t bytes, void* (*body)(void*), void* argument
         "that size",
         false);
   }
-  VirtualThread& child =
-      StartWithStack(stack.size != 0 ? stack.size : default_stack->bytes, body, argument);
+  const size_t bytes = stack.size != 0 ? stack.size : default_stack->bytes;
+  if (bytes > kLargestStackBytes) RefuseCall("a stack of more than 4 GiB");
+  VirtualThread& child = scheduler.StartNext(body, argument, PagesOf({0, bytes}).size);
   ChangeSettings(child.id) = settings;
   pthread_attr_getguardsize(&attributes, &StateOfThread(child.id).guard_bytes);
   int detach_state = PTHREAD_CREATE_JOINABLE;
@@ -136,14 +134,12 @@ bool HasEnded(const VirtualThread& thread) {
                                        const pthread_attr_t* attributes, void* (*body)(void*),
                                        void* argument) {
   VirtualThread* child = nullptr;
-  if (attributes != nullptr) {
-    int error = 0;
-    child = StartWithAttributes(caller, *attributes, body, argument, error);
-    if (child == nullptr) return error;
+  if (attributes == nullptr && !HasChangedSettings()) {
+    child = &scheduler.StartNext(body, argument, start_up_stack_bytes);
   } else {
-    child = &StartWithStack(default_stack->bytes, body, argument);
-    if (const ThreadSettings* const settings = ChangedSettings(caller.thread().id)) [[unlikely]]
-      ChangeSettings(child->id) = *settings;
+    int error = 0;
+    child = StartWithAttributes(caller, attributes, body, argument, error);
+    if (child == nullptr) return error;
   }
   NoteOtherThread(caller, EventKind::kSpawn, child->id);
   memory.races().OnSpawn(caller.thread().id, child->id);
@@ -155,8 +151,9 @@ bool HasEnded(const VirtualThread& thread) {
 
 [[gnu::always_inline]] int JoinThread(const Caller& caller, pthread_t handle, void** result,
                                       Instant deadline) {
-  if (ThreadOf(handle) == nullptr) return ESRCH;
-  VirtualThread& child = *ThreadOf(handle);
+  VirtualThread* const found = ThreadOf(handle);
+  if (found == nullptr) return ESRCH;
+  VirtualThread& child = *found;
   if (&child == &caller.thread()) return deadline == kDoNotWait ? EBUSY : EDEADLK;
   if (child.detached || child.joined) return EINVAL;
   scheduler.Touch(Footprint::Bit(handle));
@@ -246,7 +243,8 @@ QQC_HOOK int pthread_getattr_np(pthread_t handle, pthread_attr_t* attributes) no
 // Of the default attributes, only the size of the stack is kept.
 QQC_HOOK int pthread_setattr_default_np(const pthread_attr_t* attributes) noexcept {
   const AddressRange stack = StackIn(*attributes);
-  if (starting_up && stack.begin == 0 && stack.size != 0) start_up_stack_bytes = stack.size;
+  if (starting_up && stack.begin == 0 && stack.size != 0)
+    start_up_stack_bytes = PagesOf({0, std::min(stack.size, kLargestStackBytes)}).size;
   QQC_ENTER(pthread_setattr_default_np, attributes);
   if (stack.begin != 0) return EINVAL;
   ThreadSettings settings;
@@ -258,6 +256,7 @@ QQC_HOOK int pthread_setattr_default_np(const pthread_attr_t* attributes) noexce
     RefuseCall("pthread_setattr_default_np with an affinity or a detached state");
   }
   scheduler.Touch(Footprint::kHeap);
+  ChangeSettings(caller.thread().id);
   if (stack.size != 0) default_stack->bytes = stack.size;
   return 0;
 }
