@@ -389,7 +389,7 @@ POSIX_TWINS(c11_threads, "race") {
   };
   thrd_t other;
   assert(thrd_create(&other, body, nullptr) == thrd_success && !thrd_equal(other, thrd_current()));
-  if (faulty) shared.count *= 2;
+  if (faulty) assert(shared.count <= 1);
   mtx_lock(&shared.mutex);
   while (shared.count == 0) cnd_wait(&shared.condition, &shared.mutex);
   int result = 0;
