@@ -190,8 +190,8 @@ void Session::Finish() {
     throw UnusableError(absl::StrCat(
         name,
         " has no scheduling points: it ran no atomic operation, lock or thread that the "
-        "scheduler can see, so nothing concurrent was tested. Inline assembly and prebuilt "
-        "libraries are invisible to it."));
+        "scheduler can see, so nothing concurrent was tested. Prebuilt libraries and unusual "
+        "inline assembly are invisible to it."));
   }
   for (const workload::Claim& claim : judge_.claims()) {
     const protocol::Basis basis = BasisOf(claim.property);

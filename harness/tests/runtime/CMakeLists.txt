@@ -16,7 +16,8 @@ set_source_files_properties(c_containers.c PROPERTIES LANGUAGE CXX COMPILE_OPTIO
 
 qqc_test(random_program_test SOURCES enumeration.cc random_program.cc random_program_test.cc
          DEPS qqc_launch NEEDS product)
-qqc_test(runtime_test SOURCES cases_test.cc jobs_test.cc search_test.cc DEPS qqc_launch NEEDS ${cases})
+qqc_test(runtime_test SOURCES assembly_test.cc cases_test.cc jobs_test.cc search_test.cc
+         DEPS qqc_launch NEEDS ${cases})
 
 # The cases of posix_cases.h, under the scheduler and on the real glibc.
 set(posix_cases posix_cleanup_cases.cc posix_lock_cases.cc posix_thread_cases.cc)

@@ -273,7 +273,7 @@ QQC_TEST(unseen_string_instruction) {
 
 // Each would be translated, but for a register or a flag that it has no right to know.
 QQC_TEST(unseen_state_of_the_caller) {
-  std::atomic<void*> frame = nullptr;
+  static std::atomic<void*> frame;
   asm volatile("movq %%rbp, %0" : "=m"(frame));
   assert(frame == __builtin_frame_address(0));
   asm volatile("setc %0" : "=m"(frame));

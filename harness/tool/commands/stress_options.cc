@@ -28,7 +28,7 @@ CommandBody DefineStress(CLI::App& command) {
       ->type_name("FILE");
   AcceptCompilerFlags(command, options->flags);
   command.footer(
-      "Real threads also run inline assembly and prebuilt libraries, which `qqc fuzz` cannot\n"
+      "Real threads also run unusual assembly and prebuilt libraries, which `qqc fuzz` cannot\n"
       "schedule. They meet far fewer interleavings, and cannot be replayed.\n\n"
       "Example:\n  qqc stress my_queue.cc --time 30s --threads 8 -- -I include");
   return [options](bool json) { return StressCommand(*options, json); };
