@@ -8,17 +8,14 @@
 #include <array>
 
 namespace qqc::instrument {
-namespace {
 
-// poll(nullptr, 0, milliseconds) is an old way to sleep.
 bool PollsNothing(const llvm::CallBase& call) {
-  const llvm::Function& callee = *call.getCalledFunction();
-  if (!callee.isDeclaration() || callee.getName() != "poll" || call.arg_size() != 3) return false;
-  const auto* const count = llvm::dyn_cast<llvm::ConstantInt>(call.getArgOperand(1));
+  const llvm::Function* const callee = call.getCalledFunction();
+  if (callee == nullptr || !callee->isDeclaration() || callee->getName() != "poll") return false;
+  const auto* const count =
+      call.arg_size() == 3 ? llvm::dyn_cast<llvm::ConstantInt>(call.getArgOperand(1)) : nullptr;
   return count != nullptr && count->isZero();
 }
-
-}  // namespace
 
 bool IsSleep(const llvm::Function& function) {
   constexpr std::array<llvm::StringLiteral, 9> kSleeps = {

@@ -16,6 +16,8 @@ namespace qqc::instrument {
 
 // Whether it does nothing but pass time. Such a function must not be inlined before this analysis.
 bool IsSleep(const llvm::Function& function);
+// poll(nullptr, 0, milliseconds) is an old way to sleep.
+bool PollsNothing(const llvm::CallBase& call);
 
 // Of one module. Ask before it is instrumented.
 class IdleCode {

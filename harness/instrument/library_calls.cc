@@ -5,6 +5,7 @@
 
 #include <array>
 
+#include "harness/instrument/back_off.h"
 #include "harness/instrument/hook_calls.h"
 
 namespace qqc::instrument {
@@ -247,7 +248,7 @@ void ExposeLibraryCalls(llvm::Module& module) {
 void InstrumentCall(llvm::CallBase& call) {
   const llvm::Function* const callee = call.getCalledFunction();
   const llvm::StringRef name = LibraryName(callee);
-  bool is_stateless = call.doesNotReturn() || call.isInlineAsm();
+  bool is_stateless = call.doesNotReturn() || call.isInlineAsm() || PollsNothing(call);
   if (!name.empty()) {
     for (const LibraryAccess& access : kLibraryAccesses) {
       if (IsAmong(name, access.names)) InstrumentLibraryAccess(call, name, access);

@@ -1,6 +1,7 @@
 // Programs that synchronize in inline assembly, or read the processor's counter and random bits.
 // instruction_cases.cc checks what each instruction computes; these check how it is scheduled.
 #include <cpuid.h>
+#include <poll.h>
 
 #include <chrono>
 #include <cstdint>
@@ -107,6 +108,18 @@ TWINS(wait_in_one_statement, "livelock") {
   Together({[&] { Store(ready, faulty ? 0 : 1); },
             [&] {
               asm volatile("1: pause; cmpl $0, %0; je 1b" : : "m"(ready) : "memory");
+            }});
+}
+
+// The way liburcu waits.
+TWINS(slow_wait_with_pause_and_poll, "livelock") {
+  int ready = 0;
+  Together({[&] { Store(ready, faulty ? 0 : 1); },
+            [&] {
+              for (int attempt = 1; Load(ready) == 0; ++attempt) {
+                asm volatile("rep; nop");
+                if (attempt % 10 == 0) poll(nullptr, 0, 10);
+              }
             }});
 }
 
