@@ -18,7 +18,8 @@ add_subdirectory(formats)
 
 if(QQC_BUILD_TESTS OR QQC_BUILD_BENCHMARKS)
   qqc_library(qqc_checkers_testing
-    SOURCES testing/brute_force.cc testing/long_history.cc testing/random_history.cc
+    SOURCES testing/brute_force.cc testing/busy_history.cc testing/long_history.cc
+            testing/random_history.cc
     DEPS qqc_checkers)
 endif()
 
@@ -28,7 +29,8 @@ qqc_test(checkers_test SANITIZE
           internal/decision/jepsen_objects_test.cc
   DEPS qqc_checkers_testing)
 qqc_test(checkers_fast_test SANITIZE
-  SOURCES internal/decision/fast_check_test.cc DEPS qqc_checkers_testing)
+  SOURCES internal/decision/fast_check_test.cc internal/fast/contest_test.cc
+  DEPS qqc_checkers_testing)
 
 if(QQC_BUILD_BENCHMARKS)
   find_package(benchmark REQUIRED)

@@ -64,7 +64,7 @@ CheckResult CheckBySearch(const History& history, const Spec& spec, Condition co
     result.reason =
         internal::DescribeObstacle(found.obstacle, found.placed, history.operations.size());
   } else if (found.witness_too_long) {
-    result.reason = "The witness is left out, because it needs too many added operations.";
+    result.reason = internal::kWitnessTooLong;
   }
   return result;
 }
@@ -147,7 +147,7 @@ CheckResult CheckObject(const History& history, const Spec& spec, Condition cond
   if (internal::HasDrainOrIsEmpty(history.operations, spec.kind)) {
     return CheckWithDrains(history, spec, condition, options, settings);
   }
-  if (auto fast = internal::TryFastCheck(history, spec, condition, options)) {
+  if (auto fast = internal::TryFastCheck(history, spec, condition, options, settings.most_steps)) {
     if (options.explain) PreferPlainReason(history, spec, condition, *fast);
     return *std::move(fast);
   }

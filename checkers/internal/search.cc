@@ -86,7 +86,8 @@ class Searcher {
   struct Move {
     OperationId id = kNone;
     uint32_t choice = 0;
-    uint32_t position = 0;  // See Backlog::After.
+    uint32_t position = 0;       // See Backlog::After.
+    OperationId helper = kNone;  // Tried right after the due operation, ahead of its turn.
     Stage stage = Stage::kCompleted;
     bool only = false;  // No other operation needs trying from this place.
   };
@@ -169,14 +170,36 @@ class Searcher {
     constexpr Move kNoMove = {.stage = Stage::kExhausted};
     if (move.only || move.stage == Stage::kAddedOperation) return kNoMove;
     if (move.stage == Stage::kCompleted) {
-      const OperationId next = backlog_.After(move.id, move.position);
-      if (next != kNone) return {.id = next, .position = move.position + 1};
+      const OperationId due = backlog_.due();
+      if (move.id == due && condition_ == Condition::kLinearizable) {
+        if (const OperationId helper = Helper(); helper != kNone)
+          return {.id = helper, .helper = helper};
+      }
+      OperationId next = backlog_.After(move.id == move.helper ? due : move.id, move.position);
+      if (next != kNone && next == move.helper) next = backlog_.After(next, move.position);
+      if (next != kNone) return {.id = next, .position = move.position + 1, .helper = move.helper};
     }
     if (most_added_ > 0) {
       return MayAdd(move) ? Move{.id = kAdded, .stage = Stage::kAddedOperation} : kNoMove;
     }
     const OperationId next = backlog_.PendingAfter(move.stage == Stage::kPending ? move.id : kNone);
     return next == kNone ? kNoMove : Move{.id = next, .stage = Stage::kPending};
+  }
+
+  // Of the operations that leave the state that the due one needs, the first to return that can
+  // run now. Trying any other first would use up one that a later operation may need.
+  OperationId Helper() {
+    const uint32_t needs = machine_.HintsFor(backlog_.due()).needs;
+    OperationId helper = kNone;
+    if (needs == kNone) return helper;
+    for (OperationId id = backlog_.due(); (id = backlog_.After(id, 0)) != kNone;) {
+      if (machine_.HintsFor(id).leaves != needs) continue;
+      if (helper != kNone && operations_[helper].ret < operations_[id].ret) continue;
+      if (!machine_.Apply(id, 0, nullptr)) continue;
+      machine_.Undo(id);
+      helper = id;
+    }
+    return helper;
   }
 
   // `last` is the last completed operation that may come next.

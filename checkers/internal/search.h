@@ -16,6 +16,10 @@ namespace qqc::internal {
 // Steps for a search that is welcome but not needed: a few tenths of a second.
 inline constexpr uint64_t kBriefSearch = 5'000'000;
 
+// The reason that goes with a yes whose padding is left out.
+inline constexpr char kWitnessTooLong[] =
+    "The witness is left out, because it needs too many added operations.";
+
 struct SearchSettings {
   uint64_t most_steps = std::numeric_limits<uint64_t>::max();
   uint32_t slack = 0;  // Under lin, how many values a removal may skip.

@@ -1,12 +1,12 @@
 #include "checkers/internal/search.h"
 
 #include <catch2/catch.hpp>
-#include <cstdlib>
 
 #include "checkers/internal/parts.h"
 #include "checkers/internal/reasons.h"
 #include "checkers/measures.h"
 #include "checkers/testing/brute_force.h"
+#include "checkers/testing/effort.h"
 #include "checkers/testing/random_history.h"
 #include "checkers/witness.h"
 
@@ -14,12 +14,7 @@ namespace qqc::internal {
 namespace {
 
 using testing::BruteForceHolds;
-
-// QQC_TEST_EFFORT multiplies the number of random histories.
-int Rounds(int usual) {
-  const char* effort = std::getenv("QQC_TEST_EFFORT");
-  return usual * (effort != nullptr ? std::atoi(effort) : 1);
-}
+using testing::Rounds;
 
 struct RandomCase {
   Spec spec;

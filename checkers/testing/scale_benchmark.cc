@@ -1,27 +1,34 @@
-// Times the whole `qqc check` command on long 8-thread histories, and takes its peak memory.
+// Times the whole `qqc check` command on long or hard histories, and takes its peak memory.
 //
 //   scale_benchmark                                every row
 //   scale_benchmark --benchmark_filter=stack/qqc   some rows
 //   QQC_BENCH_TIMES=10 scale_benchmark             at ten times the size
+//   QQC_BENCH_SEEDS=20 scale_benchmark             each row with the seeds 1 to 20
 //
-// Time is the command's elapsed time, and `cpu_s` its user and system time. A wrong verdict is an
-// error.
+// Time is the command's elapsed time, and `cpu_s` its user and system time. With several seeds,
+// each figure is that of the worst. A wrong verdict is an error, and so is `undecided` in a row
+// whose verdict is known.
 #include <benchmark/benchmark.h>
 #include <fcntl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <functional>
+#include <iterator>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "checkers/condition.h"
+#include "checkers/testing/busy_history.h"
 #include "checkers/testing/long_history.h"
 
 namespace qqc::testing {
@@ -38,12 +45,22 @@ struct Fault {
   bool breaks = true;
 };
 
+constexpr int kHolds = 0;
+constexpr int kFails = 1;
+constexpr int kUndecided = 3;
+
 struct Row {
-  Workload workload;
+  std::string name;
+  SpecKind kind;
   Condition condition;
-  Source source;
-  Fault fault;
+  std::function<History(uint64_t seed)> make;
+  std::optional<int> status;  // The exit status, if it is known.
 };
+
+std::string Json(Value value) {
+  if (value.kind() == Value::Kind::kBool) return value.number() != 0 ? "true" : "false";
+  return value.is_nil() ? "null" : absl::StrCat(value.number());
+}
 
 void WriteJsonLines(const History& history, SpecKind kind, const std::filesystem::path& path) {
   std::vector<const Operation*> events(2 * history.operations.size());
@@ -55,12 +72,15 @@ void WriteJsonLines(const History& history, SpecKind kind, const std::filesystem
   for (EventIndex event = 0; event < events.size() && events[event] != nullptr; ++event) {
     const Operation& operation = *events[event];
     const bool call = event == operation.call;
-    const Value value =
-        call || operation.method == Method::kAdd ? operation.argument : operation.result;
+    const bool echoes = operation.method == Method::kAdd || operation.method == Method::kWrite;
+    std::string value = Json(call || echoes ? operation.argument : operation.result);
+    if (call && operation.method == Method::kCompareAndSet) {
+      value = absl::StrCat("[", value, ", ", Json(operation.argument2), "]");
+    }
     file << absl::StrCat(R"({"process": )", operation.process, R"(, "type": ")",
                          call ? "invoke" : "ok", R"(", "f": ")",
-                         MethodName(history, kind, operation.method), R"(", "value": )",
-                         value.is_nil() ? "null" : absl::StrCat(value.number()), "}\n");
+                         MethodName(history, kind, operation.method), R"(", "value": )", value,
+                         "}\n");
   }
 }
 
@@ -81,35 +101,53 @@ double Seconds(timeval time) {
   return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
 }
 
-void Measure(benchmark::State& state, const Row& row) {
+struct Cost {
+  int status;
+  double elapsed;
+  rusage usage;
+};
+
+Cost RunCommand(const Row& row, uint64_t seed) {
   const std::filesystem::path path =
       std::filesystem::temp_directory_path() / absl::StrCat("qqc-scale-", getpid(), ".jsonl");
-  RunInChild([&] {
-    History history = row.source.make(row.workload);
-    row.fault.inject(history);
-    WriteJsonLines(history, row.workload.kind, path);
-  });
-  const std::string spec(SpecName(row.workload.kind));
+  RunInChild([&] { WriteJsonLines(row.make(seed), row.kind, path); });
+  const std::string spec(SpecName(row.kind));
   const std::string condition(Info(row.condition).name);
-  for ([[maybe_unused]] auto iteration : state) {
-    rusage usage = {};
-    const auto start = std::chrono::steady_clock::now();
-    const int status = RunInChild(
-        [&] {
-          dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-          execl(QQC_PROGRAM, "qqc", "check", path.c_str(), "--spec", spec.c_str(), "--condition",
-                condition.c_str(), "--timeout", "300s", nullptr);
-          _exit(127);
-        },
-        &usage);
-    state.SetIterationTime(
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-    state.counters["cpu_s"] = Seconds(usage.ru_utime) + Seconds(usage.ru_stime);
-    state.counters["peak_MB"] = static_cast<double>(usage.ru_maxrss) / 1024;
-    if (status != (row.fault.breaks ? 1 : 0))
-      state.SkipWithError(absl::StrCat("exit status ", status).c_str());
-  }
+  Cost cost = {};
+  const auto start = std::chrono::steady_clock::now();
+  cost.status = RunInChild(
+      [&] {
+        dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+        execl(QQC_PROGRAM, "qqc", "check", path.c_str(), "--spec", spec.c_str(), "--condition",
+              condition.c_str(), "--timeout", row.status ? "300s" : "10s", nullptr);
+        _exit(127);
+      },
+      &cost.usage);
+  cost.elapsed = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   std::filesystem::remove(path);
+  return cost;
+}
+
+void Measure(benchmark::State& state, const Row& row, uint32_t seeds) {
+  for ([[maybe_unused]] auto iteration : state) {
+    const auto raise = [&](const char* counter, double value) {
+      state.counters[counter] = std::max<double>(state.counters[counter], value);
+    };
+    double longest = 0;
+    for (uint32_t seed = 1; seed <= seeds; ++seed) {
+      const auto [status, elapsed, usage] = RunCommand(row, seed);
+      longest = std::max(longest, elapsed);
+      raise("cpu_s", Seconds(usage.ru_utime) + Seconds(usage.ru_stime));
+      raise("peak_MB", static_cast<double>(usage.ru_maxrss) / 1024);
+      if (!row.status) state.counters["undecided"] += status == kUndecided ? 1 : 0;
+      if (row.status ? status != row.status
+                     : status != kHolds && status != kFails && status != kUndecided) {
+        state.SkipWithError(absl::StrCat("exit status ", status, " with seed ", seed).c_str());
+        return;
+      }
+    }
+    state.SetIterationTime(longest);
+  }
 }
 
 Source Proxy(uint32_t reach) {
@@ -117,7 +155,8 @@ Source Proxy(uint32_t reach) {
           [reach](const Workload& workload) { return ProxyHistory(workload, {.reach = reach}); }};
 }
 
-std::vector<Row> ListRows(uint32_t times) {
+// Histories of 8 threads with distinct values, and a fault at the end.
+std::vector<Row> ListLongRows(uint32_t times) {
   const Source atomic = {"atomic", AtomicHistory};
   const Source balanced = {"balanced", [](const Workload& workload) {
                              return BalancedHistory(workload, 2, /*overtaking=*/false);
@@ -137,7 +176,17 @@ std::vector<Row> ListRows(uint32_t times) {
   std::vector<Row> rows;
   const auto add = [&](const Workload& workload, Condition condition, const Source& source,
                        const std::vector<Fault>& faults) {
-    for (const Fault& fault : faults) rows.push_back({workload, condition, source, fault});
+    for (const Fault& fault : faults) {
+      const auto make = [=](uint64_t seed) {
+        Workload seeded = workload;
+        seeded.seed = seed;
+        History history = source.make(seeded);
+        fault.inject(history);
+        return history;
+      };
+      rows.push_back({source.name + "/" + fault.name, workload.kind, condition, make,
+                      fault.breaks ? kFails : kHolds});
+    }
   };
   const Workload counter = {.kind = SpecKind::kCounter, .operations = 1'000'000 * times, .adds = 1};
   add(counter, Condition::kLinearizable, atomic, {none, order});
@@ -156,18 +205,63 @@ std::vector<Row> ListRows(uint32_t times) {
   return rows;
 }
 
+// Histories with repeated values, crashes or many threads.
+std::vector<Row> ListBusyRows(uint32_t times) {
+  using enum SpecKind;
+  const std::pair<std::string, BusyWorkload> workloads[] = {
+      {"one-repeat", {.kind = kQueue, .operations = 10'000, .threads = 16, .repeat = 20}},
+      {"5-values", {.kind = kQueue, .values = 5}},
+      {"crashes-peeks", {.kind = kStack, .operations = 3000, .crashes = 0.01, .peeks = 0.2}},
+      {"64-threads", {.kind = kPriorityQueue, .operations = 300, .threads = 64}},
+      {"64-threads", {.kind = kRegister, .operations = 300, .threads = 64, .swaps = 1.0 / 3}},
+      {"million", {.kind = kPriorityQueue, .operations = 1'000'000}},
+      {"million", {.kind = kRegister, .operations = 1'000'000}},
+  };
+  const std::pair<std::string, PlantedFault> faults[] = {{"yes", PlantedFault::kNone},
+                                                         {"no-ghost", PlantedFault::kGhost},
+                                                         {"no-stale", PlantedFault::kStale}};
+  std::vector<Row> rows;
+  for (const auto& [name, workload] : workloads) {
+    for (const auto& [fault_name, fault] : faults) {
+      const auto make = [=](uint64_t seed) {
+        BusyWorkload seeded = workload;
+        seeded.operations *= times;
+        seeded.seed = seed;
+        seeded.fault = fault;
+        return BusyHistory(seeded);
+      };
+      rows.push_back({absl::StrCat("busy-", name, "/", fault_name), workload.kind,
+                      Condition::kLinearizable, make,
+                      fault == PlantedFault::kNone ? kHolds : kFails});
+    }
+  }
+  const auto four_stack = [=](uint64_t seed) {
+    return BalancedHistory({.operations = 100'000 * times, .seed = seed, .haste = 0}, /*width=*/4,
+                           /*overtaking=*/true);
+  };
+  rows.push_back({"busy-overtaking", kStack, Condition::kQqc, four_stack, std::nullopt});
+  return rows;
+}
+
+uint32_t Setting(const char* name) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? 1 : static_cast<uint32_t>(std::stoul(text));
+}
+
 }  // namespace
 }  // namespace qqc::testing
 
 int main(int argc, char** argv) {
+  namespace testing = qqc::testing;
   benchmark::Initialize(&argc, argv);
-  const char* times = std::getenv("QQC_BENCH_TIMES");
-  for (const qqc::testing::Row& row :
-       qqc::testing::ListRows(times == nullptr ? 1 : static_cast<uint32_t>(std::stoul(times)))) {
-    const std::string name = std::string(qqc::SpecName(row.workload.kind)) + "/" +
-                             std::string(qqc::Info(row.condition).name) + "/" + row.source.name +
-                             "/" + row.fault.name;
-    benchmark::RegisterBenchmark(name.c_str(), qqc::testing::Measure, row)
+  const uint32_t times = testing::Setting("QQC_BENCH_TIMES");
+  std::vector<testing::Row> rows = testing::ListLongRows(times);
+  std::ranges::move(testing::ListBusyRows(times), std::back_inserter(rows));
+  for (const testing::Row& row : rows) {
+    const std::string name = std::string(qqc::SpecName(row.kind)) + "/" +
+                             std::string(qqc::Info(row.condition).name) + "/" + row.name;
+    benchmark::RegisterBenchmark(name.c_str(), testing::Measure, row,
+                                 testing::Setting("QQC_BENCH_SEEDS"))
         ->Iterations(1)
         ->UseManualTime()
         ->Unit(benchmark::kMillisecond);

@@ -108,14 +108,10 @@ class Portfolio {
     const auto checker = fast::FastChecker::For(history_, spec_, shortcut.condition);
     if (!checker) return std::nullopt;
     const fast::Timeline timeline(history_, spec_.kind);
-    CheckOptions verdict_only = options_;
-    verdict_only.explain = false;
-    fast::Outcome outcome = (*checker)(timeline, {shortcut.condition, verdict_only});
-    if (outcome && outcome->verdict == Verdict::kYes && shortcut.useful == Verdict::kYes &&
-        options_.explain) {
-      outcome = (*checker)(
-          timeline, {shortcut.condition, options_, /*wants_witness=*/true, /*wants_reason=*/true});
-    }
+    fast::FastRequest request = {
+        .condition = shortcut.condition, .options = options_, .most_steps = turn_.most_steps};
+    request.wants_witness = shortcut.useful == Verdict::kYes && options_.explain;
+    fast::Outcome outcome = (*checker)(timeline, request);
     if (!outcome) return std::nullopt;
     return SearchResult{.verdict = outcome->verdict, .witness = std::move(outcome->witness)};
   }

@@ -29,9 +29,9 @@ EventIndex EventsThrough(const Timeline& timeline, const std::vector<OperationId
 }
 
 // For a prefix that the fast checker does not cover. A no is explained in full.
-CheckResult SearchPrefix(const Timeline& timeline, EventIndex events, const FastRequest& request) {
+CheckResult SearchPrefix(const Timeline& timeline, const Spec& spec, EventIndex events,
+                         const FastRequest& request) {
   const History prefix = PrefixOf(timeline.history(), events);
-  const Spec spec = {.kind = timeline.kind()};
   SearchResult found = Decide(prefix, spec, request.condition, request.options,
                               {.most_steps = 1'000'000 + 20 * prefix.operations.size()});
   if (found.verdict != Verdict::kNo)
@@ -79,7 +79,7 @@ bool ShortenFailure(const Timeline& timeline, const FastRequest& request,
     Outcome outcome = checker(prefix, probe);
     budget += probes.work_left;
     if (!outcome) {
-      outcome = SearchPrefix(timeline, ends[tried], request);
+      outcome = SearchPrefix(timeline, checker.spec(), ends[tried], request);
       if (outcome->verdict == Verdict::kNo) {
         failure = *std::move(outcome);
         return true;  // Or else its reason says so.
@@ -101,14 +101,20 @@ bool ShortenFailure(const Timeline& timeline, const FastRequest& request,
   return shortest && holds + 1 >= fails;
 }
 
-// A refutation of qqc is a matter of counting. Often a simple pattern shows the same more plainly.
-void SimplifyReason(const Timeline& timeline, CheckResult& failure) {
+// Whether the algorithm's own reason speaks of counts or orders, where a pattern may be plainer.
+bool ReasonIsAbstract(SpecKind kind, Condition condition) {
+  if (kind == SpecKind::kStack || kind == SpecKind::kQueue) return condition == Condition::kQqc;
+  return kind != SpecKind::kCounter;
+}
+
+void SimplifyReason(const Timeline& timeline, const Spec& spec, Condition condition,
+                    CheckResult& failure) {
   std::vector<OperationId> suspects = failure.culprits;
   const History prefix =
       PrefixOf(timeline.history(), failure.failing_prefix.value_or(kNeverReturns));
   std::erase_if(suspects, [&](OperationId id) { return prefix.operations[id].pending(); });
   std::ranges::sort(suspects, std::greater(), [&](OperationId id) { return timeline[id].ret; });
-  if (auto plain = FindPattern(prefix, {.kind = timeline.kind()}, Condition::kQqc, suspects)) {
+  if (auto plain = FindPattern(prefix, spec, condition, suspects)) {
     failure.reason = std::move(plain->text);
     failure.culprits = std::move(plain->culprits);
   }
@@ -117,11 +123,13 @@ void SimplifyReason(const Timeline& timeline, CheckResult& failure) {
 }  // namespace
 
 std::optional<CheckResult> TryFastCheck(const History& one_object, const Spec& spec,
-                                        Condition condition, const CheckOptions& options) {
+                                        Condition condition, const CheckOptions& options,
+                                        uint64_t most_steps) {
   const std::optional<FastChecker> checker = FastChecker::For(one_object, spec, condition);
   if (!checker) return std::nullopt;
   const Timeline timeline(one_object, spec.kind);
-  const FastRequest request = {condition, options, options.explain, options.explain};
+  const FastRequest request = {condition,       options, options.explain,
+                               options.explain, nullptr, most_steps};
   Outcome outcome = (*checker)(timeline, request);
   if (!outcome || outcome->verdict != Verdict::kNo) return outcome;
   if (!request.wants_reason) {
@@ -133,9 +141,14 @@ std::optional<CheckResult> TryFastCheck(const History& one_object, const Spec& s
   std::erase_if(culprits, [&](OperationId id) {
     return timeline[id].call >= outcome->failing_prefix.value_or(kNeverReturns);
   });
-  if (request.condition == Condition::kQqc && timeline.kind() != SpecKind::kCounter &&
-      !fast::OutOfTime(request.options)) {
-    SimplifyReason(timeline, *outcome);
+  // A call after the last return may be blamed, but it is the return that makes the prefix fail.
+  for (OperationId id = 0; culprits.empty() && id < timeline.size(); ++id) {
+    if (!timeline.pending(id) && timeline[id].ret + 1 == outcome->failing_prefix) {
+      culprits.push_back(id);
+    }
+  }
+  if (ReasonIsAbstract(spec.kind, condition) && !fast::OutOfTime(options)) {
+    SimplifyReason(timeline, spec, condition, *outcome);
   }
   if (!shortest) outcome->reason += " A shorter prefix may fail too: that was not decided.";
   std::sort(culprits.begin(), culprits.end());

@@ -6,7 +6,7 @@ namespace qqc::internal::fast {
 namespace {
 
 Repair MakeRepair(const Timetable& timetable, StepId step, StepId to) {
-  const bool possible = timetable.time(to) >= timetable.step(step).earliest;
+  const bool possible = timetable.time(to) >= Timetable::kEarliest;
   return {step, to, possible ? timetable.time(step) - timetable.time(to) : timetable.never()};
 }
 

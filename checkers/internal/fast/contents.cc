@@ -1,36 +1,45 @@
 #include "checkers/internal/fast/contents.h"
 
 #include <algorithm>
+#include <utility>
 
-#include "absl/container/flat_hash_map.h"
+#include "checkers/internal/fast/numbering.h"
+#include "checkers/internal/specs/collection.h"
 
 namespace qqc::internal::fast {
+namespace {
 
-std::optional<ValueNumbers> ValueNumbers::Of(const History& history) {
-  const size_t size = history.operations.size();
+void RenumberByPriority(const History& history, ValueNumbers& numbers) {
+  std::vector<std::pair<Value, ItemId>> values(numbers.count);
+  for (OperationId id = 0; id < history.operations.size(); ++id) {
+    const ItemId number = numbers.of_operation[id];
+    if (number != ValueNumbers::kNil) values[number] = {ValueOf(history.operations[id]), number};
+  }
+  std::ranges::sort(values, PriorityOrder{&history}, &std::pair<Value, ItemId>::first);
+  std::vector<ItemId> ranks(numbers.count);
+  for (ItemId rank = 0; rank < numbers.count; ++rank) ranks[values[rank].second] = rank;
+  for (ItemId& number : numbers.of_operation) {
+    if (number != ValueNumbers::kNil) number = ranks[number];
+  }
+}
+
+}  // namespace
+
+std::optional<ValueNumbers> ValueNumbers::Of(const History& history, SpecKind kind) {
   ValueNumbers numbers;
-  numbers.of_operation.reserve(size);
-  // Most histories add small integers, which need no hashing.
-  std::vector<ItemId> small(2 * size + 16, kNil);
-  absl::flat_hash_map<Value, ItemId> others;
+  numbers.of_operation.reserve(history.operations.size());
+  Numbering numbering(history.operations.size());
   for (const Operation& operation : history.operations) {
     const bool adds = operation.method == Method::kAdd;
     if (!adds && operation.method != Method::kRemove && operation.method != Method::kPeek) {
       return std::nullopt;
     }
     const Value value = adds || !operation.pending() ? ValueOf(operation) : Value::Nil();
-    if (value.is_nil()) {
-      if (adds) return std::nullopt;
-      numbers.of_operation.push_back(kNil);
-      continue;
-    }
-    const auto index = static_cast<uint64_t>(value.number());
-    ItemId& number = value.kind() == Value::Kind::kInt && index < small.size()
-                         ? small[index]
-                         : others.try_emplace(value, kNil).first->second;
-    if (number == kNil) number = numbers.count++;
-    numbers.of_operation.push_back(number);
+    if (value.is_nil() && adds) return std::nullopt;
+    numbers.of_operation.push_back(value.is_nil() ? kNil : numbering.Of(value));
   }
+  numbers.count = numbering.count();
+  if (kind == SpecKind::kPriorityQueue) RenumberByPriority(history, numbers);
   return numbers;
 }
 
@@ -40,8 +49,9 @@ std::optional<Contents> Contents::Of(const Timeline& timeline, const ValueNumber
   for (OperationId id = 0; id < timeline.size(); ++id) {
     const Operation& operation = timeline[id];
     const ItemId number = numbers.of_operation[id];
+    if (number == ValueNumbers::kHidden) continue;
     if (operation.method == Method::kAdd) {
-      if (!timeline.pending(id) && operation.result == Value::Bool(false)) {
+      if (!Adds(timeline, id)) {
         contents.refused.push_back(id);
         continue;
       }
@@ -69,7 +79,8 @@ std::optional<Contents> Contents::Of(const Timeline& timeline, const ValueNumber
     }
   }
   for (const OperationId id : timeline.pending_calls()) {
-    if (timeline[id].method != Method::kAdd) continue;
+    if (timeline[id].method != Method::kAdd || numbers.of_operation[id] == ValueNumbers::kHidden)
+      continue;
     Item& item = contents.items[numbers.of_operation[id]];
     if (!item.removed() && item.peek_count == 0) item.add = kNoOperation;
   }

@@ -1,4 +1,4 @@
-// The operations of a stack or a queue, grouped by the value that they are about.
+// The operations of a stack, a queue or a priority queue, grouped by the value that they are about.
 #ifndef QQC_CHECKERS_INTERNAL_FAST_CONTENTS_H_
 #define QQC_CHECKERS_INTERNAL_FAST_CONTENTS_H_
 
@@ -16,9 +16,11 @@ using ItemId = uint32_t;
 // Numbers the values of a history, once for all its prefixes.
 struct ValueNumbers {
   static constexpr ItemId kNil = kNoOperation;
+  static constexpr ItemId kHidden = kNil - 1;  // For an operation that is to be left out.
 
-  // Nothing if an operation is not one of a stack or a queue.
-  static std::optional<ValueNumbers> Of(const History& history);
+  // Nothing if an operation is not one of a collection. A priority queue's values are numbered in
+  // their order.
+  static std::optional<ValueNumbers> Of(const History& history, SpecKind kind);
 
   std::vector<ItemId> of_operation;
   uint32_t count = 0;
@@ -58,6 +60,12 @@ struct Contents {
   std::vector<OperationId> refused;  // Additions without effect.
   std::vector<OperationId> pending_removals;
 };
+
+// Whether the operation is an addition that may take effect.
+inline bool Adds(const Timeline& timeline, OperationId id) {
+  return timeline[id].method == Method::kAdd &&
+         (timeline.pending(id) || timeline[id].result != Value::Bool(false));
+}
 
 // The value that an addition or a completed removal or peek is about.
 inline Value ValueOf(const Operation& operation) {

@@ -11,23 +11,25 @@ constexpr size_t kItemsToName = 4;
 
 }  // namespace
 
+Core CoreOfCalls(const Timeline& timeline, const Contents& contents, const Item& item) {
+  Core core;
+  const auto include = [&](OperationId operation) {
+    core.begin = std::min(core.begin, timeline.due(operation));
+    core.end = std::max(core.end, Timeline::called(operation));
+  };
+  include(item.add);
+  for (const OperationId peek : contents.PeeksOf(item)) include(peek);
+  if (item.removed()) include(item.remove);
+  return core;
+}
+
 std::vector<Core> FindCores(const Timeline& timeline, const Contents& contents) {
   std::vector<Core> cores(contents.items.size());
   for (ItemId id = 0; id < cores.size(); ++id) {
     const Item& item = contents.items[id];
     if (!item.present()) continue;
-    Core& core = cores[id];
-    const auto include = [&](OperationId operation) {
-      core.begin = std::min(core.begin, timeline.due(operation));
-      core.end = std::max(core.end, Timeline::called(operation));
-    };
-    include(item.add);
-    for (const OperationId peek : contents.PeeksOf(item)) include(peek);
-    if (item.removed()) {
-      include(item.remove);
-    } else {
-      core.end = timeline.never();
-    }
+    cores[id] = CoreOfCalls(timeline, contents, item);
+    if (!item.removed()) cores[id].end = timeline.never();
   }
   return cores;
 }

@@ -1,4 +1,4 @@
-// What the linearizability checkers for stacks and queues have in common.
+// What the linearizability checkers for collections have in common.
 #ifndef QQC_CHECKERS_INTERNAL_FAST_CORES_H_
 #define QQC_CHECKERS_INTERNAL_FAST_CORES_H_
 
@@ -20,6 +20,9 @@ struct Core {
   // If not, there is a time at which all the value's operations are open.
   bool proper() const { return begin < end; }
 };
+
+// Of an item that is present, as if it were removed no later than its last call.
+Core CoreOfCalls(const Timeline& timeline, const Contents& contents, const Item& item);
 
 // One for each item. That of an item which is not present begins after every time.
 std::vector<Core> FindCores(const Timeline& timeline, const Contents& contents);

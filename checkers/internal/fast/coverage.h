@@ -28,6 +28,7 @@ class Coverage {
   }
 
   void Add(const Core& core, int32_t count) {
+    if (!core.proper()) return;
     uint32_t left = leaves_ + core.begin + 1;
     uint32_t right = leaves_ + core.end;
     nodes_[left].Add(count);
@@ -40,12 +41,21 @@ class Coverage {
   }
 
   // The first uncovered time that is not before `from`.
-  Time FirstGapFrom(Time from) const {
-    int32_t count = 0;
-    for (uint32_t node = leaves_ + from; node > 1; node /= 2) {
-      if (node % 2 == 1) count += nodes_[node - 1].sum;
+  Time FirstGapFrom(Time from) const { return Search(from, CountBefore(from)); }
+
+  // The last uncovered time that is not after `time`. Time 0 is always one.
+  Time LastGapUpTo(Time time) const {
+    uint32_t node = leaves_ + time;
+    int32_t count = CountBefore(time);  // Those that cover the time before the node's first.
+    while (count + nodes_[node].least > 0) {
+      while (node % 2 == 0) node /= 2;
+      count -= nodes_[--node].sum;
     }
-    return Search(from, count);
+    while (node < leaves_) {
+      node *= 2;
+      if (count + nodes_[node].sum + nodes_[node + 1].least <= 0) count += nodes_[node++].sum;
+    }
+    return node - leaves_;
   }
 
   // The first uncovered time after `gap`, which is itself uncovered.
@@ -59,6 +69,15 @@ class Coverage {
     void Add(int32_t count) { least = sum += count; }
     friend bool operator==(Node, Node) = default;
   };
+
+  // The number of cores that cover the time before `time`.
+  int32_t CountBefore(Time time) const {
+    int32_t count = 0;
+    for (uint32_t node = leaves_ + time; node > 1; node /= 2) {
+      if (node % 2 == 1) count += nodes_[node - 1].sum;
+    }
+    return count;
+  }
 
   // Returns whether the node has changed.
   bool Recompute(uint32_t node) {

@@ -18,16 +18,6 @@ namespace {
 // Each repeated removal may double the work.
 constexpr size_t kMostRivals = 12;
 
-std::vector<int32_t> RoomAhead(const Timeline& timeline) {
-  std::vector<int32_t> room(timeline.never() + 1);
-  for (OperationId id = 0; id < timeline.size(); ++id) {
-    ++room[Timeline::called(id)];
-    --room[timeline.due(id)];
-  }
-  std::partial_sum(room.begin(), room.end(), room.begin());
-  return room;
-}
-
 class DeadlineCheck {
  public:
   DeadlineCheck(const Timeline& timeline, const Contents& contents, const FastRequest& request)
@@ -170,6 +160,16 @@ class DeadlineCheck {
 };
 
 }  // namespace
+
+std::vector<int32_t> RoomAhead(const Timeline& timeline) {
+  std::vector<int32_t> room(timeline.never() + 1);
+  for (OperationId id = 0; id < timeline.size(); ++id) {
+    ++room[Timeline::called(id)];
+    --room[timeline.due(id)];
+  }
+  std::partial_sum(room.begin(), room.end(), room.begin());
+  return room;
+}
 
 Outcome MeetDeadlines(const Timeline& timeline, const Contents& contents,
                       const FastRequest& request, Placement& placement) {

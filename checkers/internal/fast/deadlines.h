@@ -7,6 +7,9 @@
 
 namespace qqc::internal::fast {
 
+// For each time up to Timeline::never(), the number of calls that are open after it.
+std::vector<int32_t> RoomAhead(const Timeline& timeline);
+
 // Decides qqc for a stack or a queue whose added values are distinct. With peeks that see a value,
 // it can only say no. A yes has no witness: if one is wanted, it fills in `placement`.
 Outcome MeetDeadlines(const Timeline& timeline, const Contents& contents,

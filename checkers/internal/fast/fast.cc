@@ -1,20 +1,29 @@
 #include "checkers/internal/fast/fast.h"
 
+#include <algorithm>
+
+#include "checkers/internal/fast/collection.h"
 #include "checkers/internal/fast/counter.h"
-#include "checkers/internal/fast/stack_or_queue.h"
+#include "checkers/internal/fast/linearize_register.h"
+#include "checkers/internal/padding.h"
 
 namespace qqc::internal::fast {
 
 std::optional<FastChecker> FastChecker::For(const History& one_object, const Spec& spec,
                                             Condition condition) {
-  if (condition != Condition::kLinearizable && condition != Condition::kQqc &&
-      condition != Condition::kQuiescent) {
-    return std::nullopt;
+  const bool by_linearizing =
+      condition == Condition::kLinearizable || condition == Condition::kQuiescent;
+  if (!by_linearizing && condition != Condition::kQqc) return std::nullopt;
+  const auto with = [&](auto algorithm) -> std::optional<FastChecker> {
+    if (!algorithm) return std::nullopt;
+    return FastChecker(spec, *std::move(algorithm));
+  };
+  if (spec.kind == SpecKind::kStack || spec.kind == SpecKind::kQueue ||
+      (spec.kind == SpecKind::kPriorityQueue && by_linearizing)) {
+    return spec.capacity ? std::nullopt : with(ValueNumbers::Of(one_object, spec.kind));
   }
-  if ((spec.kind == SpecKind::kStack || spec.kind == SpecKind::kQueue) && !spec.capacity) {
-    std::optional<ValueNumbers> numbers = ValueNumbers::Of(one_object);
-    if (!numbers) return std::nullopt;
-    return FastChecker(Algorithm::kStackOrQueue, *std::move(numbers));
+  if (spec.kind == SpecKind::kRegister || spec.kind == SpecKind::kKeyValue) {
+    return by_linearizing ? with(RegisterValues::Of(one_object, spec)) : std::nullopt;
   }
   if (spec.kind != SpecKind::kCounter) return std::nullopt;
   bool decrements = false;
@@ -24,13 +33,43 @@ std::optional<FastChecker> FastChecker::For(const History& one_object, const Spe
     decrements |= operation.method == Method::kDecrement;
   }
   if (decrements && condition != Condition::kQuiescent) return std::nullopt;
-  return FastChecker(decrements ? Algorithm::kCounterTrails : Algorithm::kIncrements);
+  return FastChecker(spec, Counter{decrements});
 }
 
 Outcome FastChecker::operator()(const Timeline& timeline, const FastRequest& request) const {
-  if (algorithm_ == Algorithm::kIncrements) return CheckIncrements(timeline, request);
-  if (algorithm_ == Algorithm::kCounterTrails) return CheckCounterTrails(timeline, request);
-  return CheckStackOrQueue(timeline, numbers_, request);
+  if (const Counter* counter = std::get_if<Counter>(&algorithm_)) {
+    return counter->decrements ? CheckCounterTrails(timeline, request)
+                               : CheckIncrements(timeline, request);
+  }
+  return request.condition == Condition::kQuiescent ? CheckPhases(timeline, request)
+                                                    : CheckValues(timeline, request);
+}
+
+Outcome FastChecker::CheckValues(const Timeline& timeline, const FastRequest& request) const {
+  if (const ValueNumbers* numbers = std::get_if<ValueNumbers>(&algorithm_)) {
+    return CheckCollection(timeline, *numbers, request);
+  }
+  return LinearizeRegister(timeline, std::get<RegisterValues>(algorithm_), request);
+}
+
+Outcome FastChecker::CheckPhases(const Timeline& timeline, const FastRequest& request) const {
+  // A long phase leaves a search very many moves, and then a linearization is easier to find.
+  FastRequest brief = request;
+  brief.most_steps =
+      std::min(request.most_steps, kBriefSearch / 4 + 50 * uint64_t{timeline.size()});
+  Outcome outcome = CheckValues(timeline.Phases(), brief);
+  if (!outcome || outcome->verdict != Verdict::kYes || !request.wants_witness ||
+      timeline.pending_calls().empty()) {
+    return outcome;
+  }
+  const History& history = timeline.history();
+  SearchResult padded = {.verdict = Verdict::kYes, .witness = std::move(outcome->witness)};
+  PadOpenPeriod(history, spec_, Chronology(history.operations), /*increment_only=*/false,
+                request.options, padded);
+  CreditPendingCalls(history, padded.witness);
+  outcome->witness = std::move(padded.witness);
+  if (padded.witness_too_long) outcome->reason = kWitnessTooLong;
+  return outcome;
 }
 
 }  // namespace qqc::internal::fast

@@ -3,11 +3,12 @@
 #ifndef QQC_CHECKERS_INTERNAL_FAST_FAST_H_
 #define QQC_CHECKERS_INTERNAL_FAST_FAST_H_
 
-#include <cstdint>
 #include <optional>
 #include <utility>
+#include <variant>
 
 #include "checkers/check.h"
+#include "checkers/internal/fast/chains.h"
 #include "checkers/internal/fast/contents.h"
 #include "checkers/internal/fast/outcome.h"
 #include "checkers/internal/fast/timeline.h"
@@ -23,14 +24,22 @@ class FastChecker {
   // `timeline` is of that history, or of a prefix of it.
   Outcome operator()(const Timeline& timeline, const FastRequest& request) const;
 
+  const Spec& spec() const { return spec_; }
+
  private:
-  enum class Algorithm : uint8_t { kIncrements, kCounterTrails, kStackOrQueue };
+  struct Counter {
+    bool decrements;
+  };
+  using Algorithm = std::variant<Counter, ValueNumbers, RegisterValues>;
 
-  explicit FastChecker(Algorithm algorithm, ValueNumbers numbers = {})
-      : algorithm_(algorithm), numbers_(std::move(numbers)) {}
+  FastChecker(const Spec& spec, Algorithm algorithm)
+      : spec_(spec), algorithm_(std::move(algorithm)) {}
 
+  Outcome CheckValues(const Timeline& timeline, const FastRequest& request) const;
+  Outcome CheckPhases(const Timeline& timeline, const FastRequest& request) const;
+
+  Spec spec_;
   Algorithm algorithm_;
-  ValueNumbers numbers_;  // For kStackOrQueue.
 };
 
 }  // namespace qqc::internal::fast

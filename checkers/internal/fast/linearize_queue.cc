@@ -167,14 +167,15 @@ class QueueSweep {
 }  // namespace
 
 Outcome LinearizeQueue(const Timeline& timeline, const Contents& contents,
-                       const FastRequest& request, Placement& placement) {
+                       const FastRequest& request) {
+  Placement placement;
   CheckResult result = QueueSweep(timeline, contents, request, Easing::kNothing, placement).Run();
   const auto peeked_and_left = [](const Item& item) {
     return item.peek_count > 0 && !item.removed();
   };
   if (result.verdict == Verdict::kYes || contents.pending_removals.empty() ||
       std::none_of(contents.items.begin(), contents.items.end(), peeked_and_left)) {
-    return result;
+    return WithWitness(std::move(result), timeline, contents, request, placement);
   }
   for (const Easing easing : {Easing::kIgnorePeeks, Easing::kShareFirstPendingDequeue}) {
     result = QueueSweep(timeline, contents, request, easing, placement).Run();

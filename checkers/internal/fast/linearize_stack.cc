@@ -7,51 +7,57 @@
 // leaves one, and this value can be put back around any linearization of the rest of its block.
 // Taking it out splits the block, and the pieces are treated alike.
 //
-// That takes O(n log n) time; with peeks, times the number of pushes that are open at once. Values
-// that no completed pop returns are taken to stay for ever. If the last block then fails while pops
-// are pending, the search in stay_solver.h chooses what they pop, for that block alone.
+// That takes O(n log n) time; with peeks, times the number of pushes that are open at once.
+//
+// Pending pops are assigned as in leftovers.h. In a block without a bottom, each value whose push
+// was called in time has a pop or a peek that other cores hide. So every witness ends some
+// leftover's core early enough to uncover one of those, or to split the block before such a value.
 #include <algorithm>
-#include <numeric>
+#include <optional>
 
 #include "absl/strings/str_cat.h"
 #include "checkers/internal/fast/cores.h"
 #include "checkers/internal/fast/coverage.h"
+#include "checkers/internal/fast/leftovers.h"
 #include "checkers/internal/fast/linearize.h"
 #include "checkers/internal/fast/max_tree.h"
-#include "checkers/internal/fast/stay_solver.h"
 #include "checkers/internal/fast/time_order.h"
 #include "checkers/internal/fast/work_meter.h"
 
 namespace qqc::internal::fast {
 namespace {
 
+// One pass.
 class StackPeeler {
  public:
   StackPeeler(const Timeline& timeline, const Contents& contents, const FastRequest& request,
-              Placement& placement)
+              Leftovers& leftovers, WorkMeter& meter)
       : timeline_(timeline),
         contents_(contents),
         request_(request),
-        placement_(placement),
-        meter_(request, timeline.size()),
-        cores_(FindCores(timeline, contents)),
+        leftovers_(leftovers),
+        meter_(meter),
+        cores_(leftovers.ChosenCores()),
         coverage_(cores_, timeline.never()),
         by_begin_(cores_.size(), timeline.size(),
                   [&](ItemId id) { return cores_[id].proper() ? cores_[id].begin : kNoOperation; }),
         pop_dues_(by_begin_.size()),
         peeks_seen_(contents.peeks.empty() ? 0 : cores_.size()) {}
 
-  Outcome Run() {
+  // A yes counts only if it made no demand, and then has filled in the placement.
+  CheckResult Run() {
     if (request_.wants_witness) PlaceThoseWithoutCore();
     for (const OperationId empty : contents_.empties) {
-      const Time gap = coverage_.FirstGapFrom(Timeline::called(empty));
-      if (gap <= timeline_.due(empty)) {
-        if (request_.wants_witness) placement_.looks.push_back({empty, gap});
-      } else if (PendingPopsMayHelp(gap)) {
-        unplaced_empties_.push_back(empty);
-      } else {
-        return WrongEmpty(timeline_, contents_, request_, cores_, empty);
+      const Time called = Timeline::called(empty);
+      while (coverage_.FirstGapFrom(called) > timeline_.due(empty)) {
+        ListOptions(called, timeline_.due(empty));
+        if (!leftovers_.has_options()) {
+          return WrongEmpty(timeline_, contents_, request_, leftovers_.LeastCores(), empty);
+        }
+        if (Outcome end = Demand({empty})) return *std::move(end);
       }
+      if (request_.wants_witness)
+        placement_.looks.push_back({empty, coverage_.FirstGapFrom(called)});
     }
 
     std::vector<uint32_t> rank_of_push(timeline_.size(), kNoOperation);
@@ -70,18 +76,100 @@ class StackPeeler {
         const uint32_t rank = rank_of_push[next_call];
         if (rank != kNoOperation) pop_dues_.Set(rank, PopDue(by_begin_[rank]));
       }
-      const bool open_ended = PendingPopsMayHelp(block.end);
-      if (open_ended && !unplaced_empties_.empty()) return SearchLastBlock(first);
       if (PeelBottom(first, block)) continue;
       if (meter_.exhausted()) return GivesUp(meter_.DescribeLimit());
-      return open_ended ? SearchLastBlock(first) : BlameBlock(block);
+      std::vector<OperationId> hidden = ListOptionsForBottom(first, block);
+      if (!leftovers_.has_options()) return BlameBlock(block);
+      if (Outcome end = Demand(std::move(hidden))) return *std::move(end);
     }
     return Holds();
   }
 
+  const Placement& placement() const { return placement_; }
+
  private:
-  bool PendingPopsMayHelp(Time block_end) const {
-    return block_end == timeline_.never() && !contents_.pending_removals.empty();
+  // The cores that are left, with each leftover's as short as it can be. Few passes need them.
+  struct Least {
+    std::vector<Core> cores;
+    Coverage coverage;
+  };
+
+  Least& least() {
+    if (least_) return *least_;
+    std::vector<Core> cores = leftovers_.LeastCores();
+    for (ItemId id = 0; id < cores.size(); ++id) {
+      if (cores_[id].proper()) {
+        leftovers_.Show(id);
+      } else {
+        cores[id] = {};
+      }
+    }
+    Coverage coverage(cores, timeline_.never());
+    return least_.emplace(Least{std::move(cores), std::move(coverage)});
+  }
+
+  void CountInLeast(ItemId id, int32_t count) {
+    if (!least_) return;
+    least_->coverage.Add(least_->cores[id], count);
+    count > 0 ? leftovers_.Show(id) : leftovers_.Hide(id);
+  }
+
+  // Lists the ways to uncover one of the times from `first` to `last`, which are all covered.
+  void ListOptions(Time first, Time last) {
+    if (!leftovers_.any()) return;
+    const Coverage& coverage = least().coverage;
+    leftovers_.Cover(first, last, [&](Time time) { return coverage.LastGapUpTo(time); });
+  }
+
+  // Returns the pops and peeks that keep the values from being the block's bottom.
+  std::vector<OperationId> ListOptionsForBottom(uint32_t first, const Core& block) {
+    std::vector<OperationId> hidden;
+    if (!leftovers_.any()) return hidden;
+    least();
+    Time last_begin = block.begin;
+    const uint32_t end = by_begin_.CountBefore(block.end);
+    for (std::optional<uint32_t> rank; (rank = pop_dues_.FindFirst(first, end, 0));
+         first = *rank + 1) {
+      const ItemId id = by_begin_[*rank];
+      if (!cores_[id].proper()) continue;
+      meter_.Spend(1);
+      last_begin = cores_[id].begin;
+      if (PopDue(id) < block.end) {
+        hidden.push_back(contents_.items[id].remove);
+        ListOptions(cores_[id].end, PopDue(id));
+      } else {
+        hidden.push_back(contents_.PeeksOf(contents_.items[id])[peeks_seen_[id]]);
+        CountInLeast(id, -1);
+        ListOptions(Timeline::called(hidden.back()), timeline_.due(hidden.back()));
+        CountInLeast(id, 1);
+      }
+    }
+    ListOptions(block.begin + 1, last_begin);
+    return hidden;
+  }
+
+  // Nothing if the pending pops can meet the demand, which is on behalf of `culprits`.
+  Outcome Demand(std::vector<OperationId> culprits) {
+    const Verdict verdict = leftovers_.Demand();
+    if (verdict == Verdict::kUndecided) return GivesUp(meter_.DescribeLimit());
+    if (verdict == Verdict::kNo) {
+      constexpr size_t kToName = 3;
+      culprits.resize(std::min(culprits.size(), kToName));
+      leftovers_.Blame(culprits);
+      std::ranges::sort(culprits);
+      return Fails(request_, culprits, [&] {
+        return absl::StrCat("Whatever the pending pops return, ", timeline_.DescribeAll(culprits),
+                            ", with the operations around them, cannot be put in the order of a "
+                            "stack.");
+      });
+    }
+    for (const auto [id, end] : leftovers_.shortened()) {
+      if (!cores_[id].proper()) continue;
+      coverage_.Add(cores_[id], -1);
+      cores_[id].end = end;
+      coverage_.Add(cores_[id], 1);
+    }
+    return std::nullopt;
   }
 
   Time PopDue(ItemId id) const {
@@ -116,6 +204,7 @@ class StackPeeler {
     for (std::optional<uint32_t> rank; (rank = pop_dues_.FindFirst(first, end, block.end - 1));
          first = *rank + 1) {
       const ItemId id = by_begin_[*rank];
+      if (!cores_[id].proper()) continue;
       coverage_.Add(cores_[id], -1);
       if (!PeeksCanSee(id)) {
         coverage_.Add(cores_[id], 1);
@@ -129,6 +218,7 @@ class StackPeeler {
               [&](Time called) { return coverage_.FirstGapFrom(std::max(called, block.begin)); });
       }
       pop_dues_.Set(*rank, 0);
+      CountInLeast(id, -1);
       cores_[id] = {};
       return true;
     }
@@ -147,34 +237,6 @@ class StackPeeler {
       }
     }
     return true;
-  }
-
-  Outcome SearchLastBlock(uint32_t first) {
-    const Time begin = cores_[by_begin_[first]].begin;
-    StayProblem problem;
-    problem.condition = Condition::kLinearizable;
-    problem.begin = begin;
-    problem.room.resize(timeline_.never() - begin + 2);
-    for (const OperationId pop : contents_.pending_removals) {
-      ++problem.room[std::max(Timeline::called(pop), begin) - begin + 1];
-    }
-    std::partial_sum(problem.room.begin(), problem.room.end(), problem.room.begin());
-    bool peeks = false;
-    for (uint32_t rank = first; rank < by_begin_.size(); ++rank) {
-      if (!cores_[by_begin_[rank]].proper()) continue;
-      const Item& item = contents_.items[by_begin_[rank]];
-      problem.stays.push_back({item.add, item.remove});
-      peeks |= item.peek_count > 0;
-    }
-    problem.empties = unplaced_empties_;
-    StaySolution solution = SolveStays(timeline_, problem, request_, placement_);
-    if (solution.verdict == Verdict::kYes) return peeks ? Outcome() : Holds();
-    if (solution.verdict == Verdict::kUndecided) return GivesUp(std::move(solution.limit));
-    return Fails(request_, solution.Culprits(), [&] {
-      return absl::StrCat("Whatever the pending pops return, ",
-                          timeline_.DescribeAll(solution.Culprits()),
-                          " cannot be put in the order of a stack.");
-    });
   }
 
   // The shortest run of `chain`, which covers a block, that itself has no bottom.
@@ -214,7 +276,8 @@ class StackPeeler {
           Precedes(timeline_, request_, below.add, above.add), " and ",
           Precedes(timeline_, request_, above.add, below.remove), ". But ",
           above.removed() ? Precedes(timeline_, request_, below.remove, above.remove)
-                          : absl::StrCat("nothing pops ", value),
+                          : absl::StrCat("nothing pops ", value,
+                                         contents_.pending_removals.empty() ? "" : " in time"),
           ".");
     });
   }
@@ -237,23 +300,34 @@ class StackPeeler {
   const Timeline& timeline_;
   const Contents& contents_;
   const FastRequest& request_;
-  Placement& placement_;
-  WorkMeter meter_;          // Only peeks can make this slow.
+  Leftovers& leftovers_;
+  WorkMeter& meter_;
+  Placement placement_;
   std::vector<Core> cores_;  // Cleared as their values are placed.
   Coverage coverage_;
   TimeOrder by_begin_;  // The values with a proper core. A value's place in it is its rank.
   MaxTree pop_dues_;    // By rank, for unplaced values whose push was called before the block.
   std::vector<uint32_t> peeks_seen_;
-  std::vector<OperationId> unplaced_empties_;
+  std::optional<Least> least_;
   OperationId hidden_peek_ = kNoOperation;
   ItemId hidden_item_ = 0;
 };
 
 }  // namespace
 
-Outcome LinearizeStack(const Timeline& timeline, const Contents& contents,
-                       const FastRequest& request, Placement& placement) {
-  return StackPeeler(timeline, contents, request, placement).Run();
+CheckResult LinearizeStack(const Timeline& timeline, const Contents& contents,
+                           const FastRequest& request) {
+  WorkMeter meter(request, timeline.size());
+  Leftovers leftovers(timeline, contents, meter);
+  for (;; meter.Spend(timeline.size() / 4)) {
+    leftovers.BeginPass();
+    StackPeeler peeler(timeline, contents, request, leftovers, meter);
+    CheckResult result = peeler.Run();
+    if (result.verdict != Verdict::kYes) return result;
+    if (leftovers.pass_made_demands()) continue;
+    if (!request.wants_witness) return result;
+    return Holds(WritePlacement(timeline, contents.refused, peeler.placement()));
+  }
 }
 
 }  // namespace qqc::internal::fast

@@ -12,8 +12,6 @@ constexpr uint32_t kHighestToll = 1 << 20;
 constexpr int64_t kHopeless = int64_t{1} << 56;  // Added where there can never be room.
 constexpr int64_t kAnyPrice = std::numeric_limits<int64_t>::max();
 
-// About how far apart times are that the same short moves affect.
-constexpr Time kNeighbourhood = 16;
 constexpr int kTriesPerRound = 2;
 constexpr uint64_t kPatiencePerCrowdedTime = 64;
 constexpr size_t kGiversToRemember = 5;
@@ -110,7 +108,7 @@ void Negotiator::RepairClash(StayId stay, uint32_t most_noise) {
   for (const Repair& repair : clash->repairs) {
     const Time begin = timetable_.time(repair.to);
     const Time end = timetable_.time(repair.step);
-    if (begin < timetable_.step(repair.step).earliest || repair.distance >= best_price) continue;
+    if (begin < Timetable::kEarliest || repair.distance >= best_price) continue;
     const auto noise = static_cast<int64_t>(1 + random_() % most_noise);
     int64_t price = noise * Price(begin, end, 1, best_price);
     if (price < best_price && timetable_.proven_slack().LastFull(begin, end)) price += kHopeless;
@@ -201,19 +199,14 @@ std::vector<StayId> Negotiator::StaysCompetingAt(Time centre) const {
   return stays;
 }
 
-std::vector<std::vector<StayId>> Negotiator::Contests(size_t most) const {
-  std::vector<std::vector<StayId>> contests;
+std::vector<Time> Negotiator::ContestedTimes(size_t most, Time apart) const {
   std::vector<Time> centres;
   for (const Time time : CrowdedTimesByToll()) {
-    const auto near = [time](Time centre) {
-      return std::max(time, centre) - std::min(time, centre) < kNeighbourhood;
-    };
-    if (contests.size() == most) break;
-    if (std::ranges::any_of(centres, near)) continue;
-    centres.push_back(time);
-    contests.push_back(StaysCompetingAt(time));
+    if (centres.size() == most) break;
+    const auto near = [&](Time centre) { return Distance(time, centre) < apart; };
+    if (std::ranges::none_of(centres, near)) centres.push_back(time);
   }
-  return contests;
+  return centres;
 }
 
 void Negotiator::MakeRoom() {

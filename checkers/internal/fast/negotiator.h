@@ -19,14 +19,19 @@ namespace qqc::internal::fast {
 
 class Negotiator {
  public:
+  // About how far apart times are that the same short moves affect.
+  static constexpr Time kNeighbourhood = 16;
+
   Negotiator(Timetable& timetable, Agenda& agenda, WorkMeter& meter);
 
   // Works off the agenda, and returns whether the timetable then has no clash and fits the room. It
   // gives up after `patience` units of work without progress.
   bool Run(uint64_t patience);
 
-  // For each stretch of crowded times, the stays that compete there. The most contested come first.
-  std::vector<std::vector<StayId>> Contests(size_t most) const;
+  // Crowded times that are at least `apart` from each other, those with the highest tolls first.
+  std::vector<Time> ContestedTimes(size_t most, Time apart) const;
+  // The stays that are ahead near `centre`, or near an end of one that is ahead there.
+  std::vector<StayId> StaysCompetingAt(Time centre) const;
   // Takes back steps until the timetable fits, and leaves the most contested first on the agenda.
   void MakeRoom();
 
@@ -38,7 +43,6 @@ class Negotiator {
   void Loosen(StepId step, Time time);
   void TryChangeAt(Time time);
   void RunRound(const std::vector<Time>& crowded);
-  std::vector<StayId> StaysCompetingAt(Time centre) const;
   StepId PickStepAheadAt(Time time);
   std::vector<Time> CrowdedTimes() const;
   std::vector<Time> CrowdedTimesByToll() const;

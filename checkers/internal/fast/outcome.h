@@ -3,6 +3,8 @@
 #define QQC_CHECKERS_INTERNAL_FAST_OUTCOME_H_
 
 #include <chrono>
+#include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <utility>
@@ -26,6 +28,8 @@ struct FastRequest {
   bool wants_witness = false;
   bool wants_reason = false;
   Probes* probes = nullptr;
+  // Past this, a search among repeated values or misses leaves the history to the general one.
+  uint64_t most_steps = std::numeric_limits<uint64_t>::max();
 };
 
 inline bool OutOfTime(const CheckOptions& options) {
@@ -71,7 +75,8 @@ class WitnessWriter {
   void Append(OperationId id) {
     witness_.push_back({id, timeline_[id]});
     if (!timeline_.pending(id)) return;
-    witness_.back().operation.result = Value::Nil();
+    const bool swaps = timeline_[id].method == Method::kCompareAndSet;
+    witness_.back().operation.result = swaps ? Value::Bool(true) : Value::Nil();
     std::erase(unused_, id);
   }
 

@@ -50,12 +50,6 @@ class PlacementRun {
     }
   }
 
-  std::vector<Value> Drain() {
-    std::vector<Value> values;
-    for (; Visible() != nothing(); Drop()) values.push_back(ValueIn(Visible()));
-    return values;
-  }
-
  private:
   uint32_t nothing() const { return static_cast<uint32_t>(stays_.size()); }
 
@@ -88,12 +82,12 @@ class PlacementRun {
 
 }  // namespace
 
-std::vector<Value> WritePlacement(const Timeline& timeline, const Contents& contents,
-                                  const Placement& placement, WitnessWriter& writer) {
+Witness WritePlacement(const Timeline& timeline, std::vector<OperationId> refused,
+                       const Placement& placement) {
+  WitnessWriter writer(timeline);
   const std::vector<Placement::Stay>& stays = placement.stays;
   const bool stack = timeline.kind() == SpecKind::kStack;
   TimeOrder arrivals(stays.size(), timeline.size(), [&](uint32_t i) { return stays[i].in; });
-  std::vector<OperationId> refused = contents.refused;
   std::sort(refused.begin(), refused.end(),
             [&](OperationId a, OperationId b) { return timeline.due(a) > timeline.due(b); });
   PlacementRun run(timeline, placement, writer);
@@ -111,7 +105,7 @@ std::vector<Value> WritePlacement(const Timeline& timeline, const Contents& cont
       writer.Append(refused.back());
     }
   }
-  return run.Drain();
+  return writer.Finish();
 }
 
 }  // namespace qqc::internal::fast

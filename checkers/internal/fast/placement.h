@@ -30,10 +30,16 @@ struct Placement {
   std::vector<Look> looks;
 };
 
-// Appends the placed operations, and each refused addition when it is due. Returns the values that
-// are left, in the order in which they would be removed.
-std::vector<Value> WritePlacement(const Timeline& timeline, const Contents& contents,
-                                  const Placement& placement, WitnessWriter& writer);
+// The placed operations, and each refused addition when it is due.
+Witness WritePlacement(const Timeline& timeline, std::vector<OperationId> refused,
+                       const Placement& placement);
+
+// Gives a yes the placement's witness, if one is wanted.
+inline Outcome WithWitness(Outcome outcome, const Timeline& timeline, const Contents& contents,
+                           const FastRequest& request, const Placement& placement) {
+  if (!outcome || outcome->verdict != Verdict::kYes || !request.wants_witness) return outcome;
+  return Holds(WritePlacement(timeline, contents.refused, placement));
+}
 
 }  // namespace qqc::internal::fast
 

@@ -128,9 +128,8 @@ Prover::Result Prover::Resolve(const Clash& clash, bool may_choose) {
 std::optional<Prover::Obstacle> Prover::FindObstacle(const Repair& repair) {
   const Timetable::Step& step = timetable_.step(repair.step);
   const Time target = timetable_.time(repair.to);
-  if (target < step.earliest) return Obstacle{Obstacle::Kind::kNotCalled, step.earliest - 1};
-  const std::optional<Time> full =
-      step.takes_room ? timetable_.slack().LastFull(target, step.time) : std::nullopt;
+  if (target < Timetable::kEarliest) return Obstacle{Obstacle::Kind::kTooEarly, target};
+  const std::optional<Time> full = timetable_.slack().LastFull(target, step.time);
   if (full) {
     if (const std::optional<Time> always = timetable_.proven_slack().LastFull(target, *full + 1)) {
       return Obstacle{Obstacle::Kind::kNeverRoom, *always};
@@ -191,7 +190,7 @@ void Prover::Argue(const Clash& clash, std::span<const std::optional<Obstacle>> 
       for (const Bound& bound : lemmas_.BoundsOf(obstacle.nogood)) {
         if (bound.step != clash.repairs[i].step) RelyOn(bound);
       }
-    } else if (obstacle.kind != Obstacle::Kind::kNotCalled) {
+    } else if (obstacle.kind != Obstacle::Kind::kTooEarly) {
       const auto known = std::find(recent_full_.begin(), recent_full_.end() - 1, obstacle.time);
       std::shift_right(recent_full_.begin(), known + 1, 1);
       recent_full_.front() = obstacle.time;

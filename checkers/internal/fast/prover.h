@@ -49,7 +49,7 @@ class Prover {
  private:
   // Why a step cannot happen at `time` or before.
   struct Obstacle {
-    enum class Kind : uint8_t { kNotCalled, kNeverRoom, kNoRoomNow, kNogood };
+    enum class Kind : uint8_t { kTooEarly, kNeverRoom, kNoRoomNow, kNogood };
     Kind kind;
     Time time;
     LemmaId nogood = kNoLemma;

@@ -25,6 +25,10 @@ class Slack {
 
   int32_t At(size_t time) const { return room_[time]; }
 
+  int32_t Least(Time begin, Time end) const {
+    return *std::min_element(room_.begin() + begin, room_.begin() + end);
+  }
+
   // Accounts for an operation whose time changes.
   void Move(Time from, Time to) {
     const int32_t change = to < from ? -1 : 1;

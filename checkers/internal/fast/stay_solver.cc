@@ -1,17 +1,20 @@
 // Every step starts at its deadline, which takes no room, and moves back only to repair a clash.
 // The prover alone decides most histories in one pass. Where room is so scarce that its first
-// choices are often wrong, it takes turns with the negotiator, which finds a witness far sooner, or
-// else leaves the prover only the places that resist. Both get more patience with each turn, so
-// the prover always has the last word.
+// choices are often wrong, the negotiator finds a witness far sooner, or else shows the places that
+// resist. It takes turns with an exact search of those places: the tournament, or the prover if
+// pending calls may split stays. Both get more patience with each turn, so the exact search always
+// has the last word.
 #include "checkers/internal/fast/stay_solver.h"
 
 #include <algorithm>
 #include <limits>
+#include <optional>
 
 #include "checkers/internal/fast/clash.h"
 #include "checkers/internal/fast/negotiator.h"
 #include "checkers/internal/fast/prover.h"
 #include "checkers/internal/fast/timetable.h"
+#include "checkers/internal/fast/tournament.h"
 #include "checkers/internal/fast/work_meter.h"
 
 namespace qqc::internal::fast {
@@ -24,21 +27,20 @@ constexpr size_t kContestsPerTurn = 32;
 class StaySearch {
  public:
   StaySearch(const Timeline& timeline, const StayProblem& problem, WorkMeter& meter)
-      : meter_(meter), timetable_(timeline, problem), prover_(timetable_, agenda_, meter) {}
+      : pending_calls_(!timeline.pending_calls().empty()),
+        meter_(meter),
+        timetable_(timeline, problem),
+        prover_(timetable_, agenda_, meter) {}
 
   const Timetable& timetable() const { return timetable_; }
-  const std::vector<StayId>& core() const { return prover_.core(); }
-
-  Verdict Prove(uint64_t patience) {
-    agenda_.ListAll(timetable_.stay_count());
-    return prover_.Run(patience);
-  }
+  const std::vector<StayId>& core() const { return core_.empty() ? prover_.core() : core_; }
 
   // `hints` are times to start from, for some operations or none.
   Verdict TakeTurns(std::span<const Time> hints) {
     if (!prover_.FindFacts()) return Verdict::kNo;
     if (hints.empty()) {
-      if (const Verdict verdict = Prove(kFirstPatience); verdict != Verdict::kUndecided)
+      agenda_.ListAll(timetable_.stay_count());
+      if (const Verdict verdict = prover_.Run(kFirstPatience); verdict != Verdict::kUndecided)
         return verdict;
     }
     std::vector<Time> times(timetable_.step_count(), timetable_.never());
@@ -49,23 +51,32 @@ class StaySearch {
     RestoreTimes(times);
 
     Negotiator negotiator(timetable_, agenda_, meter_);
+    std::optional<Tournament> tournament;
+    if (!pending_calls_) tournament.emplace(timetable_, meter_);
     for (uint64_t patience = kFirstPatience; !meter_.exhausted(); patience *= 2) {
       if (negotiator.Run(kWorkPerConflict * patience)) return Verdict::kYes;
       if (meter_.exhausted()) break;
-      if (!ProveContests(negotiator.Contests(kContestsPerTurn), patience)) return Verdict::kNo;
-      if (negotiator.Run(/*patience=*/0)) return Verdict::kYes;
-      if (meter_.exhausted()) break;
-      times = SaveTimes();
-      negotiator.MakeRoom();
-      prover_.ForgetNogoods();
-      if (const Verdict verdict = prover_.Run(patience); verdict != Verdict::kUndecided)
-        return verdict;
-      RestoreTimes(times);
+      const Verdict verdict =
+          tournament ? tournament->Run(negotiator, patience) : RunProver(negotiator, patience);
+      if (tournament) core_ = tournament->core();
+      if (verdict != Verdict::kUndecided) return verdict;
     }
     return Verdict::kUndecided;
   }
 
  private:
+  Verdict RunProver(Negotiator& negotiator, uint64_t patience) {
+    if (!ProveContests(negotiator, patience)) return Verdict::kNo;
+    if (negotiator.Run(/*patience=*/0)) return Verdict::kYes;
+    if (meter_.exhausted()) return Verdict::kUndecided;
+    const std::vector<Time> times = SaveTimes();
+    negotiator.MakeRoom();
+    prover_.ForgetNogoods();
+    const Verdict verdict = prover_.Run(patience);
+    if (verdict == Verdict::kUndecided) RestoreTimes(times);
+    return verdict;
+  }
+
   std::vector<Time> SaveTimes() const {
     std::vector<Time> times(timetable_.step_count());
     for (StepId id = 0; id < times.size(); ++id) times[id] = timetable_.time(id);
@@ -82,7 +93,10 @@ class StaySearch {
   }
 
   // A fault is far easier to prove while nothing else is in the way. Returns false on a no.
-  bool ProveContests(const std::vector<std::vector<StayId>>& contests, uint64_t patience) {
+  bool ProveContests(const Negotiator& negotiator, uint64_t patience) {
+    std::vector<std::vector<StayId>> contests;
+    for (const Time time : negotiator.ContestedTimes(kContestsPerTurn, Negotiator::kNeighbourhood))
+      contests.push_back(negotiator.StaysCompetingAt(time));
     const std::vector<Time> times = SaveTimes();
     timetable_.ResetTimes();
     for (size_t rank = 0; rank < contests.size(); ++rank) {
@@ -92,10 +106,12 @@ class StaySearch {
     return true;
   }
 
+  bool pending_calls_;
   WorkMeter& meter_;
   Timetable timetable_;
   Agenda agenda_;
   Prover prover_;
+  std::vector<StayId> core_;  // Of a contest that failed.
 };
 
 std::vector<Time> TimesOfOperations(const Timeline& timeline, const Timetable& timetable) {
@@ -131,9 +147,7 @@ StaySolution SolveStays(const Timeline& timeline, const StayProblem& problem,
   StaySearch search(timeline, problem, meter);
   const Timetable& timetable = search.timetable();
   StaySolution solution;
-  if (problem.condition == Condition::kLinearizable) {
-    solution.verdict = search.Prove(/*patience=*/std::numeric_limits<int64_t>::max());
-  } else if (request.probes == nullptr) {
+  if (request.probes == nullptr) {
     solution.verdict = search.TakeTurns({});
   } else {
     solution.verdict = search.TakeTurns(request.probes->times);

@@ -20,11 +20,8 @@ struct StayProblem {
     OperationId remove;
   };
 
-  // Under qqc an operation may come before its call, and takes up room until it is due. Under lin
-  // it may not, and only a made-up removal takes up room, for ever.
-  Condition condition = Condition::kQqc;
-  Time begin = 1;             // No operation is due before this.
-  std::vector<int32_t> room;  // For each time from `begin` - 1 to Timeline::never().
+  // For each time up to Timeline::never(), how many operations may be ahead of their deadlines.
+  std::vector<int32_t> room;
   std::vector<Stay> stays;
   std::vector<OperationId> empties;
 };

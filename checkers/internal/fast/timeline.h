@@ -18,6 +18,8 @@ namespace qqc::internal::fast {
 using Time = uint32_t;
 inline constexpr OperationId kNoOperation = std::numeric_limits<OperationId>::max();
 
+inline Time Distance(Time a, Time b) { return a < b ? b - a : a - b; }
+
 // A history of one object, or a prefix of it.
 class Timeline {
  public:

@@ -7,7 +7,7 @@ namespace qqc::internal::fast {
 Timetable::Timetable(const Timeline& timeline, const StayProblem& problem)
     : timeline_(timeline),
       problem_(problem),
-      never_(timeline.never() - problem.begin + 1),
+      never_(timeline.never()),
       index_(timeline.kind() == SpecKind::kStack, never_),
       slack_(problem.room),
       proven_slack_(slack_),
@@ -27,14 +27,8 @@ Timetable::Timetable(const Timeline& timeline, const StayProblem& problem)
 }
 
 StepId Timetable::AddStep(OperationId operation) {
-  const bool real = operation != kNoOperation;
-  const Time due = real ? timeline_.due(operation) - problem_.begin + 1 : never_;
-  Step step = {.time = due, .latest = due, .due = due, .operation = operation};
-  if (real && problem_.condition == Condition::kLinearizable) {
-    step.earliest = std::max(Timeline::called(operation), problem_.begin) - problem_.begin + 1;
-    step.takes_room = false;
-  }
-  steps_.push_back(step);
+  const Time due = operation != kNoOperation ? timeline_.due(operation) : never_;
+  steps_.push_back({.time = due, .latest = due, .due = due, .operation = operation});
   return step_count() - 1;
 }
 
@@ -55,9 +49,9 @@ void Timetable::SetActive(StayId id, bool active) {
 }
 
 bool Timetable::AllowSplit(StayId whole) {
-  if (!stack() || problem_.condition != Condition::kQqc || timeline_.pending_calls().empty() ||
-      whole >= problem_.stays.size() || stays_[whole].split_by != kNoStep ||
-      problem_.stays[whole].add == kNoOperation || problem_.stays[whole].remove == kNoOperation) {
+  if (!stack() || timeline_.pending_calls().empty() || whole >= problem_.stays.size() ||
+      stays_[whole].split_by != kNoStep || problem_.stays[whole].add == kNoOperation ||
+      problem_.stays[whole].remove == kNoOperation) {
     return false;
   }
   const StepId add = AddStep(kNoOperation);
@@ -83,10 +77,8 @@ void Timetable::Retreat(const Bound& bound, std::vector<StayId>& changed) {
 
 void Timetable::SetTime(StepId id, Time time, std::vector<StayId>& changed) {
   Step& step = steps_[id];
-  if (step.takes_room) {
-    slack_.Move(step.time, time);
-    UpdateBlocks(id, step.time, time);
-  }
+  slack_.Move(step.time, time);
+  UpdateBlocks(id, step.time, time);
   const StayId owner = step.stay;
   const bool active = stays_[owner].active;
   if (stays_[owner].split_by != id || (step.time == never_) == (time == never_)) {
@@ -132,21 +124,20 @@ void Timetable::UpdateBlocks(StepId id, Time from, Time to) {
 
 void Timetable::SetLatest(StepId id, Time latest, LemmaId fact) {
   Step& step = steps_[id];
-  if (step.takes_room) proven_slack_.Move(step.latest, latest);
+  proven_slack_.Move(step.latest, latest);
   step.latest = latest;
   step.fact = fact;
 }
 
 void Timetable::AppendTo(Placement& placement) const {
-  const Time offset = problem_.begin - 1;
   for (const Stay& stay : stays_) {
     if (!stay.active) continue;
     const Step& in = steps_[stay.in];
     const Step& out = steps_[stay.out];
     if (stay.whole < problem_.stays.size()) {
-      placement.stays.push_back({in.operation, out.operation, in.time + offset, out.time + offset});
+      placement.stays.push_back({in.operation, out.operation, in.time, out.time});
     } else {
-      placement.looks.push_back({out.operation, out.time + offset});
+      placement.looks.push_back({out.operation, out.time});
     }
   }
 }

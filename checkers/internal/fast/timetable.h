@@ -15,24 +15,23 @@ namespace qqc::internal::fast {
 
 inline constexpr StepId kNoStep = kNoOperation;
 
-// Its times count from 1 at StayProblem::begin.
 class Timetable {
  public:
+  static constexpr Time kEarliest = 1;  // For a step that moves.
+
   struct Step {
     Time time;
     Time latest;  // The deadline, or less if `fact` says so.
     Time due;
-    Time earliest = 1;
     LemmaId fact = kNoLemma;
     StayId stay = 0;  // The one that it now belongs to.
     OperationId operation = kNoOperation;
-    bool takes_room = true;
   };
 
   // The problem's stays come first, then one for each operation that finds nothing: in a queue an
   // instant, and in a stack a stay since time 0.
   //
-  // Under qqc a pending call may also add a value a second time. That splits the value's stay in
+  // A pending call may also add a value a second time. That splits the value's stay in
   // two: the real addition with a made-up removal, and the made-up addition with the real removal.
   // The halves stand in for the whole while the made-up addition has a time. A queue never needs
   // this, since the real operations could take the places of the half that comes first.

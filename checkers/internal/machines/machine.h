@@ -42,6 +42,10 @@ class Machine {
     bool overwrites = false;
     // Operations of different groups commute.
     uint32_t group = 0;
+    // Names, of the machine's choice, for the state that it needs and the one that it leaves. They
+    // only decide which move is tried first.
+    uint32_t needs = kNone;
+    uint32_t leaves = kNone;
   };
   // Operations with equal likenesses can change places in any witness.
   using Likeness = std::tuple<Method, Value, Value, Value>;

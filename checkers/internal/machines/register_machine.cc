@@ -3,6 +3,10 @@
 // A value is *watched* if a read returns it or a compare-and-set expects it. All other values are
 // alike. Appends never build a string: the state is the range of watched strings, in sorted order,
 // that begin with it, so all the orders of appends that no read confirms are one state.
+//
+// Among very many open calls, a wrong guess is dear. There the last copy of a value is not replaced
+// while an operation still needs it. Elsewhere it may be, so that a failing search gets as far as
+// the operation to blame.
 #include <string>
 #include <string_view>
 
@@ -36,6 +40,7 @@ class RegisterMachine final : public Machine {
       if (Stores(operations_[id])) codes_[id].stores = watched_.Find(Stored(operations_[id]));
     }
     if (appends_) SortTexts();
+    if (IsCrowded(setup) && !appends_ && !erases_) CountUses();
     while (most_added_ > 0 && watched_.Find(unwatched_) != kNone) {
       unwatched_ = Value::Int(unwatched_.number() + 1);
     }
@@ -49,7 +54,15 @@ class RegisterMachine final : public Machine {
   }
 
   bool Apply(OperationId id, uint32_t choice, Operation* as_run) override {
-    if (id != kAdded) return Run(operations_[id], codes_[id], as_run);
+    if (id != kAdded) {
+      const uint32_t held = states_.back().code;
+      if (!Run(operations_[id], codes_[id], as_run)) return false;
+      if (uses_.empty()) return true;
+      Count(id, -1);
+      if (held == kNone || held == states_.back().code || !uses_[held].Starved()) return true;
+      Undo(id);
+      return false;
+    }
     const bool watched = choice < watched_.size();
     Operation call = {.method = Method::kErase};
     if (choice <= watched_.size()) {
@@ -60,7 +73,8 @@ class RegisterMachine final : public Machine {
     return Run(call, {.stores = watched ? choice : kNone}, as_run);
   }
 
-  void Undo(OperationId) override {
+  void Undo(OperationId id) override {
+    if (!uses_.empty()) Count(id, 1);
     states_.pop_back();
     fingerprint_ = Digest(states_.back());
   }
@@ -71,7 +85,9 @@ class RegisterMachine final : public Machine {
     const bool swap = operation.method == Method::kCompareAndSet;
     return {.eager = operation.method == Method::kRead || (swap && Failed(operation)) ||
                      (swap && operation.argument == operation.argument2 && !erases_ && !appends_),
-            .overwrites = operation.method == Method::kWrite};
+            .overwrites = operation.method == Method::kWrite,
+            .needs = Needs(id) ? codes_[id].expects : kNone,
+            .leaves = codes_[id].stores};
   }
 
   Likeness LikenessOf(OperationId id) const override {
@@ -85,11 +101,7 @@ class RegisterMachine final : public Machine {
     if (appends_) return false;
     std::vector<bool> missing(watched_.size());
     for (OperationId id = 0; id < operations_.size(); ++id) {
-      const Operation& operation = operations_[id];
-      const bool needs = operation.method == Method::kRead || !Failed(operation);
-      if (codes_[id].expects != kNone && !operation.pending() && needs) {
-        missing[codes_[id].expects] = true;
-      }
+      if (Needs(id)) missing[codes_[id].expects] = true;
     }
     for (const Codes& codes : codes_) {
       if (codes.stores != kNone) missing[codes.stores] = false;
@@ -115,6 +127,13 @@ class RegisterMachine final : public Machine {
     uint32_t length = 0;
     bool there = false;
   };
+  // Among the operations that are not placed.
+  struct Uses {
+    int32_t needs = 0;
+    int32_t stores = 0;
+
+    bool Starved() const { return needs > 0 && stores == 0; }
+  };
   struct Text {
     std::string_view text;
     uint32_t code;
@@ -132,6 +151,33 @@ class RegisterMachine final : public Machine {
   }
   bool SaysNothing(const Operation& read) const {
     return read.pending() || (spec_.nil_read_matches_any && read.result.is_nil());
+  }
+
+  static bool IsCrowded(const MachineSetup& setup) {
+    constexpr uint32_t kManyOpenCalls = 16;
+    if (setup.condition != Condition::kLinearizable) return false;
+    const Chronology& chronology = *setup.chronology;
+    uint32_t returns = 0;
+    return std::ranges::any_of(chronology.by_return, [&](OperationId id) {
+      return chronology.times[id].deadline - returns++ > kManyOpenCalls + chronology.pending;
+    });
+  }
+
+  void CountUses() {
+    uses_.resize(watched_.size());
+    for (OperationId id = 0; id < operations_.size() && !uses_.empty(); ++id) Count(id, 1);
+  }
+
+  void Count(OperationId id, int32_t change) {
+    if (Needs(id)) uses_[codes_[id].expects].needs += change;
+    if (codes_[id].stores != kNone) uses_[codes_[id].stores].stores += change;
+  }
+
+  // Whether every witness has a moment at which the register holds what the operation expects.
+  bool Needs(OperationId id) const {
+    const Operation& operation = operations_[id];
+    return codes_[id].expects != kNone && !operation.pending() &&
+           (operation.method == Method::kRead || !Failed(operation));
   }
 
   void SortTexts() {
@@ -223,6 +269,7 @@ class RegisterMachine final : public Machine {
   ValueCodes watched_;
   Value unwatched_ = Value::Int(0);
   std::vector<Codes> codes_;  // By operation.
+  std::vector<Uses> uses_;    // By code, or empty if a value may always be replaced.
   std::vector<Text> texts_;
   std::vector<State> states_;
 };

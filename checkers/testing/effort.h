@@ -1,0 +1,17 @@
+#ifndef QQC_CHECKERS_TESTING_EFFORT_H_
+#define QQC_CHECKERS_TESTING_EFFORT_H_
+
+#include <cstdlib>
+#include <string>
+
+namespace qqc::testing {
+
+// QQC_TEST_EFFORT=100 makes the property tests 100 times as long.
+inline int Rounds(int usual) {
+  const char* effort = std::getenv("QQC_TEST_EFFORT");
+  return effort == nullptr ? usual : usual * std::stoi(effort);
+}
+
+}  // namespace qqc::testing
+
+#endif  // QQC_CHECKERS_TESTING_EFFORT_H_
