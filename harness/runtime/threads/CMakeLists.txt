@@ -3,7 +3,7 @@ qqc_runtime_library(threads
   DEPS qqc_runtime_core Boost::context)
 
 qqc_test(runtime_threads_test SANITIZE
-  SOURCES bursts_test.cc chooser_test.cc cycle_finder_test.cc spin_detector_test.cc
+  SOURCES bursts_test.cc chooser_test.cc round_watch_test.cc cycle_finder_test.cc spin_detector_test.cc
           thread_table_test.cc virtual_clock_test.cc waiting_test.cc
   DEPS qqc_runtime_threads)
 # ASan cannot follow the switches between fibers.

@@ -36,7 +36,7 @@ class ThreadWriter {
   }
   void Land(size_t jump) { code[jump].target = code.size(); }
   static std::string Load(int variable) {
-    return Substitute(variable < kFirstPlain ? "Load(s.v[$0])" : "s.v[$0]", variable);
+    return Substitute(variable < kFirstPlain ? "Load(s.v[$0])" : "Use(s.v[$0])", variable);
   }
   // Plain data is mostly used under a lock, so that many programs have no race.
   int AnyData() { return (held_ != 0 || Below(5) == 0 ? kFirstPlain : 0) + Below(2); }
@@ -168,6 +168,7 @@ std::string RandomProgramPreamble(const std::string& outcome_file) {
 #include <stdio.h>
 struct Shared { int v[4]; pthread_mutex_t m[2]; int results[6]; };
 static int Load(int& v) { return __atomic_load_n(&v, __ATOMIC_SEQ_CST); }
+static int Use(int n) { asm volatile("" : : "r"(n)); return n; }
 static void Store(int& v, int n) { __atomic_store_n(&v, n, __ATOMIC_SEQ_CST); }
 static int Add(int& v, int n) { return __atomic_fetch_add(&v, n, __ATOMIC_SEQ_CST); }
 [[gnu::noinline]] static void Pause(int n) { for (int i = 0; i < n % 9; ++i) __builtin_ia32_pause(); }

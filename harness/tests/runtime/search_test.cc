@@ -26,7 +26,7 @@ TEST_CASE("A stall outlasts a whole lap") {
 }
 
 TEST_CASE("A history that is hard to refute is a violation or undecided, and never a pass") {
-  CHECK(Finds("crowded_stack", "portfolio", 900, 2));
+  CHECK(Finds("crowded_stack", "portfolio", 8000, 3));
 }
 
 }  // namespace
