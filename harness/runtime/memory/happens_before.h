@@ -109,10 +109,20 @@ class HappensBefore : public OrderingRules<VectorClocks> {
   [[gnu::always_inline]] void OnAtomic(ThreadId thread, const AtomicAccess& access,
                                        Function at_access) {
     const AddressRange range = {access.address, access.size};
-    ForEachClock(range, [&](ClockId& released) { Read(thread, access, released); });
+    ClockId* only = nullptr;  // Nearly always there is one, which need not be found again.
+    uint32_t count = 0;
+    ForEachClock(range, [&](ClockId& released) {
+      Read(thread, access, released);
+      only = &released;
+      ++count;
+    });
     at_access();
     if (!access.writes) return;
-    ForEachClock(range, [&](ClockId& released) { Write(thread, access, released); });
+    if (count == 1) {
+      Write(thread, access, *only);
+    } else {
+      ForEachClock(range, [&](ClockId& released) { Write(thread, access, released); });
+    }
     last_write_[thread] = EpochOf(thread);
     Tick(thread);
   }
