@@ -102,7 +102,8 @@ constexpr llvm::StringLiteral kStatelessFunctions =
     "sem_clockwait sem_post mtx_* cnd_* thrd_yield thrd_sleep sched_yield sleep usleep nanosleep "
     "clock_nanosleep clock_gettime gettimeofday time clock syscall gettid __errno_location "
     "__atomic_* __cxa_guard_* __dynamic_cast malloc calloc free _Znw* _Zna* _Zdl* _Zda* "
-    "_ZNSt18condition_variable* _ZNSt6chrono3_V2* _ZNSt28__atomic_futex_unsigned_base*";
+    "_ZNSt18condition_variable* _ZNSt6chrono3_V2* _ZNSt28__atomic_futex_unsigned_base* "
+    "_ZSt18_Rb_tree_increment* _ZSt18_Rb_tree_decrement*";
 
 bool IsAmong(llvm::StringRef name, llvm::StringRef names) {
   for (llvm::StringRef each : llvm::split(names, ' ')) {
@@ -250,10 +251,13 @@ void InstrumentCall(llvm::CallBase& call) {
   const llvm::StringRef name = LibraryName(callee);
   bool is_stateless = call.doesNotReturn() || call.isInlineAsm() || PollsNothing(call);
   if (!name.empty()) {
+    bool is_known = false;
     for (const LibraryAccess& access : kLibraryAccesses) {
-      if (IsAmong(name, access.names)) InstrumentLibraryAccess(call, name, access);
+      if (!IsAmong(name, access.names)) continue;
+      InstrumentLibraryAccess(call, name, access);
+      is_known = true;
     }
-    is_stateless |= (callee->isDeclaration() && callee->onlyReadsMemory()) ||
+    is_stateless |= callee->doesNotAccessMemory() || (is_known && callee->onlyReadsMemory()) ||
                     IsAmong(name, kCopiesAndFills) ||
                     IsAmong(callee->getName(), kStatelessFunctions);
   } else if (callee != nullptr) {

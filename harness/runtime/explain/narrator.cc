@@ -139,7 +139,7 @@ std::string Narrator::TellFailure() {
     case FailureKind::kDeadlock:
       return "No thread can go on." + TellStuckThreads();
     case FailureKind::kLivelock:
-      if (execution_.traits.counting_loop != 0) {
+      if (failure.at_limit) {
         return absl::StrCat("No thread sees anything new in ", kHighestStepLimit,
                             " steps of a fair schedule. But the rounds of a loop differ, and it "
                             "may yet end, so this is undecided.",

@@ -47,6 +47,7 @@ QQC_HOOK uint64_t __qqc_read_random() {
 QQC_HOOK void __qqc_unseen_assembly(const char* what, bool leaves_undecided) {
   if (thread_under_test == nullptr) return;
   const Caller caller(QQC_CALLER);
+  caller.thread().rounds.Stop();
   NoteBlindSpot(static_cast<uint32_t>(caller.pc()), what, leaves_undecided);
 }
 

@@ -188,6 +188,10 @@ QQC_HOOK long syscall(long number, ...) noexcept {
   for (SystemArgument& argument : a) argument.value = va_arg(arguments, Address);
   va_end(arguments);
   if (thread_under_test != nullptr) {
+    // The others may keep state that no step shows.
+    if (number != SYS_futex && number != SYS_sched_yield && number != SYS_gettid &&
+        number != SYS_membarrier)
+      thread_under_test->rounds.Stop();
     if (const std::optional<long> result = CallVirtually(QQC_CALLER, number, a)) return *result;
   } else if (number == SYS_clone || number == SYS_clone3) {
     BeforeRealThread("clone");

@@ -19,14 +19,7 @@ std::optional<Site> TellingSite(const Failure& failure) {
   return std::ranges::count(kAtOneLine, failure.kind) > 0 ? failure.site : std::nullopt;
 }
 
-// The loops may yet end, for all we know.
-bool IsUnprovedLivelock(const Execution& execution) {
-  return execution.FailedWith(FailureKind::kLivelock) && execution.traits.counting_loop != 0;
-}
-
-uint64_t SymptomOf(const Execution& execution) {
-  const Failure& failure = execution.failure;
-  if (IsUnprovedLivelock(execution)) return 0;
+uint64_t SymptomOf(const Failure& failure) {
   uint64_t symptom = HashStep(0, static_cast<uint64_t>(failure.kind));
   if (failure.at_limit) return ~symptom;
   if (failure.kind == FailureKind::kInvariant)
@@ -46,7 +39,7 @@ uint64_t SymptomOf(const Race& race) {
 bool FailureNamer::Name(const Execution& execution, bool with_races, std::vector<CauseId>& found) {
   const bool failed = execution.ending == Ending::kFailed;
   absl::InlinedVector<uint64_t, 8> symptoms;
-  if (failed) symptoms.push_back(SymptomOf(execution));
+  if (failed) symptoms.push_back(SymptomOf(execution.failure));
   for (const Race& race : execution.races) {
     if (with_races) symptoms.push_back(SymptomOf(race));
   }
@@ -82,11 +75,6 @@ Cause FailureNamer::CauseOfFailure(const Execution& detailed) {
   const Failure& failure = detailed.failure;
   if (failure.kind == FailureKind::kInvariant)
     return Cause::Of(failure.kind, " " + failure.message);
-  if (IsUnprovedLivelock(detailed)) {
-    Cause cause = Cause::Of(failure.kind, " unproved");
-    cause.severity = protocol::Severity::kUndecided;
-    return cause;
-  }
   const std::optional<Site> site = TellingSite(failure);
   return Cause::Of(failure.kind, site ? LineOf(detailed, *site) : "");
 }

@@ -3,8 +3,8 @@ qqc_runtime_library(threads
   DEPS qqc_runtime_core Boost::context)
 
 qqc_test(runtime_threads_test SANITIZE
-  SOURCES bursts_test.cc chooser_test.cc round_watch_test.cc cycle_finder_test.cc spin_detector_test.cc
-          thread_table_test.cc virtual_clock_test.cc waiting_test.cc
+  SOURCES bursts_test.cc chooser_test.cc cycle_finder_test.cc round_watch_test.cc
+          spin_detector_test.cc thread_table_test.cc virtual_clock_test.cc waiting_test.cc
   DEPS qqc_runtime_threads)
 # ASan cannot follow the switches between fibers.
 qqc_test(runtime_scheduler_test SOURCES scheduler_test.cc DEPS qqc_runtime_threads)

@@ -199,7 +199,8 @@ RoundWatch::Token Scheduler::EndRound(VirtualThread& self, RoundWatch::Token tok
   if (!round.is_idle) return round.token;
   if (round.is_removable && round.steps > 0) self.spin.NoteProof(round.steps);
   NoteIdleRound(self.burst, round);
-  if (round.steps == 0 && self.plain_accesses > 0) {
+  if (round.steps == 0) {
+    if (self.plain_accesses == 0) Fail({FailureKind::kHang});
     // It waits on plain memory, so another thread must get a turn.
     Step(self, {.pc = pc, .kind = EventKind::kYield});
     Record(self, {});
@@ -292,7 +293,8 @@ void Scheduler::FailAsStuck() {
       });
   execution().traits.counting_loop = 0;
   waiting_.GiveUpOn(moving);
-  Fail({moving.empty() ? FailureKind::kDeadlock : FailureKind::kLivelock});
+  Fail({.kind = moving.empty() ? FailureKind::kDeadlock : FailureKind::kLivelock,
+        .at_limit = execution().traits.counting_loop != 0});
 }
 
 void Scheduler::Fail(Failure failure, Ending ending) {
