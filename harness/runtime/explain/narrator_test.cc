@@ -153,7 +153,11 @@ TEST_CASE_METHOD(Story, "a livelock points to the last step of a thread that sti
   execution.stuck_threads = {{.id = 1}, {.id = 3}};
   const std::string loop = "\nthread 1 in push(1) loops for ever on object+16.";
   CHECK(Tell({FailureKind::kLivelock}) ==
-        "No thread makes progress in 16777216 steps of a fair schedule." + loop);
+        "No thread makes progress in a long, fair schedule: each round of each loop leaves its "
+        "thread as it was." +
+            loop);
+  CHECK_THAT(Tell({.kind = FailureKind::kLivelock, .at_limit = true}),
+             Catch::EndsWith("it may yet end, so this is undecided." + loop));
   execution.traits.proved_stuck = true;
   CHECK(Tell({FailureKind::kLivelock}) == "No thread makes progress." + loop);
 }

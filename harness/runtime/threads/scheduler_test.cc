@@ -248,12 +248,12 @@ TEST_CASE("cleanups run last first, and may add more") {
   CHECK(thread_under_test == nullptr);
 }
 
-TEST_CASE("an execution that starts too many threads is unusable") {
+TEST_CASE("an execution that starts too many threads is at a limit") {
   Program program({[](VirtualThread&) {
     while (true) scheduler.StartNext([](void*) -> void* { return nullptr; }, nullptr);
   }});
   const Execution& execution = program.Run();
-  CHECK(execution.ending == Ending::kUnusable);
+  CHECK(execution.FailedWith(FailureKind::kThreadLimit));
   CHECK(execution.failure.message == "an execution may start at most 127 threads");
   CHECK(execution.thread_count == kMaxThreads);
 }

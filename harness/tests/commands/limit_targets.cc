@@ -79,3 +79,15 @@ QQC_TEST(starts_many_threads) { RunThreads(128); }
 
 QQC_TEST(computes_for_long) { Count(Opaque(UINT64_MAX)); }
 QQC_TEST(computes_for_ever) { Count(Opaque(10U)); }
+
+// Neither sees anything new, and the first gives up only after more steps than it may take.
+static void WaitInVain(bool counts) {
+  static std::atomic<bool> never = false;
+  if (counts) {
+    for (int tries = 0; tries < 1 << 30 && !never; ++tries) continue;
+  } else {
+    for (int tries = 0; !never; ++tries) tries % 8 == 0 ? std::this_thread::yield() : void();
+  }
+}
+QQC_TEST(waits_for_long) { WaitInVain(true); }
+QQC_TEST(waits_for_ever) { WaitInVain(false); }

@@ -112,7 +112,7 @@ TEST_CASE_METHOD(ReplayFixture, "A bad file is named, and the others are still r
   CHECK(Shell("qqc replay corpus --verify") == 0);
 
   Write("corpus/a/cut.json", text.substr(0, text.size() / 2));
-  Write("corpus/a/newer.json", absl::StrReplaceAll(text, {{"\"version\": 1", "\"version\": 99"}}));
+  Write("corpus/a/newer.json", absl::StrReplaceAll(text, {{"\"version\": 2", "\"version\": 99"}}));
   Write("corpus/a/other.json", absl::StrReplaceAll(text, {{"n_counter", "no_such_target"}}));
   CHECK(Shell("qqc replay corpus absent.json") == 2);
   CHECK_THAT(err(), Contains("cut.json: line") && Contains("newer qqc") &&

@@ -67,6 +67,15 @@ TEST_CASE_METHOD(Verdicts, "A hang is a violation only if the thread provably ne
   CHECK(Json().at("findings").at(0).at("kind") == "hang");
 }
 
+TEST_CASE_METHOD(Verdicts,
+                 "A livelock is a violation only if no round brings its loop nearer its end") {
+  const std::string explore = "qqc explore --json " + Binary("limit_targets");
+  CHECK(Shell(explore + ":waits_for_ever") == 1);
+  CHECK(Json().at("findings").at(0).at("kind") == "livelock");
+  CHECK(Shell(explore + ":waits_for_long") == 3);
+  CHECK(Json().at("findings").at(0).at("kind") == "livelock");
+}
+
 // The variable WAY stands for a change to the code.
 TEST_CASE_METHOD(Verdicts, "A counterexample is fixed only if its scenario fails in no way") {
   Write("tickets.cc", R"(#include <qqc/qqc.h>

@@ -26,7 +26,9 @@ std::vector<std::string> MarkedLines(std::string binary, const std::string& targ
 }
 
 void CheckCase(const CaseBinary& binary, const protocol::TargetInfo& target) {
-  const uint64_t runs = target.name.starts_with("slow_") ? 2 : 2000;
+  const uint64_t runs = target.name.starts_with("slow_")   ? 2
+                        : target.name.starts_with("long_") ? 50'000
+                                                           : 2000;
   const absl::StatusOr<tool::launch::RequestResult> result =
       binary.Run(FuzzRequest(target.name, runs));
   const std::string_view error = "error: ";

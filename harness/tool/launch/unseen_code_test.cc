@@ -27,7 +27,9 @@ class UnseenFixture : public Workspace {
   }
   // Assembly stays as it is there.
   static std::string Hidden(const std::string& step) {
-    return "[&]() __attribute__((disable_sanitizer_instrumentation, noinline)) { " + step + "; }()";
+    return "struct Local { [[clang::disable_sanitizer_instrumentation, gnu::noinline]] static void "
+           "Run(int& word, int& value) { " +
+           step + "; } }; Local::Run(word, value)";
   }
 };
 
