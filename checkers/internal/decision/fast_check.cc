@@ -102,9 +102,12 @@ bool ShortenFailure(const Timeline& timeline, const FastRequest& request,
 }
 
 // Whether the algorithm's own reason speaks of counts or orders, where a pattern may be plainer.
-bool ReasonIsAbstract(SpecKind kind, Condition condition) {
+bool MaySimplify(const Timeline& timeline, Condition condition) {
+  // Past this, the look for a pattern would cost more than a priority queue's or register's check.
+  constexpr uint32_t kLongest = 100'000;
+  const SpecKind kind = timeline.kind();
   if (kind == SpecKind::kStack || kind == SpecKind::kQueue) return condition == Condition::kQqc;
-  return kind != SpecKind::kCounter;
+  return kind != SpecKind::kCounter && timeline.size() <= kLongest;
 }
 
 void SimplifyReason(const Timeline& timeline, const Spec& spec, Condition condition,
@@ -147,7 +150,7 @@ std::optional<CheckResult> TryFastCheck(const History& one_object, const Spec& s
       culprits.push_back(id);
     }
   }
-  if (ReasonIsAbstract(spec.kind, condition) && !fast::OutOfTime(options)) {
+  if (MaySimplify(timeline, condition) && !fast::OutOfTime(options)) {
     SimplifyReason(timeline, spec, condition, *outcome);
   }
   if (!shortest) outcome->reason += " A shorter prefix may fail too: that was not decided.";

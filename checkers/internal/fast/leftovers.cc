@@ -52,6 +52,7 @@ std::vector<Core> Leftovers::ChosenCores() const {
 void Leftovers::BeginPass() {
   if (!solver_) return;
   demanded_ = false;
+  conflicts_before_pass_ = solver_->conflicts();
   shown_ends_ = MaxTree(static_cast<uint32_t>(leftovers_.size()));
   for (uint32_t rank = 0; rank < leftovers_.size(); ++rank) {
     leftovers_[rank].end = End(leftovers_[rank], solver_->time(rank));

@@ -20,7 +20,7 @@
 
 namespace qqc::internal::fast {
 
-// A check makes passes over the history until one needs no demand. Within a pass, cores only
+// A check makes passes over the history until one reassigns nothing. Within a pass, cores only
 // shrink.
 class Leftovers {
  public:
@@ -41,6 +41,8 @@ class Leftovers {
   // Starts a pass, with every leftover hidden.
   void BeginPass();
   bool pass_made_demands() const { return demanded_; }
+  // If so, the pass may have relied on a removal that has since gone to another leftover.
+  bool pass_reassigned() const { return solver_ && solver_->conflicts() > conflicts_before_pass_; }
   // These ignore an item that is no leftover.
   void Show(ItemId item);
   void Hide(ItemId item);
@@ -91,6 +93,7 @@ class Leftovers {
   std::vector<RepairSolver::Order> options_;
   std::vector<Shortened> shortened_;
   bool demanded_ = false;
+  uint64_t conflicts_before_pass_ = 0;
 };
 
 }  // namespace qqc::internal::fast

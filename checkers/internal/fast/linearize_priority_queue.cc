@@ -61,7 +61,7 @@ class PrioritySweep {
   CheckResult Run() {
     do {
       if (Outcome end = Pass()) return *std::move(end);
-    } while (leftovers_.pass_made_demands());
+    } while (leftovers_.pass_reassigned());
     return request_.wants_witness ? Holds(MakeWitness()) : Holds();
   }
 
@@ -115,7 +115,7 @@ class PrioritySweep {
     for (const OperationId empty : contents_.empties) {
       if (!finds_gap(kNoOperation, empty, Timeline::called(empty), timeline_.due(empty))) break;
     }
-    if (leftovers_.pass_made_demands()) meter_.Spend(timeline_.size() / 8);
+    if (leftovers_.pass_reassigned()) meter_.Spend(timeline_.size() / 8);
     return end;
   }
 

@@ -44,7 +44,7 @@ class StackPeeler {
         pop_dues_(by_begin_.size()),
         peeks_seen_(contents.peeks.empty() ? 0 : cores_.size()) {}
 
-  // A yes counts only if it made no demand, and then has filled in the placement.
+  // After a yes, the placement is right only if the pass made no demand.
   CheckResult Run() {
     if (request_.wants_witness) PlaceThoseWithoutCore();
     for (const OperationId empty : contents_.empties) {
@@ -324,7 +324,8 @@ CheckResult LinearizeStack(const Timeline& timeline, const Contents& contents,
     StackPeeler peeler(timeline, contents, request, leftovers, meter);
     CheckResult result = peeler.Run();
     if (result.verdict != Verdict::kYes) return result;
-    if (leftovers.pass_made_demands()) continue;
+    if (request.wants_witness ? leftovers.pass_made_demands() : leftovers.pass_reassigned())
+      continue;
     if (!request.wants_witness) return result;
     return Holds(WritePlacement(timeline, contents.refused, peeler.placement()));
   }
