@@ -28,8 +28,9 @@ struct LibraryAccess {
   int limit = kNone;
   int other = kNone;
   int character = kNone;
-  int unit = kNone;  // The size of what `limit` counts, if that is no character.
-  int room = kNone;  // The most that kResultAndNull may be.
+  int unit = kNone;    // The size of what `limit` counts, if that is no character.
+  int cursor = kNone;  // It points to the pointer, if that is null or is this argument itself.
+  int room = kNone;    // The most that kResultAndNull may be.
 };
 
 constexpr auto kLibraryAccesses = std::to_array<LibraryAccess>({
@@ -52,15 +53,16 @@ constexpr auto kLibraryAccesses = std::to_array<LibraryAccess>({
      .other = 1,
      .character = 2},
 
-    {.names =
-         "strlen strrchr rindex strdup strstr strcasestr strspn strcspn strpbrk strcoll strcat "
-         "strncat wcslen wcsrchr wcsdup wcsstr wcscat wcsncat puts fputs",
+    {.names = "strlen strrchr rindex strdup strcoll strcat strncat wcslen wcsrchr wcsdup wcscat "
+              "wcsncat puts fputs",
      .extent = kText},
-    {.names =
-         "strstr strcasestr strspn strcspn strpbrk strcoll strcpy stpcpy strcat strtok strtok_r "
-         "wcsstr wcscpy wcscat",
+    {.names = "strstr strcasestr strspn strcspn strpbrk strcoll strcpy stpcpy strcat strtok "
+              "strtok_r strsep wcsstr wcscpy wcscat",
      .pointer = 1,
      .extent = kText},
+    {.names = "strspn", .extent = kWhileInOther, .other = 1},
+    {.names = "strcspn strpbrk", .extent = kUntilInOther, .other = 1},
+    {.names = "strstr strcasestr wcsstr", .extent = kThroughOther, .other = 1},
     {.names = "strnlen strndup wcsnlen", .extent = kText, .limit = 1},
     {.names = "strncpy stpncpy strncat wcsncpy wcsncat", .pointer = 1, .extent = kText, .limit = 2},
     {.names = "strchr strchrnul index wcschr", .extent = kTextToCharacter, .character = 1},
@@ -71,7 +73,9 @@ constexpr auto kLibraryAccesses = std::to_array<LibraryAccess>({
      .extent = kOtherTextAppended,
      .limit = 2,
      .other = 1},
-    {.names = "strtok strtok_r", .writes = true, .extent = kText},
+    {.names = "strtok", .writes = true, .extent = kToken, .other = 1},
+    {.names = "strtok_r", .writes = true, .extent = kToken, .other = 1, .cursor = 2},
+    {.names = "strsep", .writes = true, .extent = kUntilInOther, .other = 1, .cursor = 0},
     {.names = "strcmp wcscmp", .extent = kCommonText, .other = 1},
     {.names = "strcmp wcscmp", .pointer = 1, .extent = kCommonText, .other = 0},
     {.names = "strncmp wcsncmp", .extent = kCommonText, .limit = 2, .other = 1},
@@ -134,16 +138,22 @@ bool HasArguments(const llvm::CallBase& call, std::initializer_list<int> pointer
          llvm::all_of(numbers, [&](int index) { return has(index, llvm::Type::IntegerTyID); });
 }
 
+void AllowCodeAfter(llvm::CallBase& call) {
+  if (auto* const plain = llvm::dyn_cast<llvm::CallInst>(&call))
+    plain->setTailCallKind(llvm::CallInst::TCK_None);
+}
+
 void InstrumentLibraryAccess(llvm::CallBase& call, llvm::StringRef name,
                              const LibraryAccess& access) {
   const bool needs_result = access.limit < LibraryAccess::kNone;
-  if (!HasArguments(call, {access.pointer, access.other},
+  if (!HasArguments(call, {access.pointer, access.other, access.cursor},
                     {access.limit, access.character, access.unit, access.room}) ||
       (needs_result && !call.getType()->isIntegerTy())) {
     return;
   }
   llvm::Instruction* place = &call;
   if (needs_result) {
+    AllowCodeAfter(call);
     auto* const invoke = llvm::dyn_cast<llvm::InvokeInst>(&call);
     place = invoke == nullptr
                 ? call.getNextNode()
@@ -163,14 +173,20 @@ void InstrumentLibraryAccess(llvm::CallBase& call, llvm::StringRef name,
                                  builder.CreateBinaryIntrinsic(llvm::Intrinsic::umin, limit,
                                                                number(access.room, UINT64_MAX)));
   }
+  llvm::Value* pointer = argument(access.pointer);
+  if (access.cursor != LibraryAccess::kNone) {
+    llvm::Value* const kept = builder.CreateLoad(builder.getPtrTy(), argument(access.cursor));
+    pointer = access.cursor == access.pointer
+                  ? kept
+                  : builder.CreateSelect(builder.CreateIsNull(pointer), kept, pointer);
+  }
   const bool is_wide = name.starts_with("wcs") || name.starts_with("wmem");
-  builder.Hook(
-      is_wide ? "access_wide_text" : "access_text",
-      {argument(access.pointer), argument(access.other < 0 ? access.pointer : access.other), limit,
-       number(access.character, 0),
-       builder.getInt32(static_cast<uint32_t>(access.extent) |
-                        (access.writes ? protocol::kWritesFlag : 0)),
-       builder.Source()});
+  builder.Hook(is_wide ? "access_wide_text" : "access_text",
+               {pointer, access.other < 0 ? pointer : argument(access.other), limit,
+                number(access.character, 0),
+                builder.getInt32(static_cast<uint32_t>(access.extent) |
+                                 (access.writes ? protocol::kWritesFlag : 0)),
+                builder.Source()});
 }
 
 constexpr llvm::StringLiteral kCopiesAndFills = "memcpy memmove mempcpy bcopy memset bzero";
@@ -182,6 +198,7 @@ void ReplaceWithIntrinsic(llvm::CallBase& call, llvm::StringRef name) {
   const bool is_checked = call.getCalledFunction()->getName().ends_with("_chk");
   if (!HasArguments(call, {0, fills ? 0 : 1}, {size_index, fills ? 1 : 2, is_checked ? 3 : -1}))
     return;
+  AllowCodeAfter(call);
   HookBuilder builder(&call);
   llvm::Value* const to = call.getArgOperand(static_cast<unsigned>(to_index));
   llvm::Value* const size = call.getArgOperand(static_cast<unsigned>(size_index));

@@ -29,12 +29,6 @@ bool AlwaysChanges(const llvm::PHINode& phi, const llvm::Loop& loop) {
   });
 }
 
-bool HasHiddenAccess(const llvm::BasicBlock* block) {
-  return llvm::any_of(*block, [](const llvm::Instruction& instruction) {
-    return IsHidden(instruction) && instruction.mayReadOrWriteMemory();
-  });
-}
-
 llvm::Value* KeepTheirValues(HookBuilder& builder, llvm::ArrayRef<llvm::PHINode*> phis) {
   llvm::Value* all = builder.getTrue();
   for (llvm::PHINode* phi : phis) {
@@ -64,7 +58,6 @@ WaitingLoops::WaitingLoops(llvm::Function& function, IdleCode& idle) : function_
           return llvm::isa<llvm::BranchInst, llvm::SwitchInst, llvm::InvokeInst>(
               from->getTerminator());
         });
-    may_wait = may_wait && llvm::none_of(loop->blocks(), HasHiddenAccess);
     for (llvm::PHINode& phi : header.block->phis()) {
       if (steering.contains(&phi)) {
         header.steering.push_back(&phi);

@@ -131,7 +131,15 @@ struct InstrumentPass : llvm::PassInfoMixin<InstrumentPass> {
     llvm::SmallVector<llvm::CallBase*> calls;
     for (llvm::Instruction* instruction :
          llvm::to_vector(llvm::make_pointer_range(llvm::instructions(subject.function)))) {
-      if (IsHidden(*instruction)) continue;
+      if (IsHidden(*instruction)) {
+        // To a loop around it, it is like a call of a function of which we know nothing.
+        if (instruction->mayReadOrWriteMemory() && !instruction->isEHPad() &&
+            !instruction->isLifetimeStartOrEnd()) {
+          HookBuilder builder(instruction);
+          builder.Hook("call", {llvm::ConstantPointerNull::get(builder.getPtrTy())});
+        }
+        continue;
+      }
       auto* const call = llvm::dyn_cast<llvm::CallBase>(instruction);
       const llvm::Function* const callee = call != nullptr ? call->getCalledFunction() : nullptr;
       if (call != nullptr && (callee == nullptr || !(callee->isIntrinsic() || IsHook(*callee))))

@@ -45,6 +45,10 @@ enum class Extent : uint8_t {
   kTextToCharacter,  // To whichever is first.
   kCommonText,       // To the first difference from another text.
   kCommonTextAnyCase,
+  kWhileInOther,       // To the first character that another text lacks,
+  kUntilInOther,       // or has.
+  kToken,              // The one, and then the other.
+  kThroughOther,       // To the end of the first place that matches another text, in any case.
   kOtherText,          // As long as another text is.
   kOtherToCharacter,   // As far as it is to a given character of another.
   kOtherTextAppended,  // From the null character on, as long as another text is.

@@ -251,7 +251,7 @@ QQC_HOOK int select(int count, fd_set* in, fd_set* out, fd_set* errors, timeval*
 QQC_HOOK int clock_gettime(clockid_t clock, timespec* time) noexcept {
   QQC_ENTER_TIME(clock_gettime, clock, time);
   if (!ClockExists(clock)) return FailWith(EINVAL);
-  *time = ToTimespec(ReadFrom(QQC_CALLER, clock));
+  Output(time, ToTimespec(ReadFrom(QQC_CALLER, clock)));
   return 0;
 }
 
@@ -274,7 +274,7 @@ QQC_HOOK int pthread_getcpuclockid(pthread_t handle, clockid_t* clock) noexcept 
 QQC_HOOK int timespec_get(timespec* time, int base) noexcept {
   QQC_ENTER_TIME(timespec_get, time, base);
   if (base != TIME_UTC) return 0;
-  *time = ToTimespec(ReadFrom(QQC_CALLER, CLOCK_REALTIME));
+  Output(time, ToTimespec(ReadFrom(QQC_CALLER, CLOCK_REALTIME)));
   return base;
 }
 
@@ -283,7 +283,7 @@ QQC_HOOK int TimeOfDay(timeval* time, struct timezone* zone) noexcept asm("getti
 
 int TimeOfDay(timeval* time, struct timezone* zone) noexcept {
   if (!TimeIsVirtual()) return QQC_REAL_NAMED(TimeOfDay, "gettimeofday")(time, zone);
-  if (time != nullptr) *time = ToTimeval(ReadFrom(QQC_CALLER, CLOCK_REALTIME));
+  if (time != nullptr) Output(time, ToTimeval(ReadFrom(QQC_CALLER, CLOCK_REALTIME)));
   if (zone != nullptr) *zone = {};
   return 0;
 }
@@ -298,7 +298,7 @@ QQC_HOOK int ftime(timeb* time) {
 QQC_HOOK time_t time(time_t* result) noexcept {
   QQC_ENTER_TIME(time, result);
   const time_t seconds = ReadFrom(QQC_CALLER, CLOCK_REALTIME) / kNanosecondsPerSecond;
-  if (result != nullptr) *result = seconds;
+  if (result != nullptr) Output(result, seconds);
   return seconds;
 }
 

@@ -125,7 +125,9 @@ inline int ThroughErrno(int error) { return error == 0 ? 0 : FailWith(error); }
 // Gives `result` to the code under test.
 template <class T>
 void Output(T* place, const std::type_identity_t<T>& result) {
-  memory.Check(AddressOf(place), sizeof result, EventKind::kWrite);
+  const HarnessScope scope;
+  if (const VirtualThread* const self = scheduler.running())
+    memory.WriteInHook(*self, {AddressOf(place), sizeof result});
   *place = result;
 }
 

@@ -35,7 +35,7 @@ template <class Object>
 void BeginLife(Object* object) {
   if (thread_under_test == nullptr) return;
   const HarnessScope scope;
-  memory.Check(AddressOf(object), sizeof *object, EventKind::kWrite);
+  memory.WriteInHook(*scheduler.running(), {AddressOf(object), sizeof *object});
   scheduler.Touch(Footprint::Bit(AddressOf(object)));
   StateOf(object) = {};
 }
@@ -80,7 +80,12 @@ inline void TakeLock(const Caller& caller, memory::SyncObject& state, bool share
     state.owner = self;
   }
   ++state.count;
-  caller.Record(state.count - 1, state.count);
+  const auto count = static_cast<uint64_t>(state.count);
+  const Site site = scheduler.Record(caller.thread(), {count - 1, count, true});
+  // It races with whatever makes or overwrites the lock. Prebuilt code may order that unseen.
+  if (!loaded_code.instrumented.Has(caller.pc())) return;
+  memory.races().OnAtomicAccess(
+      self, {caller.thread().pending.address, sizeof(int), /*reads=*/false}, site);
 }
 void GiveUpLock(const Caller& caller, const volatile void* lock);
 

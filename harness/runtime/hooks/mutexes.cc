@@ -76,6 +76,7 @@ int LockRobustly(const Caller& caller, pthread_mutex_t* mutex, Instant deadline)
     memory.Check(AddressOf(mutex), 1, EventKind::kLock);
     if (TypeOf(mutex) == PTHREAD_MUTEX_RECURSIVE) {
       ++state.count;
+      caller.thread().rounds.NoteCount(AddressOf(mutex), 1);
       return 0;
     }
     // Only the simplest error-checking mutex is merely busy to its owner.
@@ -93,6 +94,7 @@ int LockRobustly(const Caller& caller, pthread_mutex_t* mutex, Instant deadline)
   if (state.owner != caller.thread().id && KindOf(mutex) != PTHREAD_MUTEX_ADAPTIVE_NP) return EPERM;
   if (state.count > 1) {
     --state.count;
+    caller.thread().rounds.NoteCount(AddressOf(mutex), -1);
     return state.health == Health::kOwnerDied ? ENOTRECOVERABLE : 0;
   }
   if ((KindOf(mutex) & kRobust) != 0) {

@@ -1,5 +1,7 @@
 // What the C library's memory and string functions touch. instrument/library_calls.cc has the list.
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <string>
 
 #include "harness/runtime/hooks/hook.h"
@@ -22,6 +24,9 @@ size_t LengthOf(Extent extent, const Character* text, const Character* other, si
                 Character wanted) {
   const auto lower = [](Character c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : +c; };
   const auto is_space = [](Character c) { return c == ' ' || (c >= '\t' && c <= '\r'); };
+  const auto is_in_other = [&](size_t i) {
+    return std::basic_string_view(other).find(text[i]) != std::string::npos;
+  };
   switch (extent) {
     case Extent::kAll:
       return limit;
@@ -42,6 +47,21 @@ size_t LengthOf(Extent extent, const Character* text, const Character* other, si
     case Extent::kCommonTextAnyCase:
       return CountTo(limit,
                      [&](size_t i) { return text[i] == 0 || lower(text[i]) != lower(other[i]); });
+    case Extent::kWhileInOther:
+      return CountTo(limit, [&](size_t i) { return !is_in_other(i); });
+    case Extent::kUntilInOther:
+      return CountTo(limit, [&](size_t i) { return text[i] == 0 || is_in_other(i); });
+    case Extent::kToken:
+      return CountTo(limit, [&](size_t i) {
+        return text[i] == 0 || (i > 0 && is_in_other(i) && !is_in_other(i - 1));
+      });
+    case Extent::kThroughOther:
+      return CountTo(limit, [&, match = std::basic_string_view(other)](size_t i) {
+        return text[i] == 0 ||
+               (i + 1 >= match.size() &&
+                std::ranges::equal(match, std::span(text + i + 1 - match.size(), match.size()), {},
+                                   lower, lower));
+      });
     case Extent::kOtherText:
       return LengthOf(Extent::kText, other, other, limit, wanted);
     case Extent::kOtherToCharacter:

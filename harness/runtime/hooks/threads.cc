@@ -141,9 +141,9 @@ bool HasEnded(const VirtualThread& thread) {
     child = StartWithAttributes(caller, attributes, body, argument, error);
     if (child == nullptr) return error;
   }
+  Output(handle, HandleOf(child->id));
   NoteOtherThread(caller, EventKind::kSpawn, child->id);
   memory.races().OnSpawn(caller.thread().id, child->id);
-  Output(handle, HandleOf(child->id));
   // The child may run before whatever comes next.
   caller.thread().holds_turn = caller.thread().indivisible_depth > 0;
   return 0;

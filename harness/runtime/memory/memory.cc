@@ -115,6 +115,13 @@ void Memory::Plain(VirtualThread& self, const PlainCall& call) {
                        source);
 }
 
+void Memory::WriteInHook(const VirtualThread& self, AddressRange range) {
+  Check(range.begin, range.size, EventKind::kWrite);
+  if (races_.level() == RaceLevel::kOff) return;
+  races_.OnPlainAccess(self.id, range.begin, range.size, true,
+                       NoteAccess(self, EventKind::kWrite, range, 0));
+}
+
 void Memory::Volatile(VirtualThread& self, const PlainCall& call, std::optional<uint64_t> stored) {
   if (scheduler.execution().options.volatile_is_atomic)
     return PlainStep(self, call, call.writes ? EventKind::kStore : EventKind::kLoad, stored);
@@ -212,7 +219,8 @@ void Memory::FailOnLeak(std::span<const AddressRange> more_roots) {
   if (kStacks.Has(address)) {
     // A library may have called back, with a buffer in its own frame.
     if (scheduler.running()->stack.Has(address) && !IsInKnownFrame(address))
-      return ReuseStack(*scheduler.running());
+      return dead_locals_.Remove(
+          {address, std::min(size, scheduler.running()->stack.end() - address)});
     scheduler.Fail(
         {.kind = FailureKind::kUseAfterFree,
          .message = absl::StrFormat("it %s %d bytes of a local variable whose life has ended",

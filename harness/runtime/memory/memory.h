@@ -121,6 +121,8 @@ class Memory {
   // A step, since old code spins on volatile flags. It orders nothing, unless the options say so.
   // `stored` is what a write stores, if that is known.
   void Volatile(VirtualThread& self, const PlainCall& call, std::optional<uint64_t> stored);
+  // A write that a library function makes. It can race, and is never a step.
+  void WriteInHook(const VirtualThread& self, AddressRange range);
   bool SwitchesAt(SourceId source) const { return is_switch_point_[source]; }
 
   // Of a local. The beginning needs no HarnessScope.

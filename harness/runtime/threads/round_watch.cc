@@ -57,13 +57,17 @@ void RoundWatch::NoteWrite(AddressRange range, bool is_shared) {
   Append({range.begin, range.size, ContentsOf(range.begin, range.size), birth});
 }
 
+void RoundWatch::NoteCount(Address object, int change) {
+  totals_.holdings += static_cast<uint64_t>(change) * WeightOf(object);
+}
+
 void RoundWatch::NoteAllocation(AddressRange block) {
-  totals_.blocks += WeightOf(block.begin);
+  NoteCount(block.begin, 1);
   NoteBirth(block);
 }
 
 void RoundWatch::NoteFree(Address block) {
-  totals_.blocks -= WeightOf(block);
+  NoteCount(block, -1);
   // Its address may come back at once, and what it held must not then count as new.
   const uint16_t newest = std::ranges::max(loops(), {}, &Loop::log_begin).log_begin;
   const auto is_its_birth = [&](const Entry& entry) {
@@ -109,12 +113,13 @@ RoundWatch::Round RoundWatch::EndRound(Token token, protocol::KeptRegisters kept
   Loop& loop = is_whole ? *found : OpenLoop();
   const Totals& start = loop.at_start;
   Round round = {loop.token, static_cast<uint32_t>(totals_.steps - start.steps)};
-  round.is_idle = is_whole && start.blocks == totals_.blocks && MemoryIsAsItWas(loop);
+  round.is_idle = is_whole && start.holdings == totals_.holdings && MemoryIsAsItWas(loop);
   if (round.is_idle) {
     const bool is_put_back = start.changes == totals_.changes;
     round.is_removable =
         is_put_back && !loop.was_seen && kept != protocol::KeptRegisters::kSteering;
-    round.repeats = is_put_back && start.timed_steps == totals_.timed_steps;
+    round.took_time = start.timed_steps != totals_.timed_steps;
+    round.repeats = is_put_back && !round.took_time;
     round.pauses_alike = kept == protocol::KeptRegisters::kAll;
     log_size_ = loop.log_begin;
   } else {

@@ -6,7 +6,8 @@
 // released. Memory that came to life within the round does not count, as it has died again or is
 // out of reach. Whatever it cannot follow stops the watch, and then nothing is proved.
 //
-// Time is not state here: a round may sleep or read the clock, and still change nothing.
+// Time is not state here: a round may sleep or read the clock, and still change nothing. The
+// time that further rounds would take is made up for by WaitingPolicy::LetRoundsPass().
 #ifndef QQC_HARNESS_RUNTIME_THREADS_ROUND_WATCH_H_
 #define QQC_HARNESS_RUNTIME_THREADS_ROUND_WATCH_H_
 
@@ -34,6 +35,7 @@ class RoundWatch {
     // If it ran alone, all further rounds that do will be the same, apart from their pauses.
     bool repeats = false;
     bool pauses_alike = false;
+    bool took_time = false;
   };
 
   bool is_on() const { return loop_count_ > 0; }
@@ -46,6 +48,8 @@ class RoundWatch {
   // Before the write.
   void NoteWrite(AddressRange range, bool is_shared);
   void NoteBirth(AddressRange range) { Append({range.begin, range.size, 0, kIsBirth}); }
+  // Of a count that is the thread's own, and that no step shows.
+  void NoteCount(Address object, int change);
   void NoteAllocation(AddressRange block);
   void NoteFree(Address block);
 
@@ -68,8 +72,8 @@ class RoundWatch {
   // Each is equal at two moments if nothing of its kind has happened in between, on balance.
   struct Totals {
     uint64_t steps = 0;
-    uint64_t changes = 0;  // By steps.
-    uint64_t blocks = 0;
+    uint64_t changes = 0;   // By steps.
+    uint64_t holdings = 0;  // Blocks, and such counts.
     uint32_t shared_writes = 0;
     uint32_t timed_steps = 0;
   };

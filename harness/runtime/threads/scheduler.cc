@@ -197,7 +197,11 @@ RoundWatch::Token Scheduler::EndRound(VirtualThread& self, RoundWatch::Token tok
   watched_.Add(self.id);
   const RoundWatch::Round round = self.rounds.EndRound(token, kept);
   if (!round.is_idle) return round.token;
-  if (round.is_removable && round.steps > 0) self.spin.NoteProof(round.steps);
+  if (round.is_removable && round.steps > 0) {
+    const bool has_waited_long =
+        round.took_time && !self.spin.has_had_proof() && waiting_.LetRoundsPass(self);
+    has_waited_long ? self.spin.Forget() : self.spin.NoteProof(round.steps);
+  }
   NoteIdleRound(self.burst, round);
   if (round.steps == 0) {
     if (self.plain_accesses == 0) Fail({FailureKind::kHang});

@@ -88,6 +88,7 @@ class SpinDetector {
   bool looping() const { return rounds_ >= 2; }
   // Whether it is in the round that follows a proof, and has seen nothing new.
   bool is_proved_to_wait() const { return repeats_.unproved < repeats_.proved_round; }
+  bool has_had_proof() const { return repeats_.proved_round > 0; }
   // The steps since the last novel one, and those of them since the last proof.
   uint32_t repeats() const { return repeats_.all; }
   uint32_t unproved_repeats() const { return repeats_.unproved; }

@@ -18,6 +18,8 @@ class VirtualClock {
   static inline Instant start = kProcessStart;
 
   Instant now() const { return now_; }
+  bool has_been_read() const { return reads_ > 0; }
+  Instant delay_left() const { return kMostDelay - delay_; }
   // Whether `deadline` may come although a thread could run first.
   bool MayFireEarly(Instant deadline) const { return deadline - now_ < kMostDelay - delay_; }
 

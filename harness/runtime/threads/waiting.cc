@@ -1,6 +1,7 @@
 #include "harness/runtime/threads/waiting.h"
 
 #include <algorithm>
+#include <array>
 
 namespace qqc::runtime::threads {
 namespace {
@@ -218,6 +219,27 @@ bool WaitingPolicy::HasPolledFor(uint64_t steps) const {
   return steps_.stale >= steps &&
          (execution_->options.step_limit < kHighestStepLimit ||
           steps_.stale >= kHighestStepLimit / 2 || Counting(Movers()).empty());
+}
+
+bool WaitingPolicy::LetRoundsPass(const VirtualThread& self) {
+  constexpr std::array<Instant, 3> kLongWaits = {4'000'000, 60'000'000, VirtualClock::kMostDelay};
+  // So that a deadline of a whole second is still a safety net.
+  constexpr Instant kSpare = 10'000'000;
+  const Instant most = clock_.delay_left() - kSpare;
+  const bool delays_a_thread = !(threads_.ready() - ThreadSet::Only(self.id)).empty();
+  // Without loop turns there is no such choice, as in schedules of version 1.
+  if (loop_turns_ == 0 || !clock_.has_been_read() || !delays_a_thread || most <= 0 ||
+      self.burst.left > 0 || steps_.stale >= kStaleLimit)
+    return false;
+  const uint32_t choice = chooser_.Choose(
+      ChoiceKind::kSystem, static_cast<uint32_t>(kLongWaits.size()) - next_long_wait_ + 1);
+  if (choice == 0) return false;
+  next_long_wait_ += choice;
+  const ThreadSet timers = threads_.timers();
+  const Instant end = now() + std::min(kLongWaits[next_long_wait_ - 1], most);
+  clock_.SkipTo(timers.empty() ? end : std::min(end, DeadlineOf(EarliestTimer(timers))), true);
+  chooser_.Touch(Footprint::kEverything);
+  return true;
 }
 
 // Reads take ever longer in a loop that waits for the clock.

@@ -35,6 +35,7 @@ class WaitingPolicy {
     execution_ = &execution;
     loop_turns_ = execution.scenario.environment.loop_turns;
     clock_ = {};
+    next_long_wait_ = 0;
   }
 
   // The thread that it gives is ready.
@@ -53,6 +54,9 @@ class WaitingPolicy {
   // These are taken to loop for ever. The execution records it if one of them may not.
   void GiveUpOn(ThreadSet threads);
 
+  // A loop that waits could go round many more times while other threads are delayed, and a reading
+  // of the clock would show that. The strategy may let such time pass. Returns whether it did.
+  bool LetRoundsPass(const VirtualThread& self);
   Instant ReadClock(const VirtualThread& self);
   Instant now() const { return clock_.now(); }
 
@@ -73,6 +77,7 @@ class WaitingPolicy {
   StepCounts& steps_;
   Execution* execution_ = nullptr;
   uint32_t loop_turns_ = 0;
+  uint32_t next_long_wait_ = 0;  // Each is longer than the last.
   VirtualClock clock_;
 };
 

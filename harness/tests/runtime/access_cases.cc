@@ -72,6 +72,12 @@ TOUCHES(copy_text, 4, std::strcpy(text, Opaque("123")))
 TOUCHES(copy_bounded_text, 20, std::strncpy(text, Opaque("123"), 20))
 TOUCHES(append_text, 10, std::strcat(text, Opaque("ab")))
 TOUCHES(print_text, 3, std::snprintf(text, 50, "%d", Opaque(12)))
+TOUCHES(span, 3, Opaque(std::strspn(text, Opaque("21"))))
+TOUCHES(span_to, 4, Opaque(std::strpbrk(text, Opaque("54"))))
+TOUCHES(find_text, 4, Opaque(std::strstr(text, Opaque("34"))))
+TOUCHES(token, 4, char* rest = text; strtok_r(nullptr, "14", &rest))
+TOUCHES(field, 3, strsep(&text, "3"))
+TOUCHES(read_clock, 16, clock_gettime(CLOCK_REALTIME, reinterpret_cast<timespec*>(text)))
 TOUCHES(parse_number, 8, Opaque(std::strtol(text, nullptr, 10)))
 TOUCHES(wide_text, 12, Opaque(std::wcslen(reinterpret_cast<wchar_t*>(text))))
 
@@ -118,6 +124,16 @@ TWINS(annotations_order_nothing, "race") {
     __tsan_mutex_pre_unlock(&count, 0);
     __tsan_mutex_post_unlock(&count, 0);
   });
+}
+
+TWINS(lock_is_published, "race") {
+  std::atomic<std::mutex*> shared = nullptr;
+  Together({[&] { shared.store(new std::mutex, faulty ? kRelaxed : kRelease); },
+            [&] {
+              if (std::mutex* const mutex = shared.load(kAcquire))
+                const std::lock_guard lock(*mutex);
+            }});
+  delete shared;
 }
 
 TWINS(declared_benign, "race") {

@@ -126,6 +126,32 @@ TWINS(count_used_after_the_loop, "assertion") {
   assert(!faulty || rounds != 17);
 }
 
+TWINS(polling_takes_time, "assertion") {
+  std::atomic<bool> ready = false;
+  const std::jthread setter([&] { ready = true; });
+  const auto deadline = std::chrono::steady_clock::now() + (faulty ? 500ms : 1000ms);
+  while (!ready) {
+    assert(std::chrono::steady_clock::now() < deadline);
+    std::this_thread::sleep_for(1ms);
+  }
+}
+
+[[clang::disable_sanitizer_instrumentation, gnu::always_inline]] static inline bool CountDown(
+    int& left) {
+  return --left > 0;
+}
+
+// Neither loop takes a step, or changes anything that the pass can see.
+QQC_TEST(loops_with_unseen_counts) {
+  Twice([] {
+    pthread_mutex_t mutex = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+    for (int i = 0; i < 5; ++i) pthread_mutex_lock(&mutex);
+    while (pthread_mutex_unlock(&mutex) == 0) continue;
+    int left = 5;
+    for (int* const pointer = Opaque(&left); CountDown(*pointer);) continue;
+  });
+}
+
 TWINS(back_off_is_no_progress, "livelock") {
   std::atomic<bool> locked = false;
   Twice([&] {
