@@ -13,7 +13,7 @@ qqc_test(assembly_syntax_test SANITIZE SOURCES assembly_syntax_test.cc ${assembl
 add_library(qqc_instrument MODULE ${assembly_parser} assembly.cc assembly_instructions.cc
             assembly_machine.cc assembly_operands.cc assembly_translation.cc
             accesses.cc atomics.cc back_off.cc hook_calls.cc library_calls.cc
-            locals.cc loops.cc plugin.cc vectors.cc)
+            locals.cc loops.cc node_links.cc plugin.cc vectors.cc)
 target_include_directories(qqc_instrument PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(qqc_instrument SYSTEM PRIVATE ${QQC_LLVM_HEADERS})
 # LLVM's headers take long to optimize, and its own library does most of the work.

@@ -54,6 +54,8 @@ void CallPlainHook(HookBuilder& builder, const char* verb, llvm::Value* pointer,
 void AccessInstrumenter::Instrument(llvm::Instruction& instruction) {
   HookBuilder builder(&instruction);
   if (auto* const load = llvm::dyn_cast<llvm::LoadInst>(&instruction)) {
+    // A bool that was never written must not be assumed to be 0 or 1.
+    load->setMetadata(llvm::LLVMContext::MD_range, nullptr);
     Read(builder, load->getPointerOperand(), load->getType(), load->isVolatile());
   } else if (auto* const store = llvm::dyn_cast<llvm::StoreInst>(&instruction)) {
     Write(builder, *store);

@@ -7,6 +7,7 @@
 
 #include "harness/instrument/back_off.h"
 #include "harness/instrument/hook_calls.h"
+#include "harness/instrument/node_links.h"
 
 namespace qqc::instrument {
 namespace {
@@ -268,6 +269,7 @@ void InstrumentCall(llvm::CallBase& call) {
   const llvm::StringRef name = LibraryName(callee);
   bool is_stateless = call.doesNotReturn() || call.isInlineAsm() || PollsNothing(call);
   if (!name.empty()) {
+    InstrumentLinkAccesses(call, name);
     bool is_known = false;
     for (const LibraryAccess& access : kLibraryAccesses) {
       if (!IsAmong(name, access.names)) continue;

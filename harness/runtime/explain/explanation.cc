@@ -59,7 +59,7 @@ std::optional<protocol::Trace> Explain(judge::Judge& judge, const Plan& plan, ju
   }
   if (detailed.traits.saw_dirty_memory)
     result.reason +=
-        "\nNew blocks were filled with 0xa5 in this execution, and it may have read that.";
+        "\nNew blocks were filled with 0x5b in this execution, and it may have read that.";
   narrator.AddSteps(trace);
   return trace;
 }

@@ -10,6 +10,7 @@ namespace {
 struct Key {
   bool exists = false;
   void (*destructor)(void*) = nullptr;
+  uint64_t made_in_run = 0;  // Of a real one. If that run deletes it too, no later one needs it.
 };
 
 // Keys that an execution makes come after all real ones, and none is given out twice.
@@ -55,7 +56,9 @@ std::optional<threads::Cleanup> TakeValueToDestroy(ThreadId id, pthread_key_t& k
 // A shared library keeps its state from one execution to the next, unless it is in the heap.
 bool OutlastsExecution(const pthread_key_t* key, Address pc) {
   const bool is_from_library = !loaded_code.program.Has(pc) && !loaded_code.runtime.Has(pc);
-  return BelongsToLibrary(AddressOf(key)) || (is_from_library && kStacks.Has(AddressOf(key)));
+  // libstdc++ makes one only for an object, and that does not outlast its stack.
+  return BelongsToLibrary(AddressOf(key)) ||
+         (is_from_library && !loaded_code.cxx_library.Has(pc) && kStacks.Has(AddressOf(key)));
 }
 
 }  // namespace
@@ -72,7 +75,9 @@ void DestroyKeyValues(ThreadId id) {
 QQC_HOOK int pthread_key_create(pthread_key_t* key, void (*destructor)(void*)) noexcept {
   if (thread_under_test == nullptr || OutlastsExecution(key, QQC_CALLER)) {
     const int error = QQC_REAL(pthread_key_create)(key, destructor);
-    if (error == 0) real_keys[*key] = {true, destructor};
+    if (error == 0)
+      real_keys[*key] = {true, destructor,
+                         thread_under_test != nullptr ? scheduler.run_number() : 0};
     return error;
   }
   const Caller caller(QQC_CALLER);
@@ -93,6 +98,10 @@ QQC_HOOK int pthread_key_delete(pthread_key_t key) noexcept {
   scheduler.Touch(Footprint::kHeap);
   Key* const found = FindKey(key);
   if (found == nullptr) return EINVAL;
+  if (key < kFirstVirtualKey && found->made_in_run == scheduler.run_number()) {
+    *found = {};
+    return QQC_REAL(pthread_key_delete)(key);
+  }
   if (key < kFirstVirtualKey) {
     execution_keys->deleted_real.push_back(key);
   } else {

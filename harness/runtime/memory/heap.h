@@ -37,9 +37,9 @@ class Heap {
     uint16_t call = 0;               // Equal for the blocks that one call or one thread allocated.
   };
 
-  // What new blocks hold if they are dirty. As a pointer it is invalid, and as a number it is
-  // large.
-  static constexpr uint8_t kDirt = 0xa5;
+  // What new blocks hold if they are dirty. As a pointer it is invalid, as a number it is large
+  // and positive, and as a bool it is true.
+  static constexpr uint8_t kDirt = 0x5b;
 
   void Reset(bool reuse, bool dirty = false);
   // That of the process. The heap is full well before that, so that we can still say why.

@@ -2,6 +2,8 @@
 #ifndef QQC_HARNESS_RUNTIME_THREADS_CHOOSER_H_
 #define QQC_HARNESS_RUNTIME_THREADS_CHOOSER_H_
 
+#include <algorithm>
+
 #include "harness/runtime/core/random.h"
 #include "harness/runtime/threads/virtual_thread.h"
 
@@ -9,14 +11,19 @@ namespace qqc::runtime::threads {
 
 class Chooser {
  public:
-  // After this many turns in a row a thread must let another run.
+  // After this many turns in a row a thread must let another run. An execution with more loop turns
+  // has slices as long as those, up to the second limit, or no thread could be kept waiting for
+  // them.
   static constexpr uint32_t kTimeSlice = 256;
+  static constexpr uint32_t kLongestTimeSlice = 8192;
 
   // `log` may be null.
   void Begin(Strategy& strategy, Execution& execution, ChoiceLog* log) {
     strategy_ = &strategy;
     decision_.so_far = execution_ = &execution;
     decision_.turn = run_length_ = 0;
+    time_slice_ =
+        std::clamp(execution.scenario.environment.loop_turns, kTimeSlice, kLongestTimeSlice);
     decision_.last = {};
     log_ = log != nullptr ? log : &own_log_;
     log_->size = 0;
@@ -65,9 +72,9 @@ class Chooser {
   uint32_t turn() const { return decision_.turn; }
   bool log_is_full() const { return decision_.turn == ChoiceLog::kMaxTurns; }
 
-  bool slice_is_over() const { return run_length_ >= kTimeSlice; }
-  bool slice_is_overrun() const { return run_length_ > kTimeSlice; }
-  void EndSlice() { run_length_ = kTimeSlice; }
+  bool slice_is_over() const { return run_length_ >= time_slice_; }
+  bool slice_is_overrun() const { return run_length_ > time_slice_; }
+  void EndSlice() { run_length_ = time_slice_; }
   void BeginSlice() { run_length_ = 0; }
 
  private:
@@ -77,6 +84,7 @@ class Chooser {
   Execution* execution_ = nullptr;
   ChoiceLog* log_ = nullptr;
   uint32_t run_length_ = 0;
+  uint32_t time_slice_ = kTimeSlice;
   Random fair_random_;
   Decision decision_;
   ChoiceLog own_log_;

@@ -5,6 +5,8 @@
 #include <cstring>
 #include <utility>
 
+#include "harness/runtime/core/blind_spots.h"
+
 namespace qqc::runtime::threads {
 namespace {
 
@@ -265,6 +267,8 @@ void Scheduler::InterruptComputation(VirtualThread& self) {
       execution().obstructed_at = self.stopped_at;
       waiting_.GiveUpOn(ThreadSet::Only(self.id));
     } else {
+      if (self.burst.length == kLongBurstSteps && !self.burst.is_endless)
+        NoteBlindSpot(step.pc, "every way to go on after 16,384 steps of the loop", false);
       self.parked_at = steps_.effort.progress;
       threads_.SetState(self, kParked);
     }

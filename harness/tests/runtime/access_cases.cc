@@ -9,7 +9,10 @@
 #include <cstdlib>
 #include <cstring>
 #include <cwchar>
+#include <list>
+#include <map>
 #include <memory>
+#include <memory_resource>
 #include <mutex>
 
 #include "harness/tests/runtime/cases.h"
@@ -124,6 +127,45 @@ TWINS(annotations_order_nothing, "race") {
     __tsan_mutex_pre_unlock(&count, 0);
     __tsan_mutex_post_unlock(&count, 0);
   });
+}
+
+// One thread changes it under a lock, and the other looks.
+template <class Container>
+static void ChangeAndLook(bool forgets_lock, Container container, void (*change)(Container&),
+                          bool (*look)(Container&)) {
+  std::mutex mutex;
+  Together({[&] {
+              const std::lock_guard lock(mutex);
+              change(container);
+            },
+            [&] {
+              std::unique_lock lock(mutex, std::defer_lock);
+              if (!forgets_lock) lock.lock();
+              Opaque(look(container));
+            }});
+}
+
+TWINS(links_of_a_tree, "race") {
+  using Map = std::map<int, int>;
+  ChangeAndLook<Map>(
+      faulty, {}, [](Map& map) { map[1]; }, [](Map& map) { return map.begin() == map.end(); });
+}
+
+TWINS(links_of_a_list, "race") {
+  using List = std::list<int>;
+  ChangeAndLook<List>(
+      faulty, {}, [](List& list) { list.push_back(1); }, [](List& list) { return list.empty(); });
+}
+
+// Each has a pthread key, and a process has only so many.
+QQC_TEST(pool_on_the_stack) {
+  const std::pmr::synchronized_pool_resource pool;
+  Twice([] {});
+}
+
+TWINS(fresh_bool_is_true, "assertion") {
+  const std::unique_ptr<bool> stop(faulty ? new bool : new bool());
+  Twice([&] { assert(!*stop); });
 }
 
 TWINS(lock_is_published, "race") {

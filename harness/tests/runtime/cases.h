@@ -4,7 +4,7 @@
 // nothing if it is correct, or "error: " and a part of the message; or "among others: " and one
 // kind, if its fault has rare further consequences. A comment that has a target's name in angle
 // brackets marks a line that one of its findings must name. A target whose name begins with slow_
-// is run only twice, and one whose name begins with long_ is run far more often.
+// is run only twice, and one whose name begins with long_ is run far more often, until it fails.
 #ifndef QQC_HARNESS_TESTS_RUNTIME_CASES_H_
 #define QQC_HARNESS_TESTS_RUNTIME_CASES_H_
 

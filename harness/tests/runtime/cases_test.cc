@@ -29,8 +29,9 @@ void CheckCase(const CaseBinary& binary, const protocol::TargetInfo& target) {
   const uint64_t runs = target.name.starts_with("slow_")   ? 2
                         : target.name.starts_with("long_") ? 50'000
                                                            : 2000;
-  const absl::StatusOr<tool::launch::RequestResult> result =
-      binary.Run(FuzzRequest(target.name, runs));
+  protocol::Request request = FuzzRequest(target.name, runs);
+  request.stop_at_first = target.name.starts_with("long_");
+  const absl::StatusOr<tool::launch::RequestResult> result = binary.Run(request);
   const std::string_view error = "error: ";
   if (target.summary.starts_with(error)) {
     CHECK_THAT(tool::launch::MessageOf(result.status()),
@@ -88,7 +89,8 @@ void CheckCases(const CaseBinary& binary, bool also_explore = false) {
     if (target == nullptr) continue;
     DYNAMIC_SECTION(target->name) {
       CheckCase(binary, *target);
-      if (also_explore) CheckCaseExhaustively(binary, *target);
+      if (also_explore && !target->name.starts_with("long_"))
+        CheckCaseExhaustively(binary, *target);
     }
   }
 }

@@ -100,6 +100,8 @@ using Inventing = Bounded<1000, 77>;
 TWINS(sum_of_few, "assertion") { Audit(8, faulty, SumInRegisters); }
 TWINS(sum_of_many, "assertion") { Audit(40, faulty, SumInRegisters); }
 
+QQC_TEST(long_sum_of_more_than_a_slice, .Summary("assertion")) { Audit(300, true, SumInRegisters); }
+
 TWINS(index_on_the_stack, "assertion") {
   Audit(12, faulty, [](Bank& bank) {
     Cursor cursor;
