@@ -117,8 +117,12 @@ fetched() {
   write_project "include(FetchContent)
 FetchContent_Declare(qqc GIT_REPOSITORY file://$work/repository GIT_TAG main)
 FetchContent_MakeAvailable(qqc)"
-  # Optimizing would take most of the time.
-  run_main_job -DQQC_HARNESS_CMAKE_ARGS=-DCMAKE_BUILD_TYPE=None
+  # Optimizing would take most of the time. Without unity, this build also finds what that hides,
+  # such as a missing include.
+  run_main_job "-DQQC_HARNESS_CMAKE_ARGS=-DCMAKE_BUILD_TYPE=None;-DQQC_UNITY_BUILD=OFF"
+  grep -q '"file": ' build/_deps/qqc-build/harness/compile_commands.json
+  ! grep '"file": .*/Unity/' build/_deps/qqc-build/harness/compile_commands.json ||
+    fail "these ignore QQC_UNITY_BUILD"
 }
 
 "$route"

@@ -176,7 +176,7 @@ TEST_CASE("The fast checkers agree with brute force") {
                                          .all_methods = below(3) == 0};
     comparison.Add(testing::RandomHistory({.kind = kind}, shape, random), {.kind = kind});
   }
-  CHECK(comparison.rarest_outcome() > 100);
+  CHECK(comparison.rarest_outcome() > Rounds(100));
 }
 
 TEST_CASE("The fast checkers agree with the general search") {
@@ -185,7 +185,7 @@ TEST_CASE("The fast checkers agree with the general search") {
   Comparison comparison(ByGeneralSearch);
   for (int round = Rounds(400); round > 0; --round)
     comparison.Add(MixedHistory(kind, random), {.kind = kind});
-  CHECK(comparison.rarest_outcome() > 30);
+  CHECK(comparison.rarest_outcome() > Rounds(30));
 }
 
 constexpr auto kBusyKinds = {SpecKind::kStack, SpecKind::kQueue, SpecKind::kPriorityQueue,
@@ -219,7 +219,7 @@ TEST_CASE("The fast checkers decide qc as the general search does") {
                                          .all_methods = true};
     comparison.Add(testing::RandomHistory({.kind = kind}, shape, random), {.kind = kind});
   }
-  CHECK(comparison.rarest_outcome() > 20);
+  CHECK(comparison.rarest_outcome() > Rounds(20));
 }
 
 TEST_CASE("Among many open calls, the general search agrees with the register's own algorithm") {
@@ -242,7 +242,7 @@ TEST_CASE("Among many open calls, the general search agrees with the register's 
             verdict);
     ++agreed[verdict == Verdict::kYes ? 0 : 1];
   }
-  CHECK(std::ranges::min(agreed) > 5);
+  CHECK(std::ranges::min(agreed) > Rounds(5));
 }
 
 TEST_CASE("Long busy histories are decided, and a planted fault is placed") {

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <array>
 #include <catch2/catch.hpp>
-#include <cstdlib>
 #include <map>
 #include <random>
 
@@ -15,6 +14,7 @@
 #include "checkers/measures.h"
 #include "checkers/support/spec_kinds.h"
 #include "checkers/testing/brute_force.h"
+#include "checkers/testing/effort.h"
 #include "checkers/testing/random_history.h"
 #include "checkers/witness.h"
 
@@ -24,12 +24,6 @@ namespace {
 class ObjectCases {
  public:
   explicit ObjectCases(SpecKind kind) : spec{.kind = kind}, random_(static_cast<uint64_t>(kind)) {}
-
-  // QQC_TEST_EFFORT multiplies the number of random histories.
-  static int Count(int usual) {
-    const char* effort = std::getenv("QQC_TEST_EFFORT");
-    return usual * (effort != nullptr ? std::atoi(effort) : 1);
-  }
 
   void Draw(int operations, int threads, int most_pending) {
     spec = {.kind = spec.kind, .nil_read_matches_any = Below(4) == 0};
@@ -147,7 +141,7 @@ TEST_CASE("Locks, accumulators, transactions and drains are checked as brute for
   const Condition condition = GENERATE(kLinearizable, kCausalQqc, kQqc, kQuiescent, kSequential);
   const Spec& spec = cases.spec;
   const History& history = cases.history;
-  const int rounds = ObjectCases::Count(120);
+  const int rounds = testing::Rounds(120);
   int holding = 0;
   for (int round = 0; round < rounds; ++round) {
     cases.Draw(3 + cases.Below(6), 2 + cases.Below(3), cases.Below(2) * 2);
@@ -188,7 +182,7 @@ TEST_CASE("Locks, accumulators, transactions and drains are checked as brute for
 TEST_CASE("What the order of a drain decides is what brute force does") {
   ObjectCases cases(GENERATE(SpecKind::kQueue, SpecKind::kStack));
   std::map<Verdict, int> verdicts;
-  for (int round = 0; round < ObjectCases::Count(1000); ++round) {
+  for (int round = 0; round < testing::Rounds(1000); ++round) {
     cases.Draw(4 + cases.Below(7), 2 + cases.Below(4), cases.Below(2) * 2);
     const std::optional<CheckResult> result = LinearizeByDrainOrder(cases.history, cases.spec, {});
     if (!result) continue;
@@ -203,7 +197,7 @@ TEST_CASE("What the order of a drain decides is what brute force does") {
 
 TEST_CASE("Their sequential runs are weakly QC exactly when some lead-in makes them legal") {
   ObjectCases cases(QQC_EVERY_JEPSEN_OBJECT);
-  for (int round = 0; round < ObjectCases::Count(40); ++round) {
+  for (int round = 0; round < testing::Rounds(40); ++round) {
     cases.Draw(/*operations=*/6, /*threads=*/1, /*most_pending=*/0);
     std::vector<Operation>& run = cases.history.operations;
     run.erase(run.begin(), run.begin() + 2 + cases.Below(3));
@@ -221,7 +215,7 @@ TEST_CASE("Their sequential runs are weakly QC exactly when some lead-in makes t
 
 TEST_CASE("The out-of-order measure takes drains and tests for emptiness into account") {
   ObjectCases cases(GENERATE(SpecKind::kQueue, SpecKind::kStack));
-  for (int round = 0; round < ObjectCases::Count(100); ++round) {
+  for (int round = 0; round < testing::Rounds(100); ++round) {
     cases.Draw(/*operations=*/7, /*threads=*/3, /*most_pending=*/1);
     INFO(cases.Dump());
     uint32_t slack = 0;

@@ -2,6 +2,9 @@
 #include "harness/tests/runtime/c_containers.h"
 
 #define _LGPL_SOURCE  // Makes liburcu's operations inline.
+// Otherwise clang-tidy gets other headers than the compiler.
+#define CK_USE_CC_BUILTINS 0
+
 #include <ck_fifo.h>
 #include <ck_hp_fifo.h>
 #include <ck_ring.h>
