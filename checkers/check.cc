@@ -19,6 +19,7 @@
 #include "checkers/internal/sequential_object.h"
 #include "checkers/internal/weak_quiescence.h"
 #include "checkers/internal/well_formed.h"
+#include "checkers/support/spec_kinds.h"
 
 namespace qqc {
 namespace {
@@ -137,11 +138,43 @@ CheckResult CheckWithDrains(const History& history, const Spec& spec, Condition 
   return plain.Translate(*std::move(fast));
 }
 
+// A file does not show when each removal of a drain began and ended, so each spans the whole drain.
+bool IsUntimedStep(const Operation& operation) {
+  return operation.method == Method::kDrain && operation.call_line != 0;
+}
+
+// These conditions may reorder a thread's removals, so the steps count as plain ones. That is exact
+// for qc. But qqc counts open calls, and a drain has only one at a time, so only a no carries over.
+CheckResult CheckUntimedSteps(const History& history, const Spec& spec, Condition condition,
+                              const CheckOptions& options,
+                              const internal::SearchSettings& settings) {
+  History loose = history;
+  for (Operation& operation : loose.operations) {
+    if (IsUntimedStep(operation)) operation = internal::PlainForm(operation);
+  }
+  CheckResult result = CheckObject(loose, spec, condition, options, settings);
+  if (condition == Condition::kQuiescent || result.verdict == Verdict::kNo) return result;
+  CheckResult strict = CheckObject(history, spec, Condition::kLinearizable, options, settings);
+  if (strict.verdict == Verdict::kYes) return strict;
+  if (result.verdict == Verdict::kUndecided) return result;
+  if (strict.verdict == Verdict::kUndecided) return strict;
+  return WithVerdict(
+      Verdict::kUndecided,
+      absl::StrCat("It is not linearizable, and the verdict may depend on when each removal of the "
+                   "drain on line ",
+                   std::ranges::find_if(history.operations, IsUntimedStep)->call_line,
+                   " was called. Log each removal as an operation."));
+}
+
 CheckResult CheckObject(const History& history, const Spec& spec, Condition condition,
                         const CheckOptions& options, const internal::SearchSettings& settings) {
   if (!options.explain && RunsInAnObviousOrder(history, spec)) return WithVerdict(Verdict::kYes);
   if (condition == Condition::kWeakQuiescent) {
     return internal::CheckWeakQuiescence(history, spec, options);
+  }
+  if (condition != Condition::kLinearizable && condition != Condition::kSequential &&
+      support::IsCollection(spec.kind) && std::ranges::any_of(history.operations, IsUntimedStep)) {
+    return CheckUntimedSteps(history, spec, condition, options, settings);
   }
   if (condition == Condition::kCausalQqc) return CheckCausally(history, spec, options, settings);
   if (internal::HasDrainOrIsEmpty(history.operations, spec.kind)) {
@@ -268,6 +301,18 @@ CheckResult CheckSequentialConsistency(const History& history, const Spec& spec,
   return CheckBySearch(history, spec, Condition::kSequential, options, {});
 }
 
+// Of an object's pending drains, only the first has a step for each value that is left. Under sc a
+// later one may run sooner. Returns the line of such a one.
+std::optional<uint32_t> FindLaterPendingDrain(const History& history) {
+  std::vector<const Operation*> first(std::max<size_t>(history.objects.size(), 1));
+  for (const Operation& operation : history.operations) {
+    if (!IsUntimedStep(operation) || !operation.pending()) continue;
+    if (first[operation.object] == nullptr) first[operation.object] = &operation;
+    if (first[operation.object]->process != operation.process) return operation.call_line;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 CheckResult Check(const History& history, const Spec& spec, Condition condition,
@@ -281,9 +326,17 @@ CheckResult Check(const History& history, const Spec& spec, Condition condition,
   if (const char* flaw = internal::FindFlaw(history, spec)) {
     return WithVerdict(Verdict::kUndecided, absl::StrCat("The history is malformed: ", flaw, "."));
   }
-  if (condition == Condition::kSequential)
-    return CheckSequentialConsistency(history, spec, options);
-  return CheckEachObject(history, spec, condition, options, {});
+  if (condition != Condition::kSequential) {
+    return CheckEachObject(history, spec, condition, options, {});
+  }
+  CheckResult result = CheckSequentialConsistency(history, spec, options);
+  if (result.verdict != Verdict::kNo) return result;
+  const std::optional<uint32_t> line = FindLaterPendingDrain(history);
+  if (!line) return result;
+  return WithVerdict(Verdict::kUndecided,
+                     absl::StrCat("Several drains never return, and the verdict may depend on how "
+                                  "much the one on line ",
+                                  *line, " removed. Log each removal as an operation."));
 }
 
 }  // namespace qqc

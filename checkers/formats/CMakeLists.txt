@@ -9,7 +9,7 @@ qqc_library(qqc_formats
           internal/text.cc internal/text_input.cc internal/violin_format.cc internal/vocabulary.cc
           internal/answers.cc internal/dates.cc internal/interpreter.cc internal/operation_reader.cc
           internal/outcome.cc internal/record.cc internal/renumbering.cc internal/table_header.cc
-          internal/initial_value.cc internal/unknown_fields.cc
+          internal/initial_value.cc internal/unknown_fields.cc internal/hidden_clocks.cc
   DEPS qqc_checkers absl::cleanup absl::flat_hash_set absl::function_ref absl::time
        simdjson::simdjson)
 add_library(qqc::formats ALIAS qqc_formats)

@@ -1,15 +1,19 @@
 // What files mean: every field that could bear on the verdict is used, or refused.
+#include <algorithm>
 #include <catch2/catch.hpp>
 #include <filesystem>
 #include <fstream>
+#include <random>
 #include <sstream>
 #include <string>
+#include <vector>
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "checkers/check.h"
 #include "checkers/formats/history_file.h"
 #include "checkers/formats/testing/reading.h"
+#include "checkers/testing/brute_force.h"
 
 namespace qqc::testing {
 namespace {
@@ -279,7 +283,10 @@ TEST_CASE("counters that are read") {
   CHECK(!IsLinearizable(adds + EdnCall("read", "nil", "5")));
   CHECK(Meaning(EdnCall("incr", "nil", "nil") + EdnCall("decr", "4", "4") +
                 EdnCall("read", "nil", "-3")) == "inc; add(-4); read → -3");
-  CHECK(Meaning(Rows("f,value", "inc,0/get,1")) == "inc → 0; read → 1");
+  CHECK(Meaning(Rows("f,result", "inc,0/get,1")) == "inc → 0; read → 1");
+  for (const char* rows : {"inc,5,/read,5,", "inc,1,ok/read,1,", "dec,5,timeout/read,0,"}) {
+    CHECK_THAT(Meaning(Rows("f,value,status", rows)), RefusedAt(2, "its amount or its result"));
+  }
   CHECK_THAT(Meaning(EdnCall("inc", "5", "0")), RefusedAt(1, "has an amount"));
   CHECK_THAT(Meaning(adds + EdnCall("read", "nil", "#{5}")), RefusedAt(6, "a list"));
 }
@@ -311,6 +318,159 @@ TEST_CASE("drains, tests for emptiness, and collections by key") {
   CHECK_THAT(Meaning(keyed + EdnCall("pop", "nil", "nil")), RefusedAt(3, "has no key"));
 }
 
+Verdict VerdictOf(const std::string& text, Condition condition) {
+  const HistoryFile file = MustRead(text);
+  return Check(file.history, file.spec, condition).verdict;
+}
+
+TEST_CASE("a drain gives other operations no slack") {
+  const std::string reversed =
+      "process,f,value,start,end\n1,enq,1,10,11\n1,enq,2,12,13\n1,enq,3,14,15\n1,deq,3,16,17\n"
+      "1,deq,2,18,19\n1,deq,1,20,21\n1,enq,4,22,23\n1,enq,5,24,25\n1,enq,6,26,27\n1,enq,7,28,29\n";
+  for (const char* drain : {"0,drain,[4 5 6 7],1,99\n", "0,drain,,1,\n"}) {
+    CHECK(VerdictOf(reversed + drain, Condition::kLinearizable) == Verdict::kNo);
+    CHECK(VerdictOf(reversed + drain, Condition::kCausalQqc) == Verdict::kUndecided);
+    CHECK(VerdictOf(reversed + drain, Condition::kQqc) == Verdict::kUndecided);
+    CHECK(VerdictOf(reversed + drain, Condition::kQuiescent) == Verdict::kYes);
+  }
+  CHECK(VerdictOf(Rows("process,f,value", "0,enq,1/0,enq,2/0,deq,2/0,enq,3") + "0,drain,,9,\n",
+                  Condition::kSequential) == Verdict::kNo);
+  // Process 1's drain may take 1 and 2 before process 0 dequeues 3.
+  CHECK(VerdictOf(Rows("process,f,value", "0,enq,1/0,enq,2/0,enq,3/0,deq,3") +
+                      "0,drain,,9,\n1,drain,,10,\n",
+                  Condition::kSequential) == Verdict::kUndecided);
+}
+
+// Whether the loop that a drain stands for can be timed so that the history holds. `results` are
+// those of its removals from the next on, which starts at `start`. Other times are multiples of
+// 100.
+bool HoldsAsALoop(const std::string& rows, std::vector<std::string> results, int start, int end,
+                  bool returns, const ReadOptions& options, Condition condition) {
+  const std::string next = Concat(rows, "0,pop,", results.front(), ",", start, ",");
+  results.erase(results.begin());
+  if (results.empty()) {
+    const HistoryFile file = MustRead(next + (returns ? Concat(end) : ""), options);
+    return BruteForceHolds(file.history, file.spec, condition);
+  }
+  for (int at = start + 1; at < end; at = at / 100 * 100 + 101) {
+    if (HoldsAsALoop(Concat(next, at, "\n"), results, at + 1, end, returns, options, condition)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+TEST_CASE("a drain gets the verdict that brute force gives its loop") {
+  using enum Condition;
+  const ReadOptions options = {.spec = GENERATE(SpecKind::kQueue, SpecKind::kStack)};
+  const Condition condition = GENERATE(kLinearizable, kCausalQqc, kQqc, kQuiescent, kSequential);
+  std::mt19937 random(17);
+  int yeses = 0;
+  int noes = 0;
+  for (int round = 0; round < 60; ++round) {
+    // Process 1 adds three values and removes one, while process 0 drains.
+    std::vector<std::string> values = {"1", "2", "3"};
+    std::ranges::shuffle(values, random);
+    std::vector<std::string> calls = {"push,1", "push,2", "push,3"};
+    calls.insert(calls.begin() + 2 + static_cast<int>(random() % 2), "pop," + values[2]);
+    const bool returns = round % 3 != 0;
+    const int start = 50 + 100 * static_cast<int>(random() % 9);
+    const int end = returns ? start + 40 + 100 * static_cast<int>(random() % 6) : 990;
+    std::string rows = "process,f,value,start,end\n";
+    int time = 100;
+    for (const std::string& call : calls) {
+      const int process = time + 100 < start && random() % 2 == 0 ? 0 : 1;
+      support::Append(rows, process, ",", call, ",", time, ",", time + 100, "\n");
+      time += 200;
+    }
+    const auto holds_with = [&](const std::vector<std::string>& results) {
+      return HoldsAsALoop(rows, results, start, end, returns, options, condition);
+    };
+    const bool holds =
+        returns ? holds_with({values[0], values[1], ""})
+                : holds_with({""}) || holds_with({values[0], ""}) || holds_with({values[1], ""});
+    rows += returns ? Concat("0,drain,[", values[0], " ", values[1], "],", start, ",", end, "\n")
+                    : Concat("0,drain,,", start, ",\n");
+    INFO(Info(condition).name << " " << SpecName(*options.spec) << "\n" << rows);
+    const HistoryFile file = MustRead(rows, options);
+    const Verdict verdict = Check(file.history, file.spec, condition).verdict;
+    if (verdict == Verdict::kUndecided && (condition == kQqc || condition == kCausalQqc)) continue;
+    CHECK(verdict == (holds ? Verdict::kYes : Verdict::kNo));
+    ++(holds ? yeses : noes);
+  }
+  CHECK(yeses > 0);
+  CHECK(noes > 0);
+}
+
+TEST_CASE("a file's times have one unit") {
+  const std::string seconds = "{:f :write :value 1 :start_s 1 :end_s 2}\n";
+  CHECK_THAT(Meaning(seconds + "{:f :read :value 1 :start_ms 5 :end_ms 6}"), RefusedAt(2, "units"));
+  CHECK_THAT(Meaning(seconds + "{:f :read :value 1 :start 5 :end 6}"), RefusedAt(2, "units"));
+  CHECK_THAT(Meaning("{:process 0 :type :invoke :f :read :time_ms 1}\n"
+                     "{:process 0 :type :ok :value 1 :time_us 2}"),
+             RefusedAt(2, "units"));
+  CHECK_THAT(Meaning("f,value,start,end\n,,ms,us\npush,7,1,2\n"), RefusedAt(2, "units"));
+  CHECK_THAT(Meaning(Rows("f,value,unit", "push,1,s/pop,1,ms")), RefusedAt(3, "units"));
+}
+
+TEST_CASE("a field of any name that orders events must not go backwards") {
+  const auto events = [](const char* name, int a, int b, int c, int d) {
+    return Meaning(Concat("process,type,f,value,", name, "\n0,invoke,read,,", a, "\n0,ok,read,,", b,
+                          "\n1,invoke,write,1,", c, "\n1,ok,write,1,", d, "\n"));
+  };
+  for (const char* name : {"seq", "index", "t", "nanos", "lamport"}) {
+    CHECK_THAT(events(name, 30, 40, 10, 20), RefusedAt(4, "goes backwards"));
+    CHECK(events(name, 10, 20, 30, 40) == "read → nil; write(1)");
+  }
+  CHECK(events("seq", 1, 2, 1, 2) == "read → nil; write(1)");
+  CHECK(events("latency", 0, 9, 0, 4) == "read → nil; write(1)");
+  CHECK(events("node", 2, 2, 1, 1) == "read → nil; write(1)");
+}
+
+TEST_CASE("other fields that bear on the verdict are refused, and harmless ones are not") {
+  const auto with = [](const char* name, const char* rows) {
+    return Meaning(Rows(Concat("f,value,", name), rows), {});
+  };
+  for (const char* name : {"aborted", "timed_out", "isCancelled", "uncommitted"}) {
+    CHECK_THAT(with(name, "write,1,false/write,2,true"), RefusedAt(3, "`status`"));
+    CHECK(with(name, "write,1,0") == "write(1)");
+  }
+  CHECK_THAT(with("committed", "write,1,1/write,2,0"), RefusedAt(3, "`status`"));
+  CHECK_THAT(with("priority", "insert,1,9/insert,2,1/remove-min,1,"), RefusedAt(3, "`value`"));
+  CHECK_THAT(with("queue", "enq,1,a/deq,1,b"), RefusedAt(3, "`object`"));
+  CHECK_THAT(with("delta", "inc,,5/read,5,"), RefusedAt(2, "amount"));
+  CHECK_THAT(Meaning(Rows("f,value,changed", "add,1,1/remove,1,0"), {.spec = SpecKind::kSet}),
+             RefusedAt(2, "`success`"));
+  CHECK(with("queue", "enq,1,a/deq,1,a") == "enq(1); deq → 1");
+  CHECK(with("timeout", "write,1,1/write,2,30") == "write(1); write(2)");
+  CHECK(with("cached", "write,1,true/write,2,false") == "write(1); write(2)");
+  for (const char* name : {"node", "latency", "cpu"}) {
+    CHECK(Meaning(Rows(Concat("f,value,", name), "add,1,1/remove,1,0"), {.spec = SpecKind::kSet}) ==
+          "add(1); remove(1)");
+  }
+  CHECK(!MustRead(Rows("process,thread,f,value", "0,1,write,1/0,2,read,")).names_processes);
+  CHECK(MustRead(Rows("process,thread,f,value", "0,1,write,1/5,1,read,")).names_processes);
+}
+
+TEST_CASE("values, keys and times that can be read in two ways are refused") {
+  CHECK_THAT(Meaning(Rows("f,value", "insert,09/insert,10/remove-min,10")), RefusedAt(2, "sort"));
+  CHECK(IsLinearizable(Rows("f,value", "insert,09/insert,08/remove-min,08")));
+  CHECK_THAT(Meaning(Rows("f,value,result", "push,1,ok/pop,,fail")), RefusedAt(3, "its answer"));
+  CHECK_THAT(Meaning(Rows("f,key,status", "delete,a,not_found/delete,a,ok")),
+             RefusedAt(3, "whether it found"));
+  CHECK_THAT(Meaning(Rows("f,value", "enq,[0 1]/deq,[0 1]")), RefusedAt(2, "[key value]"));
+  CHECK_THAT(Meaning(Rows("f,key,value", "insert,2,b/remove-min,2,b")), RefusedAt(2, "priority"));
+  CHECK_THAT(Meaning(Rows("f,key,value", "enq,a,1/deq,,1")), RefusedAt(3, "no key"));
+  CHECK_THAT(Meaning(Rows("f,value,errno", "write,1,0/write,2,111")), RefusedAt(3, "`status`"));
+  CHECK_THAT(Meaning("f,value,start,end\nwrite,1,23:59:57,23:59:58\nread,1,00:00:03,00:00:04\n"),
+             RefusedAt(3, "midnight"));
+  CHECK_THAT(Meaning("date,f,value,start,end\n2024-03-01,write,1,10:00:05,10:00:06\n"
+                     "2024-03-02,read,1,10:00:01,10:00:02\n"),
+             RefusedAt(3, "a part of a time"));
+  CHECK_THAT(Meaning("0 :invoke :write hello world\n"), RefusedAt(1, "several words"));
+  CHECK(Meaning(Rows("process,f,value", "0,write,1/# 0,write,2")) == "write(1)");
+}
+
 TEST_CASE("transactions") {
   const std::string writes = EdnCall("txn", "[[:w :x 1] [:w :y 1]]", "[[:w :x 1] [:w :y 1]]");
   const auto reads = [](const char* x, const char* y) {
@@ -331,7 +491,8 @@ TEST_CASE("transactions") {
 TEST_CASE("these objects are written so that they read back the same") {
   const std::string text = GENERATE(
       Rows("f,ok", "lock,true/trylock,false/unlock,"), Rows("f,value", "inc,/add,-3/read,-2"),
-      Rows("f,value", "push,007/empty,false"), EdnCall("txn", "nil", "[[:r :x 1] [:w 2 \"a\"]]"));
+      Rows("f,result", "inc,0/inc,1/read,2"), Rows("f,value", "push,007/empty,false"),
+      EdnCall("txn", "nil", "[[:r :x 1] [:w 2 \"a\"]]"));
   const HistoryFile file = MustRead(text);
   int written = 0;
   for (int format = 0; format <= static_cast<int>(HistoryFormat::kBrackets); ++format) {

@@ -20,7 +20,7 @@ class AnswerSettler {
     const auto says_more = [&](Wording wording) {
       return wording.success != Said::kNothing || wording.found != Said::kNothing ||
              wording.flag != 0 || wording.result_is_stated || wording.compared_unequal ||
-             wording.verb == Verb::kIsEmpty;
+             wording.result_says_fail || wording.verb == Verb::kIsEmpty;
     };
     if (spec_.kind != SpecKind::kSet && spec_.kind != SpecKind::kKeyValue &&
         std::ranges::none_of(draft_.wordings, says_more)) {
@@ -36,7 +36,9 @@ class AnswerSettler {
     });
     ForEachCompleted([&] {
       ReadSuccess();
-      if (!wording_->failed) CheckFlag();
+      if (wording_->failed) return;
+      CheckFlag();
+      CheckSilence();
     });
     if (success_was_answer_) {
       draft_.notes.emplace_back(
@@ -77,10 +79,11 @@ class AnswerSettler {
   void RefuseUnclearFailures() {
     for (size_t i = 0; i < draft_.wordings.size(); ++i) {
       operation_ = &draft_.history.operations[i];
-      if (!draft_.wordings[i].result_says_fail || !Tests()) continue;
+      const bool takes = Looks() && support::IsCollection(spec_.kind);
+      if (!draft_.wordings[i].result_says_fail || !(Tests() || takes)) continue;
       Refuse(operation_->call_line, "'", VerbName(draft_.wordings[i].verb),
-             "' has a result of fail, which may be its answer; write false, or use `status` if the "
-             "operation did not take place");
+             "' has a result of fail, which may be its answer; write ", takes ? "empty" : "false",
+             ", or use `status` if the operation did not take place");
     }
   }
 
@@ -88,6 +91,7 @@ class AnswerSettler {
   // not repeat its arguments.
   void Survey() {
     const Operation& operation = *operation_;
+    if (Tests() && wording_->found == Said::kNo) say_not_found_.insert(operation.method);
     if (Tests() && IsZeroOrOne(operation.result) && !wording_->result_is_stated &&
         operation.result != operation.argument) {
       answers_in_numbers_.insert(operation.method);
@@ -175,6 +179,14 @@ class AnswerSettler {
                 Excerpt(draft_.flag_names[wording_->flag - 1U]),
                 "; call that `success`, or remove it"));
   }
+  // Beside a `not found`, a mere `ok` may well mean that something was found.
+  void CheckSilence() const {
+    if (!say_not_found_.contains(operation_->method) || IsBool(operation_->result) ||
+        wording_->found != Said::kNothing || (Is(Method::kErase) && erase_gives_values_)) {
+      return;
+    }
+    Fail("does not say whether it found something, though others do; write `found` or true");
+  }
   // A removal that found nothing is often logged with a value of 0 and a flag.
   bool MayHaveFoundNothing() const {
     return Looks() && operation_->result == Value::Int(0) && wording_->success == Said::kNothing &&
@@ -203,6 +215,7 @@ class AnswerSettler {
   Operation* operation_ = nullptr;  // The one at hand, and its wording.
   Wording* wording_ = nullptr;
   std::set<Method> answers_in_numbers_;
+  std::set<Method> say_not_found_;
   bool erase_gives_values_ = false;
   bool erase_gives_nil_ = false;
   bool success_is_status_ = false;  // Some operation succeeded, and answered no.

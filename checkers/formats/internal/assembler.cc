@@ -11,6 +11,7 @@ namespace qqc::formats {
 namespace {
 
 constexpr int64_t kNativeVersion = 1;
+constexpr const char* kNoOperations = "the history has no operations to check";
 // Leaves room above for a made-up process for every operation.
 constexpr int64_t kLargestPlainProcess = 100'000'000;
 
@@ -93,7 +94,8 @@ void Assembler::AddCall(const Record& record) {
   }
   const OperationId id = open->second = operations_.Start(record, process);
   operations.back().call = events_++;
-  intervals_.AddEvent(id, /*is_call=*/true, record.EventTime(Field::kStart), record.line());
+  AddEventTime(id, /*is_call=*/true, record);
+  WatchOtherProcess(record, process);
   unknown_fields_.Watch(record, nullptr);
 }
 
@@ -112,7 +114,7 @@ void Assembler::AddReturn(const Record& record) {
   if (outcome.type == EventType::kOk) {
     operations_.Complete(id, record, outcome);
     draft_.history.operations[id].ret = events_++;
-    intervals_.AddEvent(id, /*is_call=*/false, record.EventTime(Field::kEnd), record.line());
+    AddEventTime(id, /*is_call=*/false, record);
   } else if (outcome.type == EventType::kInfo) {
     operations_.CheckUnfinished(id, record, outcome);
     timed_out_[process] = id;
@@ -126,15 +128,17 @@ void Assembler::AddRow(const Record& record) {
   rows_with_process_ += has_process ? 1 : 0;
   if (!has_process && row_without_process_line_ == 0) row_without_process_line_ = record.line();
   const OperationId id = operations_.Start(record, has_process ? ReadProcess(record) : 0);
+  WatchOtherProcess(record, draft_.history.operations[id].process);
 
   const Outcome outcome = ReadOutcome(id, record);
   if (outcome.type == EventType::kFail) return;
-  const Scalar& end = record[Field::kEnd];
+  const Scalar& start = ReadTime(record, Field::kStart);
+  const Scalar& end = ReadTime(record, Field::kEnd);
   if (end.absent() && outcome.type == EventType::kOk) {
     Refuse(record.line(), "the operation has a start and no `end`; write null if it is pending");
   }
   const bool returns = outcome.type == EventType::kOk && !Intervals::IsOpenEnd(end);
-  intervals_.Add(id, record[Field::kStart], returns ? &end : nullptr, record.line());
+  intervals_.Add(id, start, returns ? &end : nullptr, record.line());
   if (!returns) return operations_.CheckUnfinished(id, record, outcome);
   operations_.Complete(id, record, outcome);
   draft_.history.operations[id].ret = Intervals::kNotNumberedYet;
@@ -155,6 +159,43 @@ Outcome Assembler::ReadOutcome(OperationId id, const Record& record) {
   wording.failed = outcome.type == EventType::kFail;
   unknown_fields_.Watch(record, outcome.type == EventType::kOk ? &wording : nullptr);
   return outcome;
+}
+
+// Refuses a second unit, and a field that has a unit in only some records.
+const Scalar& Assembler::ReadTime(const Record& record, Field field) {
+  const Scalar& time = record[field];
+  if (time.blank()) return time;
+  const uint32_t unit = record.NanosPerUnit(field);
+  std::optional<TimeName>& own = time_names_[field == Field::kStart ? 0
+                                             : field == Field::kEnd ? 1
+                                                                    : 2];
+  if (own && own->nanos_per_unit == unit) return time;
+  for (const std::optional<TimeName>& other : time_names_) {
+    if (!other || other->nanos_per_unit == unit) continue;
+    if (&other != &own && (unit == 0 || other->nanos_per_unit == 0)) continue;
+    Refuse(record.line(), Excerpt(record.Spelling(field)), " and ", Excerpt(other->spelling),
+           " on line ", other->line, " have different units; give all times in one unit");
+  }
+  own = TimeName{std::string(record.Spelling(field)), unit, record.line()};
+  return time;
+}
+
+void Assembler::AddEventTime(OperationId id, bool is_call, const Record& record) {
+  const Scalar& time =
+      ReadTime(record, record.EventTimeField(is_call ? Field::kStart : Field::kEnd));
+  intervals_.AddEvent(id, is_call, time, record.line());
+  if (time.blank()) hidden_clocks_.Watch(record, draft_.history.operations[id].process, is_call);
+}
+
+void Assembler::WatchOtherProcess(const Record& record, int32_t process) {
+  const auto& [name, value] = record.other_process();
+  if (value.blank() || processes_are_shared_) return;
+  const std::string other = Describe(value);
+  if (other_processes_.try_emplace(process, other).first->second == other) return;
+  processes_are_shared_ = true;
+  draft_.notes.push_back(Concat(DescribeProcess(record), " has a second ", Excerpt(name),
+                                " on line ", record.line(),
+                                ", so it is not clear who made each call"));
 }
 
 int32_t Assembler::ReadProcess(const Record& record) {
@@ -213,10 +254,13 @@ HistoryFile Assembler::Finish() {
   }
   operations_.Finish();
   outcomes_.Finish();
-  unknown_fields_.Finish();
+  hidden_clocks_.Finish();
+  const SpecKind kind = InferSpec(draft_, spec());
+  unknown_fields_.Finish(kind);
   HistoryFile file;
-  file.spec = Interpret(draft_, InferSpec(draft_, spec()), options_);
-  file.names_processes = !processes_are_call_ids_ && row_without_process_line_ == 0;
+  file.spec = Interpret(draft_, kind, options_);
+  file.names_processes =
+      !processes_are_call_ids_ && !processes_are_shared_ && row_without_process_line_ == 0;
 
   std::vector<Operation>& operations = draft_.history.operations;
   NumberNamedProcesses();
@@ -232,7 +276,7 @@ HistoryFile Assembler::Finish() {
     draft_.notes.emplace_back(
         "some values are numbers and some are strings of digits; 1 and \"1\" differ");
   }
-  if (operations.empty()) draft_.notes.emplace_back("the history has no operations to check");
+  if (operations.empty()) draft_.notes.emplace_back(kNoOperations);
   file.notes = Notes();
   file.history = std::move(draft_.history);
   return file;
@@ -258,6 +302,7 @@ void Assembler::OrderByTime(bool names_processes) {
 }
 
 HistoryFile Assembler::Finish(History history, SpecKind spec) {
+  if (history.operations.empty()) draft_.notes.emplace_back(kNoOperations);
   return {.history = std::move(history), .spec = {.kind = spec}, .notes = Notes()};
 }
 

@@ -7,6 +7,7 @@
 #ifndef QQC_CHECKERS_FORMATS_INTERNAL_ASSEMBLER_H_
 #define QQC_CHECKERS_FORMATS_INTERNAL_ASSEMBLER_H_
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -17,6 +18,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "checkers/formats/history_file.h"
 #include "checkers/formats/internal/draft.h"
+#include "checkers/formats/internal/hidden_clocks.h"
 #include "checkers/formats/internal/intervals.h"
 #include "checkers/formats/internal/operation_reader.h"
 #include "checkers/formats/internal/outcome.h"
@@ -63,6 +65,9 @@ class Assembler {
   void AddReturn(const Record& record);
   void AddRow(const Record& record);
   Outcome ReadOutcome(OperationId id, const Record& record);
+  const Scalar& ReadTime(const Record& record, Field field);
+  void AddEventTime(OperationId id, bool is_call, const Record& record);
+  void WatchOtherProcess(const Record& record, int32_t process);
   int32_t ReadProcess(const Record& record);
   std::string DescribeProcess(const Record& record) const;
 
@@ -75,6 +80,7 @@ class Assembler {
   OperationReader operations_{draft_};
   OutcomeReader outcomes_{draft_};
   UnknownFields unknown_fields_{draft_};
+  HiddenClocks hidden_clocks_;
   Intervals intervals_;
   std::optional<SpecKind> declared_spec_;
 
@@ -83,6 +89,15 @@ class Assembler {
   int32_t made_up_processes_ = 0;
   absl::flat_hash_map<int32_t, OperationId> open_;
   absl::flat_hash_map<int32_t, OperationId> timed_out_;
+
+  struct TimeName {
+    std::string spelling;
+    uint32_t nanos_per_unit;
+    uint32_t line;
+  };
+  std::array<std::optional<TimeName>, 3> time_names_;  // The first of a start, an end and a time.
+  absl::flat_hash_map<int32_t, std::string> other_processes_;  // See Record::other_process().
+  bool processes_are_shared_ = false;
 
   EventIndex events_ = 0;
   size_t nemesis_events_ = 0;

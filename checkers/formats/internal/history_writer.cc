@@ -10,7 +10,7 @@
 namespace qqc::formats {
 namespace {
 
-constexpr const char* kOverlappingDrain = "a drain that overlaps other operations";
+constexpr const char* kOverlappingDrain = "a drain that overlaps other operations or never returns";
 
 bool IsControl(char c) { return static_cast<unsigned char>(c) < ' ' || c == 0x7F; }
 

@@ -29,6 +29,8 @@ class Interpreter {
       ForEachKept([&] { Survey(); });
     }
     ForEachKept([&] { Normalize(); });
+    if (support::IsCollection(spec_.kind) && draft_.has_keys) ForEachKept([&] { CheckKey(); });
+    if (spec_.kind == SpecKind::kPriorityQueue) CheckPriorities();
     if (Appends()) SpellNumbers();
     if (spec_.kind == SpecKind::kTransactions) FoldKeysIntoTransactions();
     LeaveOutFailed(options);
@@ -139,6 +141,41 @@ class Interpreter {
     }
   }
 
+  // A collection's key must plainly name the collection.
+  void CheckKey() const {
+    if (draft_.history.objects[operation_->object].is_nil()) {
+      RefuseCall("has no key, though other operations have");
+    }
+    if (wording_.is_keyed && draft_.has_rows) {
+      RefuseCall("has a pair that may be one value or [key value]; use a string, or `object`");
+    }
+    if (!wording_.is_keyed && spec_.kind == SpecKind::kPriorityQueue) {
+      RefuseCall("has a key that may be its priority or its queue; call it `value` or `object`");
+    }
+  }
+
+  // Text such as 09 or 0x9 sorts as its number does only among others of its length.
+  void CheckPriorities() {
+    if (draft_.history.strings.empty()) return;
+    std::optional<size_t> length;
+    bool lengths_differ = false;
+    const Operation* numeral = nullptr;
+    ForEachKept([&] {
+      if (operation_->method != Method::kAdd) return;
+      const Value value = operation_->argument;
+      const std::string_view text = value.kind() == Value::Kind::kString ? draft_.Text(value) : "";
+      lengths_differ |= length.value_or(text.size()) != text.size();
+      length = text.size();
+      if (numeral != nullptr || text.empty() || ReadWord(text).kind != Scalar::Kind::kText) return;
+      if (text.starts_with("0x") || ReadNumber(text).kind != Scalar::Kind::kText) {
+        numeral = operation_;
+      }
+    });
+    if (numeral == nullptr || !lengths_differ) return;
+    Refuse(numeral->call_line, "the priority ", Excerpt(draft_.Text(numeral->argument)),
+           " is text, and would not sort as a number; write it as a plain integer");
+  }
+
   // An integer, or a string that spells one.
   std::optional<Value> AsInteger(Value value) const {
     if (value.kind() == Value::Kind::kInt) return value;
@@ -151,6 +188,18 @@ class Interpreter {
   void NormalizeCount() {
     Operation& operation = *operation_;
     const bool is_sum = spec_.kind == SpecKind::kAccumulator;
+    if (draft_.has_rows) {
+      // A row has one value, which is a plain counter's result.
+      const Value value = std::exchange(operation.argument, Value::Nil());
+      const bool is_unclear = wording_.result_is_stated
+                                  ? value.number() > 1 || value.number() < 0
+                                  : !value.is_nil() || AsInteger(operation.result).has_value();
+      if (is_sum && is_unclear) {
+        RefuseCall(
+            "has a value that may be its amount or its result; use 'add' for an amount, and the "
+            "field `result` for a result");
+      }
+    }
     if (is_sum && !counts_give_values_) {
       operation.result = Value::Nil();
       if (operation.argument.is_nil()) return;

@@ -296,6 +296,12 @@ bool Intervals::Order(std::vector<Operation>& operations, bool touching_is_order
   }
   SortStamps(starts_);
   SortStamps(ends_);
+  constexpr int64_t kHalfADay = 12 * 60 * 60;
+  if (notation_ == Notation::kTimeOfDay && !starts_.empty() &&
+      starts_.back().whole - starts_.front().whole > kHalfADay) {
+    Refuse(operations[starts_.front().id].call_line,
+           "the times of day span over 12 hours, and may cross midnight; give each its date");
+  }
 
   EventNumberer events(operations, names_processes);
   events.Reserve(operations.size());

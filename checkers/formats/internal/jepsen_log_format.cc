@@ -69,7 +69,14 @@ void ReadLoggedEvent(std::string_view event, uint32_t line, EdnParser& parser, R
     const Scalar value = parser.ReadValue(record);
     record.Set(Field::kValue) = value;
     const std::string_view error = Trim(event.substr(parser.position()));
-    if (!error.empty() && !StartsComment(error)) record.Set(Field::kError) = Scalar::Text(error);
+    if (error.empty() || StartsComment(error)) return;
+    const std::optional<EventType> type = FindEventType(record[Field::kType].text);
+    if ((type == EventType::kInvoke || type == EventType::kOk) &&
+        value.kind == Scalar::Kind::kText && !value.is_keyword && !Trim(event).starts_with('"') &&
+        event[parser.position()] == ' ') {
+      Refuse(line, "the value ", Excerpt(Trim(event)), " has several words; put it in quotes");
+    }
+    record.Set(Field::kError) = Scalar::Text(error);
   } catch (const EdnParser::Truncated&) {
     Refuse(line, "the line is cut short; expected PROCESS :TYPE :F VALUE");
   }

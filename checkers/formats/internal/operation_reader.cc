@@ -55,7 +55,7 @@ OperationId OperationReader::Start(const Record& record, int32_t process) {
     wording.has_pair = payload.second != nullptr;
     operation.argument = draft_.ReadValue(value, line);
     if (wording.has_pair) operation.argument2 = draft_.ReadValue(*payload.second, line);
-  } else if (Counts(wording.verb) && value.kind == Scalar::Kind::kInt && !draft_.has_rows) {
+  } else if (Counts(wording.verb) && value.kind == Scalar::Kind::kInt) {
     operation.argument = Value::Int(value.number);  // It may be an amount.
   }
   draft_.wordings.push_back(wording);

@@ -14,18 +14,6 @@ std::optional<StatusWord> WordOf(const Scalar& scalar) {
   return scalar.kind == Scalar::Kind::kText ? FindStatusWord(scalar.text) : std::nullopt;
 }
 
-std::optional<bool> TruthOf(const Scalar& scalar) {
-  if (scalar.kind == Scalar::Kind::kBool || scalar.is_zero_or_one()) return scalar.number != 0;
-  if (scalar.kind != Scalar::Kind::kText) return std::nullopt;
-  for (const std::string_view word : {"true", "t", "yes", "y", "1"}) {
-    if (SameIgnoringCase(scalar.text, word)) return true;
-  }
-  for (const std::string_view word : {"false", "f", "no", "n", "0"}) {
-    if (SameIgnoringCase(scalar.text, word)) return false;
-  }
-  return std::nullopt;
-}
-
 // False if `scalar` is no such word. The first field to say fail or info decides.
 bool TakeWord(const Scalar& scalar, uint32_t line, Outcome& outcome) {
   const std::optional<StatusWord> word = WordOf(scalar);
@@ -74,6 +62,18 @@ void ReadTruth(const Record& record, Field field, Said& said, Outcome& outcome) 
 }
 
 }  // namespace
+
+std::optional<bool> TruthOf(const Scalar& scalar) {
+  if (scalar.kind == Scalar::Kind::kBool || scalar.is_zero_or_one()) return scalar.number != 0;
+  if (scalar.kind != Scalar::Kind::kText) return std::nullopt;
+  for (const std::string_view word : {"true", "t", "yes", "y", "1"}) {
+    if (SameIgnoringCase(scalar.text, word)) return true;
+  }
+  for (const std::string_view word : {"false", "f", "no", "n", "0"}) {
+    if (SameIgnoringCase(scalar.text, word)) return false;
+  }
+  return std::nullopt;
+}
 
 bool IsCall(const Record& record) {
   const Scalar& type = record[SaysNothing(record[Field::kType]) ? Field::kStatus : Field::kType];

@@ -24,6 +24,9 @@ struct Outcome {
 bool IsCall(const Record& record);
 bool HasError(const Record& record);
 
+// Reads true or false, 1 or 0, or yes or no.
+std::optional<bool> TruthOf(const Scalar& scalar);
+
 class OutcomeReader {
  public:
   explicit OutcomeReader(Draft& draft) : draft_(draft) {}

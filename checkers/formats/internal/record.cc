@@ -24,6 +24,9 @@ void Record::PutAgain(FieldName name, std::string_view spelling, const Scalar& v
              " mean the same here, and differ; call an argument `value` and a result `result`");
     }
   }
+  if (name.field == Field::kProcess) {
+    other_process_ = replaces ? UnknownField{held.spelling, field} : UnknownField{spelling, value};
+  }
   if (!replaces) return;
   field = value;
   held = {spelling, name.rank, name.nanos_per_unit};
@@ -39,12 +42,6 @@ void Record::Complete() {
     const bool is_end = Has(Field::kStart) && !Has(Field::kEnd);
     Put(FieldName{is_end ? Field::kEnd : Field::kResult, kLastRank},
         names_[Index(Field::kReturn)].spelling, (*this)[Field::kReturn]);
-  }
-  const Name& start = names_[Index(Field::kStart)];
-  const Name& end = names_[Index(Field::kEnd)];
-  if (Has(Field::kStart) && Has(Field::kEnd) && start.nanos_per_unit != 0 &&
-      end.nanos_per_unit != 0 && start.nanos_per_unit != end.nanos_per_unit) {
-    Refuse(line_, Excerpt(start.spelling), " and ", Excerpt(end.spelling), " have different units");
   }
   if (!Has(Field::kExpected)) return;
   const Scalar expected = (*this)[Field::kExpected];

@@ -29,6 +29,7 @@ class Record {
     items_.clear();
     open_items_.clear();
     unknown_.clear();
+    other_process_ = {};
   }
   uint32_t line() const { return line_; }
 
@@ -55,11 +56,16 @@ class Record {
   void Complete();
 
   // An event's `time`, or else its `side`, kStart or kEnd, if that is plainly named so.
-  const Scalar& EventTime(Field side) const {
+  Field EventTimeField(Field side) const {
     const bool uses_side =
         !Has(Field::kTime) && Has(side) && IsPlainTimeName(names_[Index(side)].rank);
-    return (*this)[uses_side ? side : Field::kTime];
+    return uses_side ? side : Field::kTime;
   }
+  // The unit that a time's name gives, or 0.
+  uint32_t NanosPerUnit(Field time) const { return names_[Index(time)].nanos_per_unit; }
+  std::string_view Spelling(Field field) const { return names_[Index(field)].spelling; }
+  // A second field that names who called, such as `thread` beside `process`.
+  const UnknownField& other_process() const { return other_process_; }
 
   // Whether the items of a list in this field are needed.
   static bool KeepsLists(std::optional<FieldName> name) {
@@ -93,6 +99,7 @@ class Record {
   std::vector<Scalar> items_;
   std::vector<Scalar> open_items_;
   std::vector<UnknownField> unknown_;
+  UnknownField other_process_;
 };
 
 }  // namespace qqc::formats

@@ -14,7 +14,8 @@ namespace {
 // A drain is a loop, so other operations may take effect between its removals. If nothing else
 // starts or ends on its object meanwhile, they are plain removals, one after another. Otherwise
 // each spans the whole drain, and Method::kDrain keeps them in order. A drain that never returns
-// may have removed all that nobody else did, so it becomes that many pending removals.
+// may have removed all that nobody else did, so it becomes that many pending steps. Check() knows
+// that the calls and returns of these steps are not the real ones.
 class DrainExpander {
  public:
   DrainExpander(const History& history, const std::vector<std::vector<Value>>& drained)
@@ -22,14 +23,14 @@ class DrainExpander {
         drained_(drained),
         places_(history.operations.size()),
         is_alone_(history.operations.size()),
-        leftovers_(std::max<size_t>(history.objects.size(), 1)) {
+        leftovers_(std::max<size_t>(history.objects.size(), 1)),
+        has_pending_drain_(leftovers_.size()) {
     std::vector<OperationId> last_event(leftovers_.size());
     support::ForEachEvent(history, [&](OperationId id, bool is_call) {
       const Operation& operation = history.operations[id];
       const OperationId before = std::exchange(last_event[operation.object], id);
       is_alone_[id] = !is_call && before == id;
       if (is_call) leftovers_[operation.object] += Growth(operation);
-      last_process_ = std::max(last_process_, operation.process);
     });
   }
 
@@ -70,17 +71,15 @@ class DrainExpander {
 
   void CallDrain(const Operation& drain, bool is_alone) {
     Operation step = drain;
-    if (is_alone || drain.pending()) {
-      step.method = Method::kRemove;
-      step.argument = Value::Nil();
-    }
+    const int64_t leftovers = leftovers_[drain.object];
+    if (is_alone || drain.pending()) step.argument = Value::Nil();
+    if (is_alone || (drain.pending() && leftovers <= 1)) step.method = Method::kRemove;
     if (drain.pending()) {
       Call(step);
-      // Whatever a later one may have removed, so may this one.
-      for (int64_t left = std::exchange(leftovers_[drain.object], 0); left > 1; --left) {
-        step.process = ++last_process_;
-        Call(step);
-      }
+      // In real time, whatever a later one may have removed, so may the first.
+      if (has_pending_drain_[drain.object]) return;
+      has_pending_drain_[drain.object] = true;
+      for (int64_t left = leftovers; left > 1; --left) Call(step);
       return;
     }
     const std::vector<Value>& values = ValuesOf(drain);
@@ -97,7 +96,7 @@ class DrainExpander {
   std::vector<size_t> places_;  // In `expanded_`, of each operation's first step.
   std::vector<bool> is_alone_;
   std::vector<int64_t> leftovers_;  // By object: the values that nothing is known to remove.
-  int32_t last_process_ = 0;
+  std::vector<bool> has_pending_drain_;
   std::vector<Operation> expanded_;
   EventIndex events_ = 0;
 };

@@ -50,6 +50,7 @@ class TableReader {
       const uint32_t number = line.number;
       if (!splitter_.Split(line.text)) SplitAcrossLines(line);
       if (std::exchange(is_first, false) && IsRowOfUnits()) {
+        CheckUnits(number);
         assembler_.Skip("row of units", number);
       } else if (IsHeaderAgain()) {
         assembler_.Skip("repeated header", number);
@@ -100,8 +101,9 @@ class TableReader {
     }
     const std::string_view cell = splitter_.cells()[0];
     const size_t word = cell.find_first_not_of("#/;");
-    if (!is(Field::kKey, Field::kObject, Field::kValue) ||
-        (word != cell.npos && IsBlank(cell[word]))) {
+    const bool is_spaced = word != cell.npos && IsBlank(cell[word]);
+    if (is_spaced && is(Field::kProcess)) return false;
+    if (is_spaced || !is(Field::kKey, Field::kObject, Field::kValue)) {
       Refuse(line, Excerpt(text), " may be a comment, or a row whose first cell is ", Excerpt(cell),
              "; delete the line, or put the cell in quotes");
     }
@@ -127,6 +129,19 @@ class TableReader {
     return std::none_of(cells.begin(), cells.end(), [](std::string_view cell) {
       return std::any_of(cell.begin(), cell.end(), IsDigit) || FindVerb(cell);
     });
+  }
+
+  void CheckUnits(uint32_t line) const {
+    const auto unit = [&](std::optional<size_t> column) -> uint32_t {
+      if (!column || *column >= splitter_.cells().size()) return 0;
+      const std::optional<FieldName> name = FindField(Concat("time", splitter_.cells()[*column]));
+      return name ? name->nanos_per_unit : 0;
+    };
+    const uint32_t start = unit(start_column_);
+    const uint32_t end = unit(header_.Find(Field::kEnd));
+    if (start != 0 && end != 0 && start != end) {
+      Refuse(line, "the start and the end have different units; give all times in one unit");
+    }
   }
 
   bool IsHeaderAgain() const {
@@ -273,8 +288,13 @@ void WriteTable(HistoryWriter& writer) {
   };
   const bool has_objects = !history.objects.empty();
   const bool has_pairs = any([](const Operation& o) { return o.method == Method::kCompareAndSet; });
+  // The value of a sum's increment could be taken for its amount.
+  const auto answers_in_value = [&](const Operation& o) {
+    return support::ReturnsValue(o, writer.spec()) &&
+           (writer.spec() != SpecKind::kAccumulator || o.method == Method::kRead);
+  };
   const bool has_results = any([&](const Operation& o) {
-    return !support::ReturnsValue(o, writer.spec()) && support::AnswerOf(o, writer.spec());
+    return !answers_in_value(o) && support::AnswerOf(o, writer.spec());
   });
   const auto cell = [&](bool is_wanted, std::string_view text) {
     if (!is_wanted) return;
@@ -294,7 +314,7 @@ void WriteTable(HistoryWriter& writer) {
   for (const Operation& operation : history.operations) {
     const auto word = [&](Value value) { return writer.Word(value, operation, "", ""); };
     const Value answer = support::AnswerOf(operation, writer.spec()).value_or(Value::Nil());
-    const bool returns_value = support::ReturnsValue(operation, writer.spec());
+    const bool returns_value = answers_in_value(operation);
     row({Concat(operation.process), writer.Name(operation),
          has_objects ? word(history.objects[operation.object]) : "",
          word(returns_value ? answer : operation.argument), word(operation.argument2),

@@ -134,13 +134,16 @@ TEST_CASE_METHOD(CheckShell, "options change what a file means") {
 }
 
 TEST_CASE_METHOD(CheckShell, "a file without operations does not pass in silence") {
-  for (const char* text :
-       {"[]", R"({"spec": "stack", "log": [1]})", "process,f,value,start,end\n"}) {
+  for (const char* text : {"[]", R"({"spec": "stack"})", "process,f,value,start,end\n"}) {
     Save("none", text);
     const Outcome outcome = Run("check none --condition lin");
-    CHECK(outcome.status == 2);
-    CHECK_THAT(outcome.err, Contains("none: there are no operations to check"));
+    CHECK(outcome.status == 0);
+    CHECK_THAT(outcome.out, Contains("no operations to check"));
   }
+  Save("unread", R"({"spec": "stack", "log": [1]})");
+  const Outcome unread = Run("check unread --condition lin");
+  CHECK(unread.status == 2);
+  CHECK_THAT(unread.err, Contains("unread: there are no operations to check"));
   CHECK_THAT(Run("printf '0 :invoke :read nil\\n0 :fail :read nil' | check - --condition lin").out,
              Contains("left out 1 operation") && Contains("no operations to check"));
   const Outcome stored =

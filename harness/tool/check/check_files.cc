@@ -108,11 +108,20 @@ class CheckRun {
     const auto refuse = [&](const auto&... cause) {
       report_.error = support::Concat(DisplayName(report_.path), ": ", cause...);
     };
-    // Jepsen passes a run in which all failed. But one that recorded nothing may have been misread.
+    // An empty history passes, unless something that was passed over may have been its operations.
+    // The last note only says that there are none.
     if (file.history.operations.empty() && file.left_out == 0 && !request_.convert_to) {
-      refuse("there are no operations to check");
-      for (size_t i = 0; i + 1 < file.notes.size(); ++i) report_.error += "; " + file.notes[i];
-      return false;
+      std::string doubts;
+      for (size_t i = 0; i + 1 < file.notes.size(); ++i) {
+        const std::string& note = file.notes[i];
+        if (note.find("row of units") == note.npos && note.find("repeated header") == note.npos) {
+          doubts += "; " + note;
+        }
+      }
+      if (!doubts.empty()) {
+        refuse("there are no operations to check", doubts);
+        return false;
+      }
     }
     if (request_.reading.initial && !support::HasReads(file.spec.kind) && !is_batch_) {
       refuse("--initial is for an object that can be read, and this is a ",
@@ -131,7 +140,10 @@ class CheckRun {
     };
     if (!file.names_processes && std::erase_if(report_.answers, is_sc) > 0) {
       constexpr std::string_view kWhy = "sc does not apply, since the file names no processes";
-      if (!request_.whole_ladder) refuse(kWhy);
+      if (!request_.whole_ladder) {
+        refuse(kWhy);
+        for (const std::string& note : file.notes) report_.error += "; " + note;
+      }
       file.notes.emplace_back(kWhy);
     }
     return report_.error.empty();
