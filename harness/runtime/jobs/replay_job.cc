@@ -2,6 +2,8 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "harness/runtime/explain/explanation.h"
 #include "harness/runtime/jobs/jobs.h"
 #include "harness/runtime/jobs/not_covered.h"
@@ -46,6 +48,17 @@ bool SameBehaviour(protocol::Counterexample a, protocol::Counterexample b) {
     counterexample->partial_witness = {};
   }
   return protocol::EncodeCounterexample(a) == protocol::EncodeCounterexample(b);
+}
+
+// qqc 0.1.0 instrumented optimized code, in which an access may have lost its line. Its causes then
+// have the line 0, or no place at all. Nor did they say whether they were at a limit.
+bool MatchesKnownLines(const std::string& name, const std::string& recorded) {
+  const std::vector<std::string> words = absl::StrSplit(name, ' ');
+  const std::string known = absl::StrReplaceAll(recorded, {{"an unknown line", ":0"}});
+  return std::ranges::all_of(std::vector<std::string>(absl::StrSplit(known, ' ')),
+                             [&](const std::string& word) {
+                               return word.ends_with(":0") || std::ranges::count(words, word) > 0;
+                             });
 }
 
 // How much a cause has to do with the recorded one.
@@ -190,7 +203,7 @@ class Replayer {
     const judge::Cause& cause = judge_.cause(id);
     if (RelevanceOf(cause) != Relevance::kSameKind)
       return RelevanceOf(cause) > Relevance::kSameKind;
-    if (cause.name == recorded_.cause + protocol::kAtLimit) return true;
+    if (MatchesKnownLines(cause.name, recorded_.cause)) return true;
     return (cause.failure == FailureKind::kAssertion || cause.failure == FailureKind::kException) &&
            recorded_.reason.ends_with(": " + trial.execution.failure.message + ".");
   }

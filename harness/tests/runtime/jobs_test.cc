@@ -38,6 +38,32 @@ TEST_CASE("One seed gives one run in any process") {
   CHECK(run(8) != first);
 }
 
+TEST_CASE("Only a version 1 file is verified by another schedule, and only with its verdict") {
+  using enum protocol::ReplayOutcome;
+  const CaseBinary binary("structure_cases");
+  protocol::Counterexample found = FirstFinding(binary, FuzzRequest("locked_counter_faulty", 2000));
+  const auto verify = [&] { return binary.Replay(found, /*verify=*/true).outcome; };
+  found.schedule.slices.resize(1);
+  found.schedule.slices[0].steps = 1000;
+  CHECK(verify() == kDiffers);
+  found.version = 1;
+  CHECK(verify() == kReproduced);
+  found.history.operations.back().result = Value::Int(77);
+  CHECK(verify() == kDiffers);
+}
+
+TEST_CASE("A version 1 cause may lack a line, and may not name another") {
+  const CaseBinary binary("primitive_cases");
+  protocol::Counterexample found =
+      FirstFinding(binary, FuzzRequest("wide_atomic_publishes_itself_faulty", 2000));
+  const auto [line, outcome] = GENERATE(table<std::string, protocol::ReplayOutcome>(
+      {{"0", protocol::ReplayOutcome::kReproduced}, {"1", protocol::ReplayOutcome::kDiffers}}));
+  found.version = 1;
+  found.schedule.slices.push_back({1, 9});
+  found.cause = found.cause.substr(0, found.cause.rfind(':') + 1) + line;
+  CHECK(binary.Replay(found, /*verify=*/true).outcome == outcome);
+}
+
 // Giving a counterexample to another target stands for a change to the code.
 TEST_CASE("Replay says what a change to the code has done") {
   const CaseBinary binary("structure_cases");
