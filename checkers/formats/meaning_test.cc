@@ -287,6 +287,9 @@ TEST_CASE("counters that are read") {
   for (const char* rows : {"inc,5,/read,5,", "inc,1,ok/read,1,", "dec,5,timeout/read,0,"}) {
     CHECK_THAT(Meaning(Rows("f,value,status", rows)), RefusedAt(2, "its amount or its result"));
   }
+  CHECK(Meaning(Rows("f,value,result", "add,5,ok/read,,5")) == "add(5); read → 5");
+  CHECK_THAT(Meaning(Rows("f,value,result", "add,5,5/add,5,5/read,,10")),
+             RefusedAt(2, "only 'read' gives the sum"));
   CHECK_THAT(Meaning(EdnCall("inc", "5", "0")), RefusedAt(1, "has an amount"));
   CHECK_THAT(Meaning(adds + EdnCall("read", "nil", "#{5}")), RefusedAt(6, "a list"));
 }

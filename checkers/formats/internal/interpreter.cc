@@ -238,6 +238,11 @@ class Interpreter {
     }
     if (!is_write && IsBool(operation.argument)) RefuseCall("takes an integer or a string");
     if (support::IsCollection(spec_.kind) && operation.result == Value::Bool(false)) return;
+    // A field of its own may hold the sum, even if that equals the amount.
+    if (spec_.kind == SpecKind::kAccumulator && wording_.result_is_stated &&
+        !IsAcknowledgement(operation.result)) {
+      RefuseResult("nothing; only 'read' gives the sum");
+    }
     if (operation.result != operation.argument && !IsAcknowledgement(operation.result)) {
       RefuseResult(Concat("nothing, or the value of its call on line ", operation.call_line));
     }
