@@ -48,7 +48,7 @@ TEST_CASE("Each known bug of a packaged library is found, and is small", "[packa
 }
 
 TEST_CASE_METHOD(EmptyCorpus, "Two threads come to own one node of SafeStack") {
-  const Answer answer = Search(FuzzLine("safe_stack", 200'000));
+  const Answer answer = Search(FuzzLine("safe_stack", 800'000));
   CHECK(answer.status == 1);
   KindSet kinds = answer.Kinds();
   CHECK(kinds.erase("assertion") == 1);

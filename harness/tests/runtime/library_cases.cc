@@ -1,4 +1,5 @@
 // Statics, thread-locals, and the standard library as ordinary programs use it.
+#include <fcntl.h>
 #include <pthread.h>
 #include <unistd.h>
 
@@ -235,7 +236,11 @@ TWINS(random_numbers, "assertion") {
 
 QQC_TEST(state_outside_the_process, .Summary("error: does not repeat")) {
   std::atomic<long> sum = 0;
-  Twice([&] { sum += static_cast<long>(__builtin_ia32_rdtsc()); });
+  long noise = 0;
+  const int file = open("/proc/sys/kernel/random/uuid", O_RDONLY);
+  assert(read(file, &noise, sizeof noise) == sizeof noise);
+  close(file);
+  Twice([&] { sum += noise; });
 }
 
 QQC_TEST(nothing_concurrent, .Summary("error: no scheduling points")) { ++global_count; }
