@@ -42,9 +42,8 @@ constexpr std::string_view kSubjectNames[] = {
     "date day",
     "startnsec startusec endnsec endusec",
     "code errno errcode errorcode statuscode httpstatus httpcode",
-    "cpu core socket shard partition replica server leader retry retries attempt attempts run "
-    "round "
-    "trial phase epoch term",
+    ("cpu core socket shard partition replica server leader retry retries attempt attempts run "
+     "round trial phase epoch term"),
 };
 
 // For a name such as `aborted` or `is_committed`, the truth value that tells of a bad end.
